@@ -1,0 +1,42 @@
+// Installs and builds, each only when needed, so that one command works in a fresh clone.
+import { spawnSync } from "node:child_process";
+import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+const COMPILER = "node_modules/typescript/bin/tsc";
+const STAMP = "dist/.built";
+
+function run(command, args, options) {
+  // Output goes to stderr, because `npm pack` prints the file's name on stdout.
+  const { status } = spawnSync(command, args, { stdio: ["ignore", 2, 2], ...options });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function install() {
+  // `npm install -g` hands its settings down, and they would send this install to the global folder too.
+  const local = ["--global=false", "--location=project", "--prefix=.", "--dry-run=false"];
+  const verb = existsSync("package-lock.json") ? "ci" : "install";
+  run("npm", [verb, ...local, "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"], {
+    shell: process.platform === "win32",
+  });
+}
+
+function isStale() {
+  if (!existsSync(STAMP)) return true;
+  const built = statSync(STAMP).mtimeMs;
+  const sources = ["cmd", "src"].flatMap((top) => [
+    top,
+    ...readdirSync(top, { recursive: true }).map((entry) => join(top, entry)),
+  ]);
+  return [...sources, "tsconfig.json"].some((path) => statSync(path).mtimeMs > built);
+}
+
+if (!existsSync(COMPILER)) install();
+if (process.argv.includes("--force") || isStale()) {
+  rmSync("dist", { recursive: true, force: true });
+  run(process.execPath, [COMPILER]);
+  chmodSync("dist/cmd/emmctl.js", 0o755);
+  writeFileSync(STAMP, "");
+}
