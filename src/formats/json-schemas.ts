@@ -1,0 +1,22 @@
+import * as JSONSchema from "@effect/schema/JSONSchema";
+import { ManifestDocument } from "../manifest/definition.js";
+import { isRecord } from "../model/collections.js";
+import { ReportSchema } from "./report.js";
+
+/** The text of each file in `schemas/`. */
+export function generateSchemas(): Map<string, string> {
+  // Later releases add keys to the plan, and that must not fail a pipeline's check of it.
+  const open = (key: string, value: unknown): unknown =>
+    key === "additionalProperties" && value === false ? undefined : tidy(key, value);
+  return new Map([
+    ["manifest.schema.json", `${JSON.stringify(JSONSchema.make(ManifestDocument), tidy, 2)}\n`],
+    ["plan.schema.json", `${JSON.stringify(JSONSchema.make(ReportSchema), open, 2)}\n`],
+  ]);
+}
+
+/** Writes a map in the form that editors know best. */
+function tidy(_key: string, value: unknown): unknown {
+  if (!isRecord(value) || !isRecord(value.patternProperties)) return value;
+  const { patternProperties, properties: _properties, required: _required, ...rest } = value;
+  return { ...rest, additionalProperties: patternProperties[""] };
+}

@@ -1,0 +1,156 @@
+import { deviceKey, spellAndroidId } from "../model/android-id.js";
+import {
+  type AccountType,
+  type Assignment,
+  type DeclaredAccount,
+  type DeclaredDevice,
+  type DirectoryProfile,
+  type DirectorySettings,
+  MAX_DEVICES,
+} from "../model/declared.js";
+import { firstNameOf } from "../model/identifier.js";
+import { compareText, quote } from "../model/text.js";
+import type { AccountInput } from "./definition.js";
+import { asList, joinByName, type Named, nameFault } from "./names.js";
+import { warnOfPersonalData } from "./personal-data.js";
+import type { Problems } from "./problems.js";
+import type { ProductSets } from "./product-sets.js";
+
+const GOOGLE_ONLY = ["email", "givenName", "familyName", "orgUnit", "suspended"] as const;
+const PLAY_ONLY = ["identifier", "generation", "displayName"] as const;
+const TEXTS = ["identifier", "displayName", "email", "givenName", "familyName", "orgUnit"] as const;
+const MAX_PERSON_NAME = 60;
+
+export function keysNotFor(type: AccountType): readonly (keyof AccountInput)[] {
+  return type === "google" ? PLAY_ONLY : GOOGLE_ONLY;
+}
+
+export interface AccountContext {
+  readonly productSets: ProductSets;
+  readonly displayName?: string;
+  readonly directory?: DirectorySettings;
+  readonly problems: Problems;
+}
+
+export function resolveAccounts(accounts: Iterable<Named<AccountInput>>, context: AccountContext): DeclaredAccount[] {
+  const resolver = new AccountResolver(context);
+  return Array.from(accounts, (account) => resolver.resolve(account)).sort((a, b) => compareText(a.name, b.name));
+}
+
+class AccountResolver {
+  /** Who first used each value that may stand only once. */
+  readonly #owners = {
+    androidId: new Map<string, object>(),
+    email: new Map<string, object>(),
+    identifier: new Map<string, object>(),
+  };
+  readonly #problems: Problems;
+
+  constructor(private readonly context: AccountContext) {
+    this.#problems = context.problems;
+  }
+
+  resolve(account: Named<AccountInput>): DeclaredAccount {
+    const { name, input } = account;
+    const type = input.type ?? "user";
+    const productSet = this.context.productSets.assignedBy(input);
+    const email = input.email?.toLowerCase();
+    this.#checkKeys(account, type);
+    if (email !== undefined) this.#claim("email", email, input);
+    if (input.identifier !== undefined) this.#claim("identifier", input.identifier, input);
+
+    const declared: DeclaredAccount = {
+      name,
+      type,
+      generation: input.generation ?? 1,
+      protect: input.protect ?? false,
+      renamedFrom: this.#formerNames(account),
+      pin: input.identifier,
+      displayName: type === "google" ? undefined : (input.displayName?.normalize("NFC") ?? this.context.displayName),
+      email,
+      profile: type === "google" && this.context.directory?.mode === "manage" ? this.#profile(account) : undefined,
+      productSet,
+      devices: input.devices && this.#devices(input, type, productSet),
+    };
+    warnOfPersonalData(input, "displayName", [name, firstNameOf(declared)], this.#problems);
+    warnOfPersonalData(input, "identifier", [name, firstNameOf(declared)], this.#problems);
+    return declared;
+  }
+
+  #checkKeys(account: Named<AccountInput>, type: AccountType): void {
+    const { input } = account;
+    const problems = this.#problems;
+    for (const key of keysNotFor(type)) {
+      if (input[key] === undefined) continue;
+      const advice = type === "google" ? "Take it out" : "Add type: google, or take it out";
+      problems.error(problems.keyAt(input, key), `a ${type} account has no ${key}. ${advice}`);
+    }
+    for (const key of TEXTS) {
+      const fault = input[key] === undefined ? undefined : nameFault(input[key]);
+      if (fault) problems.error(problems.valueAt(input, key), fault);
+    }
+    if (type === "google") this.#require(account, "email", "a google account is found by its address");
+  }
+
+  #require({ name, input, container, key }: Named<AccountInput>, needed: keyof AccountInput, reason: string): void {
+    if (input[needed] !== undefined || this.#problems.wasTyped(input, needed)) return;
+    this.#problems.error(this.#problems.keyAt(container, key), `${quote(name)} needs ${needed}: ${reason}`);
+  }
+
+  #claim(key: "androidId" | "email" | "identifier", value: string, holder: object): void {
+    const first = this.#owners[key].get(value);
+    if (!first) {
+      this.#owners[key].set(value, holder);
+      return;
+    }
+    const problems = this.#problems;
+    const message = `the ${key} ${quote(value)} is declared twice. Keep one of the two`;
+    problems.error(problems.valueAt(holder, key), message, problems.valueAt(first, key));
+  }
+
+  #formerNames({ name, input }: Named<AccountInput>): string[] | undefined {
+    if (input.renamedFrom === undefined) return undefined;
+    const names = asList(input.renamedFrom).map((former) => former.normalize("NFC"));
+    const fault =
+      names.at(-1) === name ? `${quote(name)} cannot be renamed from itself` : names.map(nameFault).find(Boolean);
+    if (fault) this.#problems.error(this.#problems.valueAt(input, "renamedFrom"), fault);
+    return names.length > 0 ? names : undefined;
+  }
+
+  #profile(account: Named<AccountInput>): DirectoryProfile {
+    const { input } = account;
+    const [givenName = "", familyName = ""] = (["givenName", "familyName"] as const).map((key) => {
+      this.#require(account, key, "the Directory asks for it in manage mode");
+      const text = input[key]?.normalize("NFC") ?? "";
+      if ([...text].length > MAX_PERSON_NAME) {
+        this.#problems.error(
+          this.#problems.valueAt(input, key),
+          `Google allows a ${key} of ${MAX_PERSON_NAME} characters`,
+        );
+      }
+      return text;
+    });
+    return { givenName, familyName, orgUnit: input.orgUnit?.normalize("NFC"), suspended: input.suspended ?? false };
+  }
+
+  #devices(account: AccountInput, type: AccountType, inherited: Assignment | undefined): DeclaredDevice[] {
+    const problems = this.#problems;
+    const devices = [...joinByName([account.devices], "device", problems).values()];
+    const most = type === "device" ? 1 : MAX_DEVICES;
+    const excess = devices[most];
+    if (excess) {
+      const limit = type === "device" ? "a device account on only one" : `an account on at most ${MAX_DEVICES}`;
+      problems.error(
+        problems.keyAt(excess.container, excess.key),
+        `${devices.length} devices, but Google allows ${limit}. Move the rest to another account`,
+      );
+    }
+    return devices
+      .map(({ name, input }) => {
+        this.#claim("androidId", deviceKey(input.androidId), input);
+        const productSet = this.context.productSets.assignedBy(input) ?? inherited;
+        return { name, androidId: spellAndroidId(input.androidId), productSet };
+      })
+      .sort((a, b) => compareText(a.name, b.name));
+  }
+}

@@ -1,0 +1,254 @@
+// The one definition of the manifest. `schemas/manifest.schema.json` is generated from it, and only its types are
+// imported at run time. A `title` completes the sentence "... is not", in error messages.
+import * as S from "@effect/schema/Schema";
+import { ANDROID_ID } from "../model/android-id.js";
+import { ACCOUNT_TYPES, EMAIL } from "../model/declared.js";
+import { DURATION } from "../model/policy.js";
+
+const INT32_MAX = 2 ** 31 - 1;
+
+const optional = <A>(schema: S.Schema<A>, description: string) => S.optional(schema).annotations({ description });
+const required = <A>(schema: S.Schema<A>, description: string) =>
+  S.propertySignature(schema).annotations({ description });
+const mapOf = <A>(value: S.Schema<A>) => S.Record({ key: S.String, value });
+const matching = (pattern: RegExp, title: string) => S.String.pipe(S.pattern(pattern, { title }));
+const between = (least: number, most: number) =>
+  S.Int.pipe(S.between(least, most, { title: `a whole number from ${least} to ${most}` }));
+
+const Text = S.String.pipe(S.minLength(1, { title: "a text of one character or more" }));
+const TextOrList = S.Union(Text, S.Array(Text)).annotations({ title: "a name or a list of names" });
+
+export interface ConfigMap {
+  readonly [key: string]: ConfigInput;
+}
+export type ConfigInput = boolean | number | string | ConfigMap | readonly (string | ConfigMap)[];
+
+const ConfigMap: S.Schema<ConfigMap> = S.suspend(() => mapOf(ConfigInput)).annotations({ identifier: "ConfigMap" });
+const ConfigInput: S.Schema<ConfigInput> = S.Union(
+  S.Boolean,
+  S.Int,
+  S.String,
+  ConfigMap,
+  S.Array(S.Union(S.String, ConfigMap).annotations({ title: "a text, a map or { $env: NAME }" })),
+).annotations({
+  title: "true, false, a whole number, a text, a list, a map or { $env: NAME }",
+  description: "A configuration value. { $env: NAME } reads a secret from the environment variable NAME.",
+});
+
+const App = S.Struct({
+  install: optional(
+    S.Literal("available", "once", "forced", "removed"),
+    "available (default): offered in Play. once: installed one time. forced: kept installed. removed: taken out of the policy, and each device is asked once to uninstall it.",
+  ),
+  update: optional(
+    S.Literal("default", "postponed", "highPriority"),
+    "default: when the device is idle, charging and on an unmetered network. postponed: after up to 90 days. highPriority: as soon as possible.",
+  ),
+  priority: optional(between(0, INT32_MAX), "The order of automatic installs; a lower number goes first."),
+  minimumVersion: optional(
+    between(0, INT32_MAX),
+    "A lower version code is updated at once. At most 20 apps of a product set may have one.",
+  ),
+  tracks: optional(S.Array(Text), "Ids of the testing tracks that the device may see."),
+  installWhen: optional(
+    S.Struct({
+      network: optional(S.Literal("any", "unmetered"), "The network that an install needs. Default: any."),
+      charging: optional(S.Boolean, "Install only while charging. Default: false."),
+      idle: optional(S.Boolean, "Install only while the device is idle. Default: false."),
+    }),
+    "Conditions for an automatic install.",
+  ),
+  config: optional(
+    mapOf(ConfigInput),
+    "The app's managed configuration. Write { $env: NAME } in place of a secret value.",
+  ),
+});
+export type AppInput = typeof App.Type;
+
+const ProductSet = S.Struct({
+  extends: optional(
+    TextOrList,
+    "Product sets to start from. Later ones win, and this set wins over all; an app's entry is replaced whole.",
+  ),
+  availability: optional(
+    S.Literal("listed", "all"),
+    "listed (default): only the apps named here. all: the whole public store as well.",
+  ),
+  maintenanceWindow: optional(
+    S.Struct({
+      start: required(
+        matching(/^([01]?\d|2[0-3]):[0-5]\d$/, 'a time of day such as "02:00"'),
+        "The start, as HH:MM on the device's clock.",
+      ),
+      duration: required(
+        matching(DURATION, "a length such as 3h, 90m or 1h30m"),
+        "The length, from 30m to 24h, such as 3h or 1h30m.",
+      ),
+    }),
+    "When apps in the foreground may be updated. Left out, the device's window is left alone.",
+  ),
+  reports: optional(S.Boolean, "Whether devices report app states. Left out, the setting is left alone."),
+  apps: optional(
+    mapOf(S.Union(App, S.Literal(false)).annotations({ title: "a map of settings, {} or false" })),
+    "The apps, by package name. {} takes the defaults, and false drops an inherited app.",
+  ),
+});
+export type ProductSetInput = typeof ProductSet.Type;
+
+const Device = S.Struct({
+  androidId: required(
+    matching(ANDROID_ID, "an Android id (up to 16 hexadecimal digits)"),
+    "The device's Google Play Services Android id, in hexadecimal.",
+  ),
+  productSet: optional(Text, "This device's product set, in place of the account's."),
+});
+export type DeviceInput = typeof Device.Type;
+
+const defaultable = {
+  type: optional(
+    S.Literal(...ACCOUNT_TYPES),
+    "user (default): a managed Google Play Account on up to 10 devices. device: one on a single device. google: a Google account, found by its address.",
+  ),
+  productSet: optional(Text, "The product set of the account's devices. Left out, their policies are left alone."),
+  protect: optional(S.Boolean, "Refuse to delete or replace the account until an apply has recorded it without this."),
+  displayName: optional(Text, "Shown in Play's account switcher, in place of the enterprise's. No personal data."),
+  orgUnit: optional(
+    matching(/^\//, "a path that starts with /"),
+    "In manage mode, the user's organisational unit. Left out, it is left alone.",
+  ),
+};
+
+const Account = S.Struct({
+  ...defaultable,
+  devices: optional(
+    mapOf(Device),
+    "The account's devices, by a name of your choice. With this key, any other device is locked out.",
+  ),
+  renamedFrom: optional(TextOrList, "The account's former name, or a list of them with the oldest first."),
+  identifier: optional(Text, "Pins accountIdentifier, for an account made elsewhere. No personal data."),
+  generation: optional(between(1, 1_000_000), "Raise it to replace the account with a new one. Default: 1."),
+  email: optional(matching(EMAIL, "an e-mail address"), "A google account's primary address."),
+  givenName: optional(Text, "In manage mode, the user's given name: 60 characters at most."),
+  familyName: optional(Text, "In manage mode, the user's family name: 60 characters at most."),
+  suspended: optional(S.Boolean, "In manage mode, suspend the user."),
+});
+export type AccountInput = typeof Account.Type;
+
+const header = (column: string) => optional(Text, `The file's header for the column ${column}.`);
+const Columns = S.Struct({
+  name: header("name"),
+  type: header("type"),
+  email: header("email"),
+  productSet: header("productSet"),
+  device: header("device"),
+  androidId: header("androidId"),
+  deviceProductSet: header("deviceProductSet"),
+  displayName: header("displayName"),
+  identifier: header("identifier"),
+  generation: header("generation"),
+  protect: header("protect"),
+  renamedFrom: header("renamedFrom"),
+  givenName: header("givenName"),
+  familyName: header("familyName"),
+  orgUnit: header("orgUnit"),
+  suspended: header("suspended"),
+  sourceId: header("sourceId"),
+});
+export type RosterColumn = keyof typeof Columns.Type;
+
+const groups = optional(
+  S.Array(
+    S.Struct({
+      group: required(Text, "The group: its DN in LDAP, its address in the Google directory."),
+      productSet: required(Text, "The product set of its members."),
+    }),
+  ),
+  "Maps groups to product sets. The first group that a person is in decides.",
+);
+
+const Ldap = S.Struct({
+  url: required(
+    matching(/^ldaps?:\/\/[^@\s]+$/, "an ldap:// or ldaps:// URL without a password"),
+    "The server. Beyond loopback, ldap:// is upgraded with StartTLS.",
+  ),
+  bindDn: optional(Text, "Who to sign in as. The password is read from EMMCTL_LDAP_PASSWORD."),
+  caFile: optional(Text, "A PEM file with the authority that signed the server's certificate."),
+  base: required(Text, "The DN under which people are searched."),
+  filter: optional(Text, "An LDAP filter for the people to include. Default: all persons, and no computers."),
+  attributes: optional(
+    S.Struct({
+      sourceId: optional(Text, "The unchanging id. Default: objectGUID, or else entryUUID."),
+      name: optional(Text, "The account's name. Default: sAMAccountName, or else uid."),
+      email: optional(Text, "The address. Default: mail."),
+      givenName: optional(Text, "The given name. Default: givenName."),
+      familyName: optional(Text, "The family name. Default: sn."),
+    }),
+    "The attributes that fill the roster's columns.",
+  ),
+  groups,
+});
+export type LdapInput = typeof Ldap.Type;
+
+const GoogleSource = S.Struct({
+  domain: optional(Text, "Only this domain's users. Default: all of the customer's."),
+  query: optional(Text, "A Directory API search, such as orgUnitPath=/Stores."),
+  groups,
+});
+export type GoogleSourceInput = typeof GoogleSource.Type;
+
+const Roster = S.Struct({
+  file: required(Text, "A CSV file, relative to this one, with a row for each account or device."),
+  defaults: optional(S.Struct(defaultable), "Values for cells that are empty and columns that are absent."),
+  columns: optional(Columns, "The file's own headers, where they differ from the column names."),
+  encoding: optional(Text, "A legacy code page such as windows-1252. UTF-8 and UTF-16 need no setting."),
+  ldap: optional(Ldap, "The LDAP or Active Directory server from which `roster pull` writes the file."),
+  google: optional(GoogleSource, "The part of the Google directory from which `roster pull` writes the file."),
+});
+export type RosterInput = typeof Roster.Type;
+
+export const ManifestDocument = S.Struct({
+  version: optional(S.Literal(1), "The format's version. It stands in exactly one file."),
+  enterprise: optional(
+    S.Struct({
+      id: required(matching(/^[A-Za-z0-9_-]+$/, "an enterprise id such as LC01abcdef"), "The enterprise's id in Play."),
+      displayName: optional(Text, "Every account's default name in Play's account switcher. No personal data."),
+      identifierSalt: required(
+        S.String.pipe(S.minLength(16, { title: "16 characters or more (`emmctl init` makes one)" })),
+        "The key under which identifiers are derived: 16 characters or more. Never change it.",
+      ),
+      ignoreApps: optional(S.Array(Text), "Packages whose policy entries another system owns."),
+    }),
+    "The enterprise. It stands in exactly one file.",
+  ),
+  guards: optional(
+    S.Struct({
+      maxRemovals: optional(between(0, INT32_MAX), "Block a plan with more removals than this. Default: 25."),
+      maxRemovalPercent: optional(
+        between(0, 100),
+        "Block three or more removals that are over this share of the accounts or devices. Default: 30.",
+      ),
+      maxDevicesLosingApps: optional(
+        between(0, INT32_MAX),
+        "Block a plan that takes apps from more devices than this. Default: no limit.",
+      ),
+    }),
+    "Limits on what one plan may take away.",
+  ),
+  productSets: optional(mapOf(ProductSet), "Templates for a device's policy, by name."),
+  accounts: optional(mapOf(Account), "The accounts, by a name that is never sent to Google."),
+  rosters: optional(S.Array(Roster), "Tables of further accounts and devices."),
+  directory: optional(
+    S.Struct({
+      mode: required(
+        S.Literal("verify", "manage"),
+        "verify: only read the Google directory. manage: create, update and suspend its users.",
+      ),
+      onRemove: optional(
+        S.Literal("suspend", "delete", "keep"),
+        "In manage mode, what happens to a user who leaves the manifest. Default: suspend.",
+      ),
+    }),
+    "How google accounts relate to the Google directory.",
+  ),
+}).annotations({ title: "emmctl manifest", description: "One file of an emmctl manifest." });
+export type ManifestDocument = typeof ManifestDocument.Type;

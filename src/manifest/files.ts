@@ -1,0 +1,52 @@
+import { readdirSync, realpathSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { EmmctlError, fileError } from "../model/errors.js";
+import { refuseOversize, sizeOf } from "./read-text.js";
+
+export interface ManifestFiles {
+  readonly files: readonly string[];
+  /** The directory itself, or the one that holds the single file. */
+  readonly folder: string;
+  readonly isDirectory: boolean;
+}
+
+export function folderOf(path: string): string {
+  return attempt(path, () => statSync(path)).isDirectory() ? path : dirname(path);
+}
+
+export function findManifestFiles(path: string): ManifestFiles {
+  const folder = folderOf(path);
+  const isDirectory = folder === path;
+  const files = isDirectory ? walk(path, new Set()) : [path];
+  if (files.length === 0) {
+    throw new EmmctlError("no-manifest", `${path} holds no .yaml or .yml file. \`emmctl init\` writes a starter.`);
+  }
+  refuseOversize(
+    path,
+    files.reduce((bytes, file) => bytes + sizeOf(file), 0),
+  );
+  return { files, folder, isDirectory };
+}
+
+// Whatever cannot be read is an error: to skip it would plan the deletion of its accounts.
+function walk(folder: string, visited: Set<string>): string[] {
+  const real = attempt(folder, () => realpathSync(folder));
+  if (visited.has(real)) return [];
+  visited.add(real);
+  return attempt(folder, () => readdirSync(folder))
+    .filter((name) => !name.startsWith(".") && name !== "node_modules")
+    .sort()
+    .flatMap((name) => {
+      const path = join(folder, name);
+      if (attempt(path, () => statSync(path)).isDirectory()) return walk(path, visited);
+      return /\.ya?ml$/i.test(name) ? [path] : [];
+    });
+}
+
+function attempt<Result>(path: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}

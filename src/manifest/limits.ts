@@ -1,0 +1,12 @@
+export const LIMITS = {
+  /** For one file, and for all of a manifest's files together. */
+  bytes: 64 * 1024 * 1024,
+  accounts: 250_000,
+  nesting: 64,
+  /** What one alias stands for, and what all of a file's aliases do. */
+  valuesPerAlias: 10_000,
+  aliasedValues: 5_000_000,
+  /** What the parser has to hold at once: everything but a block-style `accounts:`, which is read in slices. */
+  tokens: 1_000_000,
+  csvRows: 1_000_000,
+} as const;

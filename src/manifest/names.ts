@@ -1,0 +1,45 @@
+import { isPrintable, quote } from "../model/text.js";
+import type { Problems } from "./problems.js";
+
+const MAX_NAME_LENGTH = 256;
+
+/** Why a text cannot be a name, if it cannot. */
+export function nameFault(name: string): string | undefined {
+  if (name.trim() === "") return "a name cannot be empty";
+  if (!isPrintable(name)) return `${quote(name)} holds a control character. Take it out`;
+  if (name.length > MAX_NAME_LENGTH) return `this is longer than the limit of ${MAX_NAME_LENGTH} characters`;
+  return undefined;
+}
+
+/** An entry of a map, with the way back to where it was typed. */
+export interface Named<Input> {
+  readonly name: string;
+  readonly input: Input;
+  readonly container: object;
+  readonly key: string;
+}
+
+/** Joins maps under their names in NFC. A name that stands twice is an error. */
+export function joinByName<Input>(
+  maps: Iterable<Readonly<Record<string, Input>> | undefined>,
+  noun: string,
+  problems: Problems,
+): Map<string, Named<Input>> {
+  const joined = new Map<string, Named<Input>>();
+  for (const container of maps) {
+    if (!container) continue;
+    for (const [key, input] of Object.entries(container)) {
+      const name = key.normalize("NFC");
+      const first = joined.get(name);
+      const fault = first ? `the ${noun} ${quote(name)} is defined twice. Keep one of the two` : nameFault(name);
+      if (fault)
+        problems.error(problems.keyAt(container, key), fault, first && problems.keyAt(first.container, first.key));
+      if (!first) joined.set(name, { name, input, container, key });
+    }
+  }
+  return joined;
+}
+
+export function asList(value: string | readonly string[] | undefined): readonly string[] {
+  return typeof value === "string" ? [value] : (value ?? []);
+}

@@ -1,0 +1,180 @@
+import type { Assignment } from "../model/declared.js";
+import {
+  APP_DEFAULTS,
+  type AppPolicy,
+  hashPolicy,
+  type MaintenanceWindow,
+  type Policy,
+  parseDuration,
+} from "../model/policy.js";
+import { compareText, didYouMean, quote } from "../model/text.js";
+import { resolveConfig } from "./config.js";
+import type { AppInput, ProductSetInput } from "./definition.js";
+import { LIMITS } from "./limits.js";
+import { asList, type Named } from "./names.js";
+import type { Position, Problems } from "./problems.js";
+
+const PACKAGE = /^[A-Za-z]\w*(\.[A-Za-z]\w*)+$/;
+const MAX_MINIMUM_VERSIONS = 20;
+const MINUTE_MS = 60_000;
+
+export function isPackage(name: string): boolean {
+  return PACKAGE.test(name);
+}
+
+export function checkPackage(name: string, position: () => Position, problems: Problems): void {
+  if (isPackage(name)) return;
+  const hint = name.startsWith("app:") ? "; leave out the app: prefix" : " such as com.example.app";
+  problems.error(position(), `${quote(name)} is not a package name${hint}`);
+}
+
+export function isValidWindow({ startMs, durationMs }: MaintenanceWindow): boolean {
+  const day = 24 * 60 * MINUTE_MS;
+  return durationMs >= 30 * MINUTE_MS && durationMs <= day && startMs < day;
+}
+
+/** A set with its `extends` worked in. A dropped app stays as `false`, so that it also wins over an earlier set. */
+interface Flattened {
+  readonly availability?: string;
+  readonly maintenanceWindow?: MaintenanceWindow;
+  readonly reports?: boolean;
+  readonly apps: ReadonlyMap<string, AppPolicy | false>;
+}
+
+/** Resolves and hashes each product set once, however many devices use it. */
+export class ProductSets {
+  readonly assignments = new Map<string, Assignment>();
+  readonly policies = new Map<string, Policy>();
+  readonly #flattened = new Map<string, Flattened>();
+
+  constructor(
+    private readonly sets: ReadonlyMap<string, Named<ProductSetInput>>,
+    /** Absent when some of the manifest is unreadable, so that any name may exist. */
+    private readonly typedNames: ReadonlySet<string> | undefined,
+    private readonly ignored: readonly string[],
+    private readonly problems: Problems,
+  ) {
+    for (const set of sets.values()) {
+      const policy = this.#toPolicy(set);
+      const hash = hashPolicy(policy);
+      this.policies.set(hash, policy);
+      this.assignments.set(set.name, { name: set.name, hash });
+    }
+  }
+
+  /** The product set that `holder` names, if any. An unknown name is reported. */
+  assignedBy(holder: { readonly productSet?: string }): Assignment | undefined {
+    if (holder.productSet === undefined) return undefined;
+    const name = holder.productSet.normalize("NFC");
+    const assignment = this.assignments.get(name);
+    if (!assignment) this.#reportUnknown(name, this.problems.valueAt(holder, "productSet"));
+    return assignment;
+  }
+
+  #reportUnknown(name: string, position: Position): void {
+    if (!this.typedNames || this.typedNames.has(name)) return;
+    const hint = didYouMean(name, this.typedNames) || ". Define it under productSets";
+    this.problems.error(position, `unknown product set ${quote(name)}${hint}`);
+  }
+
+  #toPolicy(set: Named<ProductSetInput>): Policy {
+    const { availability = "listed", maintenanceWindow, reports, apps: entries } = this.#flatten(set, []);
+    const all = [...entries.values()].filter((app) => app !== false).sort((a, b) => compareText(a.package, b.package));
+    const apps = all.filter((app) => app.install !== "removed");
+    const withMinimum = apps.filter((app) => app.minimumVersion > 0).length;
+    if (withMinimum > MAX_MINIMUM_VERSIONS) {
+      this.problems.error(
+        this.problems.keyAt(set.container, set.key),
+        `${withMinimum} apps of ${quote(set.name)} have a minimumVersion; Google allows ${MAX_MINIMUM_VERSIONS}`,
+      );
+    }
+    const removed = all.filter((app) => app.install === "removed").map((app) => app.package);
+    return { availability, apps, removed, ignored: this.ignored, maintenanceWindow, reports };
+  }
+
+  #flatten(set: Named<ProductSetInput>, trail: readonly string[]): Flattened {
+    const known = this.#flattened.get(set.name);
+    if (known) return known;
+    const layers = this.#parentsOf(set.input, [...trail, set.name]);
+    layers.push(this.#ownLayer(set.input, layers));
+    const flattened: Flattened = {
+      availability: layers.findLast((layer) => layer.availability !== undefined)?.availability,
+      maintenanceWindow: layers.findLast((layer) => layer.maintenanceWindow !== undefined)?.maintenanceWindow,
+      reports: layers.findLast((layer) => layer.reports !== undefined)?.reports,
+      apps: new Map(layers.flatMap((layer) => [...layer.apps])),
+    };
+    this.#flattened.set(set.name, flattened);
+    return flattened;
+  }
+
+  #parentsOf(input: ProductSetInput, trail: readonly string[]): Flattened[] {
+    const { problems } = this;
+    return asList(input.extends).flatMap((typed, index) => {
+      const name = typed.normalize("NFC");
+      const parent = this.sets.get(name);
+      const position =
+        typeof input.extends === "object" ? problems.valueAt(input.extends, index) : problems.valueAt(input, "extends");
+      if (!parent) {
+        this.#reportUnknown(name, position);
+      } else if (trail.includes(name)) {
+        const cycle = [...trail.slice(trail.indexOf(name)), name].join(" -> ");
+        problems.error(position, `extends forms a cycle: ${cycle}. Take one of the links out`);
+      } else if (trail.length > LIMITS.nesting) {
+        problems.stop(position, `extends is nested deeper than the limit of ${LIMITS.nesting} levels`);
+      } else {
+        return [this.#flatten(parent, trail)];
+      }
+      return [];
+    });
+  }
+
+  #ownLayer(input: ProductSetInput, parents: readonly Flattened[]): Flattened {
+    const { problems } = this;
+    const typedApps = input.apps ?? {};
+    const apps = new Map<string, AppPolicy | false>();
+    for (const [name, app] of Object.entries(typedApps)) {
+      const position = (): Position => problems.keyAt(typedApps, name);
+      checkPackage(name, position, problems);
+      if (app !== false && this.ignored.includes(name)) {
+        problems.error(position(), `${name} is in ignoreApps, so no product set can manage it. Take it out of one`);
+      }
+      const hint = app === false ? misspeltDrop(name, parents) : "";
+      if (hint) problems.warn(position(), `${name} is dropped, but no extended set has it${hint}`);
+      apps.set(name, app && resolveApp(name, app, problems));
+    }
+    const maintenanceWindow = input.maintenanceWindow && resolveWindow(input.maintenanceWindow, problems);
+    return { availability: input.availability, maintenanceWindow, reports: input.reports, apps };
+  }
+}
+
+function misspeltDrop(name: string, parents: readonly Flattened[]): string {
+  const inherited = parents.flatMap((parent) => [...parent.apps.keys()]);
+  return inherited.includes(name) ? "" : didYouMean(name, inherited);
+}
+
+function resolveApp(name: string, input: AppInput, problems: Problems): AppPolicy {
+  return {
+    package: name,
+    install: input.install ?? APP_DEFAULTS.install,
+    update: input.update ?? APP_DEFAULTS.update,
+    priority: input.priority ?? APP_DEFAULTS.priority,
+    minimumVersion: input.minimumVersion ?? APP_DEFAULTS.minimumVersion,
+    tracks: [...new Set(input.tracks)].sort(),
+    network: input.installWhen?.network ?? APP_DEFAULTS.network,
+    charging: input.installWhen?.charging ?? APP_DEFAULTS.charging,
+    idle: input.installWhen?.idle ?? APP_DEFAULTS.idle,
+    config: input.config ? resolveConfig(input.config, problems) : [],
+  };
+}
+
+function resolveWindow(input: { start: string; duration: string }, problems: Problems): MaintenanceWindow {
+  const [hours = 0, minutes = 0] = input.start.split(":").map(Number);
+  const window = { startMs: (hours * 60 + minutes) * MINUTE_MS, durationMs: parseDuration(input.duration) ?? 0 };
+  if (!isValidWindow(window)) {
+    problems.error(
+      problems.valueAt(input, "duration"),
+      `Google allows a maintenance window of 30 minutes to 24 hours (30m to 24h), not ${input.duration}`,
+    );
+  }
+  return window;
+}

@@ -1,0 +1,198 @@
+import { CsvError, parse } from "csv-parse/sync";
+import { didYouMean, digits, quote } from "../model/text.js";
+import { LIMITS } from "./limits.js";
+import { type Position, type Problems, SourceFile } from "./problems.js";
+import { readText, type TextOptions } from "./read-text.js";
+
+export interface Row {
+  /** Trimmed, and in NFC. */
+  readonly cells: readonly string[];
+  /** As typed, for writing back. */
+  readonly raw: readonly string[];
+  readonly line: number;
+}
+
+export interface TableOptions<Column extends string> extends TextOptions {
+  /** For each column, the headers that may stand for it; the first that the file has wins. */
+  readonly headers: ReadonlyMap<Column, readonly string[]>;
+  readonly required: readonly Column[];
+  readonly secret?: boolean;
+  /** How to tell emmctl of other headers. */
+  readonly headerHint?: string;
+}
+
+const SEPARATORS = [",", ";", "\t", "|"];
+const MAX_TITLE_LINES = 30;
+
+/** `Android ID`, `android_id` and `androidId` are one header. */
+export function headerKey(header: string): string {
+  return header
+    .normalize("NFC")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, "");
+}
+
+/** A CSV file as spreadsheets and HR systems save it. */
+export class Table<Column extends string> {
+  readonly rows: Row[] = [];
+  readonly header: Row;
+  readonly separator: string;
+  readonly #source: SourceFile;
+  readonly #indexes = new Map<Column, number>();
+
+  constructor(
+    path: string,
+    private readonly options: TableOptions<Column>,
+    private readonly problems: Problems,
+  ) {
+    this.#source = new SourceFile(path, readText(path, options), options.secret);
+    ({ header: this.header, separator: this.separator } = this.#findHeader());
+    for (const column of options.headers.keys()) {
+      const [index, again] = this.#matches(this.header.cells, column);
+      if (index !== undefined) this.#indexes.set(column, index);
+      if (again !== undefined)
+        problems.error(this.#cellAt(this.header, again), `two columns stand for ${column}. Keep one`);
+    }
+    this.#readRows();
+  }
+
+  get start(): Position {
+    return this.#cellAt(this.header, 0);
+  }
+
+  indexOf(column: Column): number | undefined {
+    return this.#indexes.get(column);
+  }
+
+  /** Undefined for an empty cell, and for a column that the file lacks. */
+  cell(row: Row, column: Column): string | undefined {
+    const index = this.#indexes.get(column);
+    return (index !== undefined && row.cells[index]) || undefined;
+  }
+
+  at(row: Row, column: Column): Position {
+    return this.#cellAt(row, this.#indexes.get(column) ?? 0);
+  }
+
+  /** Headers that stand for no column, but nearly do. */
+  warnOfNearMisses(): void {
+    const used = new Set(this.#indexes.values());
+    const absent = [...this.options.headers.keys()].filter((column) => !this.#indexes.has(column) && column.length > 6);
+    this.header.cells.forEach((header, index) => {
+      const hint = used.has(index) ? "" : didYouMean(headerKey(header), absent);
+      if (hint) this.problems.warn(this.#cellAt(this.header, index), `the column ${quote(header)} is ignored${hint}`);
+    });
+  }
+
+  #matches(cells: readonly string[], column: Column): number[] {
+    const keys = cells.map(headerKey);
+    const header = this.options.headers
+      .get(column)
+      ?.map(headerKey)
+      .find((candidate) => keys.includes(candidate));
+    return keys.flatMap((key, index) => (key === header ? [index] : []));
+  }
+
+  #findHeader(): { header: Row; separator: string } {
+    const start = { source: this.#source, offset: 0 };
+    if (this.#source.text.trim() === "") this.problems.stop(start, "the file is empty. Restore it, or export it again");
+    const lines = this.#source.text.split("\n", MAX_TITLE_LINES + 1);
+    const candidates = lines
+      .flatMap((text, index) =>
+        SEPARATORS.map((separator) => ({ separator, header: toRow(splitLine(text, separator), index + 1) })),
+      )
+      .filter(({ header }) => this.options.required.every((column) => this.#matches(header.cells, column).length > 0));
+    const score = ({ header }: { header: Row }): number =>
+      [...this.options.headers.keys()].filter((column) => this.#matches(header.cells, column).length > 0).length;
+    const [best] = candidates.sort((a, b) => score(b) - score(a));
+    if (best) return best;
+    const wanted = this.options.required.map((column) => quote(this.options.headers.get(column)?.[0] ?? column));
+    return this.problems.stop(
+      start,
+      `found no header row with ${wanted.join(" and ")}. Add one${this.options.headerHint ?? ""}`,
+    );
+  }
+
+  #readRows(): void {
+    const source = this.#source;
+    const starts = source.lineStarts();
+    if (starts.length > LIMITS.csvRows + MAX_TITLE_LINES) {
+      this.problems.stop(this.start, `more than the limit of ${digits(LIMITS.csvRows)} rows. Split the file`);
+    }
+    const body = source.text.slice(starts[this.header.line] ?? source.text.length);
+    let line = this.header.line + 1;
+    try {
+      parse(body, {
+        ...parserOptions(this.separator),
+        on_record: (record: string[], { lines }) => {
+          this.#addRow(toRow(record, line));
+          line = this.header.line + lines + 1;
+          return null;
+        },
+      });
+    } catch (error) {
+      if (!(error instanceof CsvError)) throw error;
+      this.problems.stop(this.#cellAt(toRow([], line), 0), "a quote in this row is misplaced or never closed");
+    }
+  }
+
+  #addRow(row: Row): void {
+    const { cells } = this.header;
+    if (row.cells.every((cell) => cell === "")) return;
+    // Joined exports and paged reports repeat their header.
+    if (cells.every((header, index) => header === row.cells[index])) return;
+    const lastRead = Math.max(...this.#indexes.values());
+    if (row.cells.slice(cells.length).some((cell) => cell !== "")) {
+      const message = `this row has more cells than the header. Put a cell that holds ${quote(this.separator)} in quotes`;
+      this.problems.error(this.#cellAt(row, cells.length), message);
+    } else if (row.cells.length === 1 && lastRead > 0) {
+      this.problems.error(
+        this.#cellAt(row, 0),
+        `this line has no ${quote(this.separator)}, so it may be a note, a total or a cut-off row. Complete it or take it out`,
+      );
+    } else {
+      this.rows.push(row);
+    }
+  }
+
+  #cellAt(row: Row, index: number): Position {
+    const source = this.#source;
+    let offset = source.lineStarts()[row.line - 1] ?? 0;
+    for (let seen = 0, isQuoted = false; seen < index && offset < source.text.length; offset++) {
+      const character = source.text[offset];
+      if (character === '"') isQuoted = !isQuoted;
+      else if (!isQuoted && character === "\n") break;
+      else if (!isQuoted && character === this.separator) seen += 1;
+    }
+    return { source, offset };
+  }
+}
+
+function parserOptions(delimiter: string) {
+  // The parser's own trimming would swallow a tab that separates cells.
+  return { delimiter, record_delimiter: "\n", relax_column_count: true, relax_quotes: true, ltrim: delimiter !== "\t" };
+}
+
+function toRow(raw: readonly string[], line: number): Row {
+  return { cells: raw.map(cleanCell), raw, line };
+}
+
+function splitLine(text: string, separator: string): string[] {
+  try {
+    return parse(text.slice(0, 65_536), parserOptions(separator))[0] ?? [];
+  } catch {
+    return [];
+  }
+}
+
+/** Also undoes the two ways of keeping a spreadsheet from reading a cell as a number or formula: `="..."` and `'`. */
+function cleanCell(raw: string): string {
+  const cell = raw.replace(/^[\s\u200b]+|[\s\u200b]+$/g, "").normalize("NFC");
+  return /^=?"([^"]*)"$/.exec(cell)?.[1] ?? cell.replace(/^'(?=[-=+@'\d])/, "");
+}
+
+/** What a spreadsheet makes of a long number. The lost digits cannot be recovered. */
+export function spreadsheetDamage(cell: string): string | undefined {
+  if (!/^\d([.,]\d+E\+?|E\+)\d+$/i.test(cell)) return undefined;
+  return `a spreadsheet has turned this id into the number ${cell} and dropped digits. Export it again, with the column formatted as text`;
+}

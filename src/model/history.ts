@@ -1,0 +1,67 @@
+import type { Change, FieldChange } from "./plan.js";
+
+/** One command that wrote to the store. */
+export interface Run {
+  readonly id: string;
+  readonly command: string;
+  readonly actor: string;
+  readonly gitCommit: string | null;
+  /** The checksum of the saved plan that it applied. */
+  readonly planId: string | null;
+  readonly startedAt: string;
+}
+
+/** One thing that happened to an account. `action` is a change's, or `token`, `renew`, `revoke` and the like. */
+export interface Happening {
+  readonly kind: Change["kind"];
+  readonly action: string;
+  readonly account: string;
+  readonly androidId?: string;
+  readonly device?: string;
+  readonly cause?: Change["cause"];
+  readonly fields: readonly FieldChange[];
+  readonly status?: Change["status"];
+  readonly error?: string;
+  readonly note?: string;
+}
+
+export interface HistoryEntry extends Happening {
+  readonly at: string;
+  readonly command: string;
+  readonly actor: string;
+  readonly gitCommit: string | null;
+  /** The account's ids at the time, so that even a deleted or forgotten one can be traced. */
+  readonly userId: string | null;
+  readonly accountIdentifier: string | null;
+}
+
+/** A happening as stored. `detail` is its JSON. */
+export interface HistoryRow {
+  readonly runId: string;
+  readonly at: string;
+  readonly account: string;
+  readonly lineage: string;
+  readonly action: string;
+  readonly androidId: string | null;
+  readonly userId: string | null;
+  readonly identifier: string | null;
+  readonly detail: string;
+}
+
+export function historyRow(
+  run: Run,
+  account: Pick<HistoryRow, "lineage" | "userId" | "identifier">,
+  happening: Happening,
+): HistoryRow {
+  return {
+    runId: run.id,
+    at: new Date().toISOString(),
+    account: happening.account,
+    lineage: account.lineage,
+    action: happening.action,
+    androidId: happening.androidId ?? null,
+    userId: account.userId,
+    identifier: account.identifier,
+    detail: JSON.stringify(happening),
+  };
+}

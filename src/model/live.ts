@@ -1,0 +1,68 @@
+import type { AccountType, DeclaredAccount } from "./declared.js";
+import type { Policy } from "./policy.js";
+import type { StoredAccount } from "./stored.js";
+
+export interface PlayUser {
+  readonly id: string;
+  readonly type?: AccountType;
+  readonly identifier?: string;
+  /** Play may leave it out even when it is set. */
+  readonly displayName?: string;
+  readonly email?: string;
+}
+
+export interface LivePolicy {
+  readonly policy: Policy;
+  /** As Play sent it, so that what we do not manage can be written back. */
+  readonly raw: unknown;
+}
+
+export type DeviceState = "enabled" | "disabled";
+
+export interface LiveDevice {
+  /** In Play's own spelling. */
+  readonly androidId: string;
+  /** These two are absent when they were not read. */
+  readonly policy?: LivePolicy;
+  readonly state?: DeviceState;
+}
+
+export interface DirectoryUser {
+  readonly id: string;
+  readonly email: string;
+  readonly aliases: readonly string[];
+  readonly givenName: string;
+  readonly familyName: string;
+  readonly orgUnit: string;
+  readonly suspended: boolean;
+  readonly createdByUs: boolean;
+}
+
+export interface LiveAccount {
+  /** Null when Play does not have it. */
+  readonly user: PlayUser | null;
+  /** Absent when the Directory was not asked. */
+  readonly directoryUser?: DirectoryUser | null;
+  /** The declared address leads to another person than the stored id does: that person's primary address. */
+  readonly addressTakenBy?: string;
+  readonly devices?: readonly LiveDevice[];
+}
+
+/** One account's three sides. Without `live` it was not read, and is taken to be as last applied. */
+export interface Subject {
+  readonly declared?: DeclaredAccount;
+  readonly stored?: StoredAccount;
+  readonly live?: LiveAccount;
+}
+
+export function nameOf(subject: Subject): string {
+  return subject.declared?.name ?? subject.stored?.name ?? "";
+}
+
+/** One key of an app's restrictions schema. */
+export interface Restriction {
+  readonly key: string;
+  readonly type: string;
+  readonly choices: readonly string[];
+  readonly nested: readonly Restriction[];
+}
