@@ -1,0 +1,229 @@
+import { setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { codeOf, messageOf } from "../model/errors.js";
+import type { RunOptions } from "../model/events.js";
+import { CallError } from "./call-error.js";
+import { classify, type Failure, type Outcome, type Response } from "./outcome.js";
+import type { Pacer } from "./pacer.js";
+import { backoffMs, type RetryPolicy } from "./retry-policy.js";
+import type { Tokens } from "./tokens.js";
+
+/** What every run against one API shares. */
+export interface Service {
+  readonly name: string;
+  readonly pacer: Pacer;
+  readonly tokens: Tokens;
+}
+
+/** Passed to each `googleapis` method: our policy is the only one, and no reply is followed elsewhere. */
+export interface SendOptions {
+  readonly headers: Record<string, string>;
+  readonly signal: AbortSignal;
+  readonly retry: false;
+  readonly redirect: "manual";
+  readonly responseType: "text";
+  readonly validateStatus: () => boolean;
+  readonly noProxy: RegExp[];
+}
+
+export interface Call {
+  /** The API's name for the method. */
+  readonly method: string;
+  readonly send: (options: SendOptions) => Promise<Response>;
+  /** Statuses that are tried again a few times, because the thing was only just created. */
+  readonly doubt?: { readonly statuses: readonly number[]; readonly times: number };
+  /** The request holds a secret, which Google's message might repeat. */
+  readonly isSensitive?: boolean;
+}
+
+/** A call whose reply we read. `decode` throws on one of another form. */
+export interface Query<Value> extends Call {
+  readonly decode: (body: unknown) => Value;
+}
+
+const LOOPBACK = [/^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])[:/]/];
+const acceptAll = (): boolean => true;
+
+/** Makes one run's calls to one API: paced, timed and retried. */
+export class Caller {
+  readonly #stop = new AbortController();
+  readonly #signal: AbortSignal;
+  #fatal?: CallError;
+  #answeredAt = 0;
+  #failingSince?: number;
+  #exhaustedInARow = 0;
+
+  constructor(
+    private readonly service: Service,
+    private readonly policy: RetryPolicy,
+    private readonly run: RunOptions,
+  ) {
+    this.#signal = run.signal ? AbortSignal.any([run.signal, this.#stop.signal]) : this.#stop.signal;
+    setMaxListeners(0, this.#signal);
+  }
+
+  async send(call: Call): Promise<void> {
+    await this.#retry(call, () => undefined);
+  }
+
+  call<Value>(call: Query<Value>): Promise<Value> {
+    return this.#retry(call, call.decode);
+  }
+
+  /** Waits before asking again for a write that Google does not show yet. */
+  async pause(round: number): Promise<void> {
+    await this.#wait(backoffMs(this.policy, round, false));
+  }
+
+  /** Ends this run's calls: every one from now on fails with this message. */
+  giveUp(code: string, message: string): CallError {
+    this.#fatal ??= new CallError(code, message, { isFatal: true });
+    this.#stop.abort();
+    return this.#fatal;
+  }
+
+  async #retry<Value>(call: Call, decode: (body: unknown) => Value): Promise<Value> {
+    const begunAt = performance.now();
+    const tally = { faults: 0, unauthenticated: 0, doubts: 0 };
+    let hadNoEffect = true;
+    for (;;) {
+      const outcome = await this.#attempt(call, hadNoEffect);
+      if (outcome.kind === "ok" || outcome.kind === "refused") this.#noteAnswer();
+      if (outcome.kind === "ok") return this.#decode(call, decode, outcome.body);
+
+      const said = outcome.detail && !call.isSensitive ? `${outcome.text}: ${outcome.detail}` : outcome.text;
+      if (outcome.kind === "refused") {
+        const { status } = outcome;
+        if (!call.doubt?.statuses.includes(status) || ++tally.doubts > call.doubt.times) {
+          const withheld = call.isSensitive ? "; its message is withheld, since it may quote a secret" : "";
+          throw new CallError("google-refused", `Google refused ${call.method} (${said}${withheld})`, {
+            status,
+            hadNoEffect,
+          });
+        }
+        await this.pause(tally.doubts);
+      } else if (outcome.kind === "unauthenticated") {
+        if (++tally.unauthenticated > 5) this.#rejectCredentials();
+      } else {
+        hadNoEffect &&= outcome.kind === "rateLimited";
+        await this.#backOff(outcome, ++tally.faults, begunAt, `${call.method}: ${said}`, hadNoEffect);
+      }
+    }
+  }
+
+  #noteAnswer(): void {
+    this.#answeredAt = performance.now();
+    this.#failingSince = undefined;
+    this.#exhaustedInARow = 0;
+  }
+
+  #decode<Value>(call: Call, decode: (body: unknown) => Value, body: unknown): Value {
+    try {
+      return decode(body);
+    } catch {
+      const message = `The reply to ${call.method} is not in the form that Google documents. Check for a proxy in between.`;
+      throw new CallError("google-reply", message, {});
+    }
+  }
+
+  #rejectCredentials(): void {
+    const { name, tokens } = this.service;
+    this.giveUp(
+      "credentials",
+      `${name} does not accept the credentials in ${tokens.credentials.source} (401). They may have expired: set valid ones.`,
+    );
+  }
+
+  async #backOff(
+    failure: Failure & { retryAfterMs: number },
+    failures: number,
+    begunAt: number,
+    said: string,
+    hadNoEffect: boolean,
+  ): Promise<void> {
+    const { policy, service } = this;
+    const isRateLimit = failure.kind === "rateLimited";
+    const isExhausted = failures >= policy.attempts || failure.retryAfterMs > policy.longestRetryAfterMs;
+    const nothingAnswers = this.#answeredAt < begunAt;
+    if (isExhausted && nothingAnswers) this.#exhaustedInARow += 1;
+    // Time that Google asked us to wait is no sign that it is down.
+    if (isRateLimit || failure.retryAfterMs > 0) this.#failingSince = undefined;
+    const isSilent =
+      failures > 1 && performance.now() - (this.#failingSince ?? Number.POSITIVE_INFINITY) > policy.silenceMs;
+
+    if (isSilent || (isExhausted && nothingAnswers && (failure.kind !== "fault" || this.#exhaustedInARow >= 3))) {
+      const advice = isRateLimit
+        ? "The quota is used up: try later, with a lower --rate."
+        : "Check the network, and run again.";
+      this.giveUp("google-unavailable", `${service.name} is not answering (${said}). ${advice}`);
+    } else if (isExhausted) {
+      throw new CallError("google-failed", `Google kept failing (${said}). Run again later.`, { hadNoEffect });
+    } else {
+      await this.#wait(Math.max(failure.retryAfterMs, backoffMs(policy, failures, isRateLimit)));
+    }
+  }
+
+  async #wait(ms: number): Promise<void> {
+    // An abort only cuts the wait short; the next attempt reports it.
+    await sleep(ms, undefined, { signal: this.#signal }).catch(() => undefined);
+  }
+
+  async #attempt(call: Call, hadNoEffect: boolean): Promise<Outcome> {
+    const { pacer } = this.service;
+    await pacer.acquire(this.#signal);
+    const startedAt = performance.now();
+    let latencyMs: number | undefined;
+    try {
+      const outcome = this.#signal.aborted ? undefined : await this.#exchange(call, startedAt);
+      if (!outcome) {
+        const { code, message } = this.#fatal ?? { code: "interrupted", message: "Interrupted." };
+        throw new CallError(code, message, { isFatal: true, hadNoEffect });
+      }
+      if (outcome.kind === "ok") latencyMs = performance.now() - startedAt;
+      if (outcome.kind === "rateLimited") pacer.refused(startedAt);
+      if (outcome.kind === "fault" || outcome.kind === "unreachable")
+        this.#failingSince ??= Math.max(startedAt, this.#answeredAt);
+      return outcome;
+    } finally {
+      pacer.release(latencyMs);
+    }
+  }
+
+  /** Undefined when the run ended before anything was sent. */
+  async #exchange(call: Call, startedAt: number): Promise<Outcome | undefined> {
+    const { tokens } = this.service;
+    const timeout = new AbortController();
+    const timer = setTimeout(() => timeout.abort(), this.policy.timeoutMs);
+    let response: Response | undefined;
+    try {
+      const token = await tokens.get();
+      if (this.#signal.aborted) return undefined;
+      response = await call.send({
+        headers: { authorization: `Bearer ${token}` },
+        signal: timeout.signal,
+        retry: false,
+        redirect: "manual",
+        responseType: "text",
+        validateStatus: acceptAll,
+        noProxy: LOOPBACK,
+      });
+      if (response.status === 401) tokens.discard(token);
+      return classify(response, !("decode" in call));
+    } catch (error) {
+      if (error instanceof CallError) return void this.giveUp(error.code, error.message);
+      const text = timeout.signal.aborted
+        ? `no reply in ${this.policy.timeoutMs / 1000} s`
+        : (codeOf(error) ?? messageOf(error));
+      return { kind: "unreachable", text, retryAfterMs: 0 };
+    } finally {
+      clearTimeout(timer);
+      this.run.onEvent?.({
+        type: "call",
+        method: response?.config.method ?? "-",
+        path: response ? new URL(response.config.url).pathname : call.method,
+        status: response?.status ?? 0,
+        ms: Math.round(performance.now() - startedAt),
+      });
+    }
+  }
+}

@@ -1,0 +1,197 @@
+import { randomBytes } from "node:crypto";
+import { admin_directory_v1 } from "googleapis/build/src/apis/admin/directory_v1.js";
+import type { DirectoryProfile } from "../model/declared.js";
+import type { DirectoryUser } from "../model/live.js";
+import type { PasswordHash } from "../model/secrets.js";
+import type { DirectoryPatch } from "../model/work.js";
+import { CallError, factsOf, isRefusal, orNull } from "./call-error.js";
+import type { Call, Caller } from "./caller.js";
+import type { Pacer } from "./pacer.js";
+import type { DirectoryReader, DirectorySearch, DirectoryWriter, UserRef } from "./ports.js";
+import { decode, type WireDirectoryUser } from "./replies.js";
+
+/** The external id that marks a user as ours. It proves so even after a lost reply or a lost store. */
+const CREATOR_TAG = "emmctl";
+const AFTER_CREATION: Call["doubt"] = { statuses: [403, 404, 412], times: 7 };
+const NEVER_ABORTED = new AbortController().signal;
+
+export class Directory implements DirectoryReader, DirectoryWriter {
+  readonly #api: admin_directory_v1.Admin;
+  #access?: Promise<void>;
+
+  constructor(
+    rootUrl: string | undefined,
+    private readonly caller: Caller,
+    private readonly creations: Pacer,
+    private readonly enterpriseId: string,
+    private readonly signal: AbortSignal = NEVER_ABORTED,
+  ) {
+    this.#api = new admin_directory_v1.Admin({ rootUrl });
+  }
+
+  checkAccess(): Promise<void> {
+    this.#access ??= this.#listPage({}, 1).then(
+      () => undefined,
+      (error) => {
+        if (!isRefusal(error, 400, 403, 404) || !(error instanceof CallError)) throw error;
+        throw this.caller.giveUp(
+          "credentials",
+          `${error.message}. Check that EMMCTL_DIRECTORY_SUBJECT is an administrator who may read users, and that ` +
+            "the service account has domain-wide delegation.",
+        );
+      },
+    );
+    return this.#access;
+  }
+
+  getUser(userKey: string, isFresh = false): Promise<DirectoryUser | null> {
+    return this.#orGone(
+      this.caller.call({
+        method: "directory.users.get",
+        send: (options) => this.#api.users.get({ userKey }, options),
+        decode: (body) => this.#toUser(decode.directoryUser(body)),
+        doubt: isFresh ? AFTER_CREATION : undefined,
+      }),
+      userKey,
+    );
+  }
+
+  async listUsers(search: DirectorySearch): Promise<DirectoryUser[]> {
+    const pages = await allPages((pageToken) => this.#listPage(search, 500, pageToken));
+    return pages.flatMap((page) => page.users ?? []).map((user) => this.#toUser(user));
+  }
+
+  async listMemberIds(groupKey: string): Promise<string[]> {
+    const pages = await allPages((pageToken) =>
+      this.caller.call({
+        method: `directory.members.list of ${groupKey}`,
+        send: (options) => this.#api.members.list({ groupKey, pageToken, includeDerivedMembership: true }, options),
+        decode: decode.members,
+      }),
+    );
+    return pages.flatMap((page) => page.members ?? []).flatMap((member) => member.id ?? []);
+  }
+
+  async createUser(
+    email: string,
+    profile: DirectoryProfile,
+    password: PasswordHash | undefined,
+  ): Promise<DirectoryUser> {
+    const requestBody = {
+      ...toBody({ ...profile, email }, password),
+      password: password?.hash ?? randomBytes(32).toString("base64url"),
+      externalIds: [{ type: "custom", customType: CREATOR_TAG, value: this.enterpriseId }],
+    };
+    await this.creations.acquire(this.signal);
+    this.creations.release();
+    try {
+      return await this.caller.call({
+        method: "directory.users.insert",
+        send: (options) => this.#api.users.insert({ requestBody }, options),
+        decode: (body) => this.#toUser(decode.directoryUser(body)),
+        isSensitive: true,
+      });
+    } catch (error) {
+      if (!isRefusal(error, 409)) throw error;
+      return this.#settleConflict(email, factsOf(error).hadNoEffect === true);
+    }
+  }
+
+  updateUser({ userId, isFresh }: UserRef, patch: DirectoryPatch, password?: PasswordHash): Promise<void> {
+    const params = { userKey: userId, requestBody: toBody(patch, password) };
+    return this.caller.send({
+      method: "directory.users.update",
+      send: (options) => this.#api.users.update(params, options),
+      doubt: isFresh ? AFTER_CREATION : undefined,
+      isSensitive: password !== undefined,
+    });
+  }
+
+  async deleteUser({ userId, isFresh }: UserRef): Promise<void> {
+    const deletion = this.caller.send({
+      method: "directory.users.delete",
+      send: (options) => this.#api.users.delete({ userKey: userId }, options),
+      doubt: isFresh ? AFTER_CREATION : undefined,
+    });
+    await this.#orGone(deletion, userId);
+  }
+
+  /** A 409 follows our own insert when its reply was lost. */
+  async #settleConflict(email: string, wasFirstAttempt: boolean): Promise<DirectoryUser> {
+    const user = await this.getUser(email, true);
+    if (user?.email === email && (user.createdByUs || !wasFirstAttempt)) return user;
+    const cause = user
+      ? `it belongs to ${user.email}, whom emmctl did not create. Plan again`
+      : "an unmanaged Google account or a group has it. Transfer that account in the Admin console, or use another address";
+    throw new CallError("google-refused", `Google cannot create ${email} (409): ${cause}.`, {
+      status: 409,
+      hadNoEffect: true,
+    });
+  }
+
+  /** A 412 is given for a deleted user and for one still being created; only the list of deleted users tells which. */
+  async #orGone<Value>(call: Promise<Value>, userKey: string): Promise<Value | null> {
+    try {
+      const value = await orNull(call);
+      if (value === null) await this.checkAccess();
+      return value;
+    } catch (error) {
+      if (isRefusal(error, 403)) await this.checkAccess();
+      if (!isRefusal(error, 412)) throw error;
+      const pages = await allPages((pageToken) => this.#listPage({}, 500, pageToken, "true"));
+      const deleted = pages.flatMap((page) => page.users ?? []);
+      if (deleted.some((user) => user.id === userKey || user.primaryEmail.toLowerCase() === userKey)) return null;
+      throw error;
+    }
+  }
+
+  #listPage({ domain, query }: DirectorySearch, maxResults: number, pageToken?: string, showDeleted?: "true") {
+    const params = {
+      ...(domain ? { domain } : { customer: "my_customer" }),
+      query,
+      maxResults,
+      pageToken,
+      showDeleted,
+    };
+    return this.caller.call({
+      method: "directory.users.list",
+      send: (options) => this.#api.users.list(params, options),
+      decode: decode.directoryUsers,
+    });
+  }
+
+  #toUser(user: WireDirectoryUser): DirectoryUser {
+    return {
+      id: user.id,
+      email: user.primaryEmail.toLowerCase(),
+      aliases: user.aliases?.map((alias) => alias.toLowerCase()) ?? [],
+      givenName: user.name?.givenName?.normalize("NFC") ?? "",
+      familyName: user.name?.familyName?.normalize("NFC") ?? "",
+      orgUnit: user.orgUnitPath?.normalize("NFC") ?? "/",
+      suspended: user.suspended === true || user.archived === true,
+      createdByUs:
+        user.externalIds?.some((id) => id.customType === CREATOR_TAG && id.value === this.enterpriseId) ?? false,
+    };
+  }
+}
+
+function toBody(patch: DirectoryPatch, password: PasswordHash | undefined): admin_directory_v1.Schema$User {
+  const { givenName, familyName } = patch;
+  return {
+    primaryEmail: patch.email,
+    name: givenName === undefined && familyName === undefined ? undefined : { givenName, familyName },
+    orgUnitPath: patch.orgUnit,
+    suspended: patch.suspended,
+    password: password?.hash,
+    hashFunction: password?.hashFunction,
+  };
+}
+
+async function allPages<Page extends { readonly nextPageToken?: string }>(
+  fetchPage: (pageToken?: string) => Promise<Page>,
+): Promise<Page[]> {
+  const pages = [await fetchPage()];
+  for (let token = pages[0]?.nextPageToken; token; token = pages.at(-1)?.nextPageToken)
+    pages.push(await fetchPage(token));
+  return pages;
+}

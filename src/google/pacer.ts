@@ -1,0 +1,88 @@
+const DROP = 0.8;
+const FLOOR = 0.05;
+const CLIMB_PER_SECOND = 0.01;
+/** Refusals this close together are one burst. */
+const BURST_MS = 250;
+/** How much lost time a busy process may make up, as a share of one second's calls. */
+const CATCH_UP = 0.05;
+const PLAY_QUOTA = 1000;
+
+interface Waiter {
+  readonly start: () => void;
+  readonly signal: AbortSignal;
+}
+
+/** Spaces calls evenly under a ceiling, and yields to other users of the quota when Google says 429. */
+export class Pacer {
+  #rate: number;
+  #allowance = 1;
+  #updatedAt = performance.now();
+  #droppedAt = Number.NEGATIVE_INFINITY;
+  #latencyMs = 100;
+  #inFlight = 0;
+  #timer?: NodeJS.Timeout;
+  readonly #waiting: Waiter[] = [];
+
+  constructor(readonly ceiling: number) {
+    this.#rate = ceiling;
+  }
+
+  /** Calls a second, right now. */
+  get rate(): number {
+    return this.#rate;
+  }
+
+  /** Resolves when a call may start, or early once `signal` has aborted. Follow each with `release`. */
+  acquire(signal: AbortSignal): Promise<void> {
+    return new Promise((start) => {
+      this.#waiting.push({ start, signal });
+      this.#pump();
+    });
+  }
+
+  release(latencyMs?: number): void {
+    this.#inFlight -= 1;
+    if (latencyMs !== undefined) this.#latencyMs += (latencyMs - this.#latencyMs) / 16;
+    this.#pump();
+  }
+
+  /** A call that started before the last drop says nothing about the new rate. */
+  refused(startedAt: number): void {
+    const now = performance.now();
+    if (startedAt < this.#droppedAt || now - this.#droppedAt < BURST_MS) return;
+    this.#advance(now);
+    this.#droppedAt = now;
+    this.#rate = Math.max(this.#rate * DROP, this.ceiling * FLOOR);
+  }
+
+  #advance(now: number): void {
+    const seconds = (now - this.#updatedAt) / 1000;
+    this.#updatedAt = now;
+    this.#allowance = Math.min(this.#allowance + seconds * this.#rate, 1 + this.#rate * CATCH_UP);
+    this.#rate = Math.min(this.ceiling, this.#rate + seconds * this.ceiling * CLIMB_PER_SECOND);
+  }
+
+  #pump(): void {
+    this.#advance(performance.now());
+    // Little's law, with room for slow replies. Past the quota, latency only measures our own backlog.
+    const mostInFlight = Math.max(32, (2 * Math.min(this.#rate, PLAY_QUOTA) * this.#latencyMs) / 1000);
+    for (let next = this.#waiting[0]; next; next = this.#waiting[0]) {
+      if (!next.signal.aborted) {
+        if (this.#inFlight >= mostInFlight) return;
+        if (this.#allowance < 1) break;
+        this.#allowance -= 1;
+      }
+      this.#inFlight += 1;
+      this.#waiting.shift();
+      next.start();
+    }
+    if (this.#waiting.length === 0 || this.#timer) return;
+    this.#timer = setTimeout(
+      () => {
+        this.#timer = undefined;
+        this.#pump();
+      },
+      Math.min(250, ((1 - this.#allowance) / this.#rate) * 1000),
+    );
+  }
+}

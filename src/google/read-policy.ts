@@ -1,0 +1,51 @@
+import type { AppPolicy, Config, ConfigValue, Policy } from "../model/policy.js";
+import { compareText } from "../model/text.js";
+import type { WireApp, WireBundle, WirePolicy, WireProperty } from "./replies.js";
+import { AVAILABILITY, CHARGING, IDLE, INSTALL, NETWORK, packageOf, REPORTS, UPDATE } from "./vocabulary.js";
+
+/** Play's policy in our form: sorted, and with each default filled in whether or not Play spelt it out. */
+export function readPolicy(wire: WirePolicy): Policy {
+  const durationMs = Number(wire.maintenanceWindow?.durationMs ?? 0);
+  const startMs = Number(wire.maintenanceWindow?.startTimeAfterMidnightMs ?? 0);
+  return {
+    availability: AVAILABILITY.read(wire.productAvailabilityPolicy),
+    apps: (wire.productPolicy ?? []).map(readApp).sort((a, b) => compareText(a.package, b.package)),
+    removed: [],
+    ignored: [],
+    maintenanceWindow: durationMs > 0 ? { startMs, durationMs } : undefined,
+    reports: REPORTS.read(wire.deviceReportPolicy) === "true",
+  };
+}
+
+function readApp(wire: WireApp): AppPolicy {
+  const install = wire.autoInstallPolicy;
+  const constraint = install?.autoInstallConstraint?.[0];
+  return {
+    package: packageOf(wire.productId),
+    install: INSTALL.read(install?.autoInstallMode),
+    update: UPDATE.read(wire.autoUpdateMode),
+    priority: Number(install?.autoInstallPriority ?? 0),
+    minimumVersion: Number(install?.minimumVersionCode ?? 0),
+    tracks: [...new Set(wire.trackIds)].sort(),
+    network: NETWORK.read(constraint?.networkTypeConstraint),
+    charging: CHARGING.read(constraint?.chargingStateConstraint) === "true",
+    idle: IDLE.read(constraint?.deviceIdleStateConstraint) === "true",
+    config: readBundle(wire.managedConfiguration),
+  };
+}
+
+function readBundle(bundle: WireBundle | undefined): Config {
+  return (bundle?.managedProperty ?? [])
+    .map((property) => ({ key: property.key, value: readValue(property) }))
+    .sort((a, b) => compareText(a.key, b.key));
+}
+
+function readValue(property: WireProperty): ConfigValue {
+  if (property.valueStringArray?.length) return { list: property.valueStringArray };
+  if (property.valueBundleArray?.length) return { bundles: property.valueBundleArray.map(readBundle) };
+  if (property.valueBundle?.managedProperty?.length) return { bundle: readBundle(property.valueBundle) };
+  const integer = property.valueInteger === undefined ? undefined : Number(property.valueInteger);
+  const scalars = [property.valueString, integer, property.valueBool].filter((value) => value !== undefined);
+  // Should Play fill in the other fields' zeros, the one that is set is the value.
+  return scalars.length === 1 ? (scalars[0] ?? null) : (scalars.find(Boolean) ?? null);
+}

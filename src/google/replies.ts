@@ -1,0 +1,121 @@
+// The parts of Google's replies that we read. Enums are plain strings, so that a new value is no error.
+import * as S from "@effect/schema/Schema";
+
+const text = S.optional(S.String);
+const flag = S.optional(S.Boolean);
+const id = S.String.pipe(S.pattern(/^[!-~]+$/));
+const listOf = <A>(item: S.Schema<A>) => S.optional(S.Array(item));
+/** Google's JSON may carry a number of any width as a string. */
+const number = S.optional(S.Union(S.Number, S.String));
+
+export interface WireProperty {
+  readonly key: string;
+  readonly valueBool?: boolean;
+  readonly valueInteger?: number | string;
+  readonly valueString?: string;
+  readonly valueStringArray?: readonly string[];
+  readonly valueBundle?: WireBundle;
+  readonly valueBundleArray?: readonly WireBundle[];
+}
+export interface WireBundle {
+  readonly managedProperty?: readonly WireProperty[];
+}
+
+const Bundle: S.Schema<WireBundle> = S.Struct({ managedProperty: listOf(S.suspend(() => Property)) });
+const Property: S.Schema<WireProperty> = S.Struct({
+  key: S.String,
+  valueBool: flag,
+  valueInteger: number,
+  valueString: text,
+  valueStringArray: listOf(S.String),
+  valueBundle: S.optional(Bundle),
+  valueBundleArray: listOf(Bundle),
+});
+
+const App = S.Struct({
+  productId: S.String,
+  autoUpdateMode: text,
+  trackIds: listOf(S.String),
+  managedConfiguration: S.optional(Bundle),
+  autoInstallPolicy: S.optional(
+    S.Struct({
+      autoInstallMode: text,
+      autoInstallPriority: number,
+      minimumVersionCode: number,
+      autoInstallConstraint: listOf(
+        S.Struct({ networkTypeConstraint: text, chargingStateConstraint: text, deviceIdleStateConstraint: text }),
+      ),
+    }),
+  ),
+});
+export type WireApp = typeof App.Type;
+
+const Policy = S.Struct({
+  productAvailabilityPolicy: text,
+  deviceReportPolicy: text,
+  maintenanceWindow: S.optional(S.Struct({ startTimeAfterMidnightMs: number, durationMs: number })),
+  productPolicy: listOf(App),
+});
+export type WirePolicy = typeof Policy.Type;
+
+const User = S.Struct({
+  id,
+  accountIdentifier: text,
+  accountType: text,
+  managementType: text,
+  displayName: text,
+  primaryEmail: text,
+});
+export type WireUser = typeof User.Type;
+
+const Device = S.Struct({ androidId: id, policy: S.optional(S.Unknown) });
+export type WireDevice = typeof Device.Type;
+
+export interface WireRestriction {
+  readonly key?: string;
+  readonly restrictionType?: string;
+  readonly entryValue?: readonly string[];
+  readonly nestedRestriction?: readonly WireRestriction[];
+}
+const Restriction: S.Schema<WireRestriction> = S.Struct({
+  key: text,
+  restrictionType: text,
+  entryValue: listOf(S.String),
+  nestedRestriction: listOf(S.suspend(() => Restriction)),
+});
+
+const DirectoryUser = S.Struct({
+  id,
+  primaryEmail: S.String,
+  aliases: listOf(S.String),
+  name: S.optional(S.Struct({ givenName: text, familyName: text })),
+  orgUnitPath: text,
+  suspended: flag,
+  archived: flag,
+  externalIds: listOf(S.Struct({ customType: text, value: text })),
+});
+export type WireDirectoryUser = typeof DirectoryUser.Type;
+
+export const decode = {
+  policy: S.decodeUnknownSync(Policy),
+  user: S.decodeUnknownSync(User),
+  users: S.decodeUnknownSync(S.Struct({ user: listOf(User) })),
+  device: S.decodeUnknownSync(Device),
+  devices: S.decodeUnknownSync(S.Struct({ device: listOf(Device) })),
+  deviceState: S.decodeUnknownSync(S.Struct({ accountState: text })),
+  token: S.decodeUnknownSync(S.Struct({ token: S.NonEmptyString })),
+  product: S.decodeUnknownSync(S.Struct({ productId: text })),
+  restrictions: S.decodeUnknownSync(S.Struct({ restrictions: listOf(Restriction) })),
+  enterprise: S.decodeUnknownSync(
+    S.Struct({
+      id,
+      name: text,
+      enterpriseType: text,
+      primaryDomain: text,
+      administrator: listOf(S.Struct({ email: text })),
+    }),
+  ),
+  directoryUser: S.decodeUnknownSync(DirectoryUser),
+  directoryUsers: S.decodeUnknownSync(S.Struct({ users: listOf(DirectoryUser), nextPageToken: text })),
+  members: S.decodeUnknownSync(S.Struct({ members: listOf(S.Struct({ id: text })), nextPageToken: text })),
+};

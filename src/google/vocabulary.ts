@@ -1,0 +1,54 @@
+/** Translates between the manifest's words and one of Play's enums. */
+export class Vocabulary {
+  readonly #toPlay: ReadonlyMap<string, string>;
+  readonly #fromPlay: ReadonlyMap<string, string>;
+
+  constructor(
+    private readonly whenUnset: string,
+    words: Record<string, string>,
+  ) {
+    this.#toPlay = new Map(Object.entries(words));
+    this.#fromPlay = new Map(Object.entries(words).map(([ours, plays]) => [fold(plays), ours]));
+  }
+
+  /** A value that we do not know is kept as it is, so that it differs from anything declared. */
+  read(value: string | undefined): string {
+    if (value === undefined || fold(value).endsWith("unspecified")) return this.whenUnset;
+    return this.#fromPlay.get(fold(value)) ?? value;
+  }
+
+  write(word: string): string {
+    return this.#toPlay.get(word) ?? word;
+  }
+}
+
+/** Google's documents spell one value both `autoUpdateDefault` and `AUTO_UPDATE_DEFAULT`. */
+function fold(value: string): string {
+  return value.toLowerCase().replaceAll("_", "");
+}
+
+export const AVAILABILITY = new Vocabulary("unset", { listed: "whitelist", all: "all" });
+export const REPORTS = new Vocabulary("false", { true: "deviceReportEnabled", false: "deviceReportDisabled" });
+export const INSTALL = new Vocabulary("available", {
+  available: "doNotAutoInstall",
+  once: "autoInstallOnce",
+  forced: "forceAutoInstall",
+});
+export const UPDATE = new Vocabulary("default", {
+  default: "autoUpdateDefault",
+  postponed: "autoUpdatePostponed",
+  highPriority: "autoUpdateHighPriority",
+});
+export const NETWORK = new Vocabulary("any", { any: "anyNetwork", unmetered: "unmeteredNetwork" });
+export const CHARGING = new Vocabulary("false", { true: "chargingRequired", false: "chargingNotRequired" });
+export const IDLE = new Vocabulary("false", { true: "deviceIdleRequired", false: "deviceIdleNotRequired" });
+export const ACCOUNT_TYPE = new Vocabulary("unset", { user: "userAccount", device: "deviceAccount" });
+export const DEVICE_STATE = new Vocabulary("disabled", { enabled: "enabled", disabled: "disabled" });
+
+export function productIdOf(packageName: string): string {
+  return `app:${packageName}`;
+}
+
+export function packageOf(productId: string): string {
+  return productId.replace(/^app:/i, "");
+}

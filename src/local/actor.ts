@@ -1,0 +1,33 @@
+import { execFileSync } from "node:child_process";
+import { hostname, userInfo } from "node:os";
+import type { Environment } from "../model/secrets.js";
+import { printable } from "../model/text.js";
+
+export function actorOf(env: Environment): string {
+  return printable(env.EMMCTL_ACTOR || env.GITHUB_ACTOR || env.GITLAB_USER_LOGIN || `${loginName()}@${hostname()}`);
+}
+
+/** Who holds a lock that is taken now. */
+export function holderOf(env: Environment): string {
+  return `${actorOf(env)} (process ${process.pid}) since ${new Date().toISOString().replace(/\.\d+/, "")}`;
+}
+
+function loginName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run under a user id that has no name.
+    return "unknown";
+  }
+}
+
+export function gitCommitOf(folder: string, env: Environment): string | null {
+  try {
+    return execFileSync("git", ["-C", folder, "rev-parse", "--verify", "HEAD"], {
+      encoding: "utf8",
+      stdio: "pipe",
+    }).trim();
+  } catch {
+    return printable(env.GITHUB_SHA || env.CI_COMMIT_SHA || "") || null;
+  }
+}

@@ -1,0 +1,138 @@
+import { invalid, notFound } from "./api.js";
+import { newPerson, requirePerson, savePerson } from "./directory-routes.js";
+import type { Action, DeviceRecord, PolicyRecord } from "./records.js";
+import { switchFault } from "./switches.js";
+import type { World } from "./world.js";
+
+type Direct = Exclude<Action, { do: "enrollIfWaiting" }>;
+type AccountAction = Extract<Direct, { enterprise: string; user: string }>;
+
+/** Changes the world behind the API's back. False when there was nothing to do. */
+export function act(world: World, action: Action): boolean {
+  if (action.do !== "enrollIfWaiting") {
+    perform(world, action);
+    return true;
+  }
+  const id = world.personId(action.user);
+  const key = `${action.enterprise}/${id}`;
+  const exists = world.users.get(key) !== undefined || world.people.get(id)?.deleted === false;
+  if (!exists || world.devices.get(key)?.some((device) => isSameDevice(device, action.androidId))) return false;
+  return act(world, { ...action, do: "enroll" });
+}
+
+function isSameDevice(device: DeviceRecord, androidId: string): boolean {
+  return BigInt(`0x${device.androidId}`) === BigInt(`0x${androidId}`);
+}
+
+function perform(world: World, action: Direct): void {
+  switch (action.do) {
+    case "addUser": {
+      const { email, aliases = [], groups = [] } = action;
+      savePerson(world, { ...newPerson(world, email), aliases, groups }, "set");
+      return;
+    }
+    case "editUser": {
+      const old = requirePerson(world, action.user);
+      const {
+        suspended = old.suspended,
+        email = old.primaryEmail,
+        orgUnit = old.orgUnitPath,
+        givenName = old.givenName,
+      } = action;
+      savePerson(world, { ...old, suspended, primaryEmail: email, orgUnitPath: orgUnit, givenName }, "set");
+      return;
+    }
+    case "unpublish":
+      world.facts.set(`unpublished/app:${action.package}`, "yes");
+      return;
+    case "setSchema":
+      world.schemas.set(`app:${action.package}`, action.restrictions);
+      return;
+    case "ignoreState":
+      world.facts.set(`ignoresState/${action.orgUnit}`, "yes");
+      return;
+    case "setEnterprise":
+      world.facts.set(`enterprise/${action.enterprise}`, action.state);
+      return;
+    case "setSwitch": {
+      const fault = switchFault(action.name, action.setting);
+      if (fault) invalid(fault);
+      world.facts.set(`switch/${action.name}`, action.setting);
+      return;
+    }
+    default:
+      actOnAccount(world, action);
+      return;
+  }
+}
+
+function actOnAccount(world: World, action: AccountAction): void {
+  const id = world.personId(action.user);
+  const key = `${action.enterprise}/${id}`;
+  const user = world.users.get(key);
+  const person = user ? undefined : requirePerson(world, id);
+  const devices = world.devices.get(key) ?? [];
+  const chosen = (androidId: string | undefined): DeviceRecord[] => {
+    const matches = devices.filter((device) => androidId === undefined || isSameDevice(device, androidId));
+    return matches.length > 0 ? matches : notFound("enrolled device");
+  };
+  const editApps = (
+    androidId: string | undefined,
+    name: string,
+    added: NonNullable<PolicyRecord["productPolicy"]>,
+  ): void => {
+    for (const device of chosen(androidId)) {
+      const policyKey = world.policyKey(action.enterprise, id, device.androidId);
+      const policy = world.policies.get(policyKey);
+      const others = policy?.productPolicy?.filter((entry) => entry.productId !== `app:${name}`) ?? [];
+      world.policies.set(policyKey, { ...policy, productPolicy: [...others, ...added] });
+    }
+  };
+
+  switch (action.do) {
+    case "enroll": {
+      const others =
+        user?.accountType === "deviceAccount" ? [] : devices.filter((device) => device.androidId !== action.androidId);
+      if (others.length >= 10) invalid("An account can be on at most 10 devices.");
+      const known = devices.find((device) => device.androidId === action.androidId);
+      world.devices.set(key, [...others, known ?? { androidId: action.androidId, enabled: false }]);
+      return;
+    }
+    case "addApp":
+      editApps(action.androidId, action.package, [{ productId: `app:${action.package}` }]);
+      return;
+    case "removeApp":
+      editApps(action.androidId, action.package, []);
+      return;
+    case "removeDevice": {
+      const gone = chosen(action.androidId);
+      world.devices.set(
+        key,
+        devices.filter((device) => !gone.includes(device)),
+      );
+      return;
+    }
+    case "setState": {
+      const changed = chosen(action.androidId);
+      world.devices.set(
+        key,
+        devices.map((device) => (changed.includes(device) ? { ...device, enabled: action.enabled } : device)),
+      );
+      return;
+    }
+    case "setDisplayName":
+      world.users.set(
+        key,
+        user ? { ...user, displayName: action.displayName } : invalid("A Google account has no display name in Play."),
+      );
+      return;
+    case "refuseTokens":
+      world.facts.set(`refusesTokens/${key}`, "yes");
+      return;
+    case "deleteAccount":
+      if (person) savePerson(world, { ...person, deleted: true }, "set");
+      world.users.set(key, undefined);
+      world.devices.set(key, undefined);
+      return;
+  }
+}

@@ -1,0 +1,132 @@
+import { appendFileSync, closeSync, existsSync, openSync, readFileSync } from "node:fs";
+import { writeWhole } from "../local/files.js";
+import { parseJson } from "../model/collections.js";
+import { Devices, PersonRecord, PolicyRecord, Restrictions, reader, Texts, UserRecord } from "./records.js";
+import { SWITCHES, type SwitchName } from "./switches.js";
+
+/** A table whose readers can be shown the value from before the last write. */
+class Shelf<Value> {
+  readonly #values = new Map<string, Value>();
+  readonly #stale = new Map<string, Value | undefined>();
+
+  constructor(
+    readonly name: string,
+    private readonly decode: (data: unknown) => Value | undefined,
+    private readonly world: World,
+  ) {}
+
+  get(key: string): Value | undefined {
+    return this.#values.get(key);
+  }
+
+  entries(): IterableIterator<[string, Value]> {
+    return this.#values.entries();
+  }
+
+  /** What the API shows: with lagging reads, the first read after a write still sees the old value. */
+  read(key: string): Value | undefined {
+    if (!this.#stale.has(key)) return this.#values.get(key);
+    const old = this.#stale.get(key);
+    this.#stale.delete(key);
+    return old;
+  }
+
+  /** A write through the API. Undefined deletes. */
+  write(key: string, value: Value | undefined): void {
+    const old = this.#values.get(key);
+    this.set(key, value);
+    if (this.world.is("reads", "lagging")) this.#stale.set(key, old);
+  }
+
+  set(key: string, value: Value | undefined): void {
+    this.#stale.delete(key);
+    this.#put(key, value);
+    this.world.log([this.name, key, value ?? null]);
+  }
+
+  restore(key: string, data: unknown): void {
+    this.#put(key, this.decode(data));
+  }
+
+  settle(): void {
+    this.#stale.clear();
+  }
+
+  #put(key: string, value: Value | undefined): void {
+    if (value === undefined) this.#values.delete(key);
+    else this.#values.set(key, value);
+  }
+}
+
+/** All that the sandbox knows. Play's keys begin with the enterprise; the Directory is one for all. */
+export class World {
+  readonly users = new Shelf("users", reader(UserRecord), this);
+  readonly userIds = new Shelf("userIds", reader(Texts), this);
+  readonly devices = new Shelf("devices", reader(Devices), this);
+  readonly policies = new Shelf("policies", reader(PolicyRecord), this);
+  readonly people = new Shelf("people", reader(PersonRecord), this);
+  readonly addresses = new Shelf("addresses", reader(Texts), this);
+  readonly schemas = new Shelf("schemas", reader(Restrictions), this);
+  /** Switches, and single facts such as `unpublished/PACKAGE`. */
+  readonly facts = new Shelf("facts", reader(Texts), this);
+  readonly #shelves = [
+    this.users,
+    this.userIds,
+    this.devices,
+    this.policies,
+    this.people,
+    this.addresses,
+    this.schemas,
+    this.facts,
+  ];
+  #file?: number;
+
+  /** With a path, each write is appended there before it is answered, so the state outlives a `kill -9`. */
+  constructor(path?: string) {
+    if (path === undefined) return;
+    for (const line of existsSync(path) ? readFileSync(path, "utf8").split("\n") : []) {
+      const entry = parseJson(line);
+      if (Array.isArray(entry))
+        this.#shelves.find(({ name }) => name === entry[0])?.restore(String(entry[1]), entry[2]);
+    }
+    const lines = this.#shelves.flatMap((shelf) =>
+      [...shelf.entries()].map((entry) => `${JSON.stringify([shelf.name, ...entry])}\n`),
+    );
+    writeWhole(path, lines.join(""));
+    this.#file = openSync(path, "a");
+  }
+
+  log(entry: unknown): void {
+    if (this.#file !== undefined) appendFileSync(this.#file, `${JSON.stringify(entry)}\n`);
+  }
+
+  is<Name extends SwitchName>(name: Name, setting: (typeof SWITCHES)[Name][number]): boolean {
+    return (this.facts.get(`switch/${name}`) ?? SWITCHES[name][0]) === setting;
+  }
+
+  /** Ids are 21 digits, as Google's are, and are never used twice. */
+  nextId(): string {
+    const number = Number(this.facts.get("lastId") ?? 0) + 1;
+    this.facts.set("lastId", String(number));
+    return `1${String(number).padStart(20, "0")}`;
+  }
+
+  /** By id, primary address or alias. */
+  personId(key: string): string {
+    return this.addresses.get(key.toLowerCase()) ?? key;
+  }
+
+  policyKey(enterprise: string, userId: string, androidId: string): string {
+    return this.is("sharedDevicePolicy", "one") ? `${enterprise}/${androidId}` : `${enterprise}/${userId}/${androidId}`;
+  }
+
+  /** Makes every write visible. */
+  settle(): void {
+    for (const shelf of this.#shelves) shelf.settle();
+  }
+
+  close(): void {
+    if (this.#file !== undefined) closeSync(this.#file);
+    this.#file = undefined;
+  }
+}

@@ -1,0 +1,159 @@
+import { EmmctlError } from "../model/errors.js";
+import type { Database, Queries } from "./database.js";
+
+/** A released migration never changes: add another. */
+export const MIGRATIONS: readonly (readonly string[])[] = [
+  [
+    `create table emmctl.enterprises (
+      enterprise text primary key,
+      stand_in boolean not null,
+      salt_digest text not null,
+      digest_key text not null,
+      revision text,
+      guards jsonb
+    )`,
+    `create table emmctl.accounts (
+      enterprise text not null references emmctl.enterprises,
+      key text not null,
+      lineage text not null,
+      name text not null,
+      former_names jsonb not null,
+      status text not null check (status in ('active', 'incoming', 'replaced', 'renewed', 'suspended', 'forgotten')),
+      type text not null check (type in ('user', 'device', 'google')),
+      identifier text,
+      user_id text,
+      display_name text,
+      protect boolean not null,
+      generation integer not null,
+      declared_generation integer not null,
+      pin text,
+      seen_declared boolean not null,
+      declaration json,
+      inserted_at text,
+      email text,
+      directory_id text,
+      created_by_us boolean not null,
+      suspended_by_us boolean not null,
+      password_digest text,
+      active_name text generated always as (case when status = 'active' then name end) stored,
+      primary key (enterprise, key),
+      unique (enterprise, identifier),
+      unique (enterprise, user_id),
+      unique (enterprise, active_name) deferrable initially deferred
+    )`,
+    "create index on emmctl.accounts (enterprise, name)",
+    `create table emmctl.policies (
+      enterprise text not null references emmctl.enterprises,
+      hash text not null,
+      body text not null,
+      primary key (enterprise, hash)
+    )`,
+    `create table emmctl.devices (
+      enterprise text not null,
+      account_key text not null,
+      android_id text not null,
+      name text,
+      product_set text,
+      policy_hash text,
+      digests jsonb not null,
+      locked_out boolean not null,
+      uninstalled jsonb not null,
+      may_enable boolean not null,
+      primary key (enterprise, account_key, android_id),
+      foreign key (enterprise, account_key) references emmctl.accounts on delete cascade,
+      foreign key (enterprise, policy_hash) references emmctl.policies
+    )`,
+    "create index on emmctl.devices (ltrim(lower(android_id), '0'))",
+    `create table emmctl.revocations (
+      enterprise text not null,
+      account_key text not null,
+      android_id text not null,
+      was_enabled boolean not null,
+      primary key (enterprise, account_key, android_id),
+      foreign key (enterprise, account_key) references emmctl.accounts on delete cascade
+    )`,
+    `create table emmctl.runs (
+      enterprise text not null references emmctl.enterprises,
+      id text not null,
+      command text not null,
+      actor text not null,
+      git_commit text,
+      plan_id text,
+      started_at text not null,
+      primary key (enterprise, id)
+    )`,
+    `create table emmctl.changes (
+      position bigint generated always as identity primary key,
+      enterprise text not null,
+      run_id text not null,
+      at text not null,
+      account text not null,
+      lineage text not null,
+      action text not null,
+      android_id text,
+      user_id text,
+      identifier text,
+      detail text not null,
+      foreign key (enterprise, run_id) references emmctl.runs
+    )`,
+    "create index on emmctl.changes (lineage)",
+    "create index on emmctl.changes (account)",
+    "create index on emmctl.changes (ltrim(lower(android_id), '0')) where action = 'token'",
+    "create table emmctl.lock_holders (enterprise text primary key, holder text not null)",
+    `create view emmctl.mapping as
+      select a.enterprise, a.name, a.type, a.user_id, a.identifier as account_identifier, a.email,
+        a.status <> 'active' as retired,
+        array(
+          select d.android_id from emmctl.devices d
+          where d.enterprise = a.enterprise and d.account_key = a.key order by d.android_id
+        ) as android_ids
+      from emmctl.accounts a
+      where a.status in ('active', 'replaced', 'renewed') and a.user_id is not null`,
+  ],
+];
+
+/** Any number that no enterprise's lock is likely to have. */
+const MIGRATION_LOCK = "28548171904414720";
+
+/** 0 for a database that emmctl has never written to. It only reads. */
+export async function schemaVersion(queries: Queries, migrations = MIGRATIONS): Promise<number> {
+  // The catalog as a table, since a look-up by name may answer from a cache that predates another run's migration.
+  const tables = await queries.query(
+    "select 1 from pg_catalog.pg_tables where schemaname = 'emmctl' and tablename = 'migrations'",
+  );
+  if (tables.length === 0) return 0;
+  const [row] = await queries.query<{ version: number | null }>(
+    "select max(version) as version from emmctl.migrations",
+  );
+  const version = row?.version ?? 0;
+  if (version <= migrations.length) return version;
+  throw new EmmctlError(
+    "store-newer",
+    `The store was written by a newer emmctl (schema ${version}; this one knows ${migrations.length}). Upgrade emmctl.`,
+  );
+}
+
+export interface Migrated {
+  readonly from: number;
+  readonly to: number;
+}
+
+export async function migrate(database: Database, migrations = MIGRATIONS): Promise<Migrated> {
+  const to = migrations.length;
+  if ((await schemaVersion(database, migrations)) === to) return { from: to, to };
+  return database.transaction("write", async (queries) => {
+    await queries.query("select pg_advisory_xact_lock($1::bigint)", [MIGRATION_LOCK]);
+    const from = await schemaVersion(queries, migrations);
+    if (from === 0) {
+      // An administrator may have made the schema for a role that cannot make one.
+      const schemas = await queries.query("select 1 from pg_catalog.pg_namespace where nspname = 'emmctl'");
+      if (schemas.length === 0) await queries.query("create schema emmctl");
+      await queries.query("create table emmctl.migrations (version integer primary key)");
+    }
+    for (const [offset, statements] of migrations.slice(from).entries()) {
+      for (const statement of statements) await queries.query(statement);
+      await queries.query("insert into emmctl.migrations values ($1)", [from + offset + 1]);
+    }
+    return { from, to };
+  });
+}

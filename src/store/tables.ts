@@ -1,0 +1,160 @@
+import type { HistoryRow, Run } from "../model/history.js";
+import type { Revocation, StoredAccount, StoredDevice, StoredEnterprise } from "../model/stored.js";
+import type { Queries } from "./database.js";
+
+type SqlType = "text" | "integer" | "boolean" | "json" | "jsonb";
+
+const ROWS_PER_STATEMENT = 5000;
+
+function columnOf(field: string): string {
+  return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
+/** Reads and writes one table's rows in bulk. Values only ever travel as parameters; `$1` is the enterprise. */
+export class Table<Row extends object> {
+  readonly #fields: string[];
+  readonly #incoming: string;
+
+  constructor(
+    private readonly name: string,
+    types: Record<keyof Row, SqlType>,
+    private readonly key: readonly (keyof Row & string)[],
+  ) {
+    this.#fields = Object.keys(types);
+    const definitions = Object.entries(types).map(([field, type]) => `"${field}" ${type}`);
+    this.#incoming = `json_to_recordset($2::text::json) as r(${definitions.join(", ")})`;
+  }
+
+  select(queries: Queries, enterprise: string, rest = "", params: readonly unknown[] = []): Promise<Row[]> {
+    const columns = this.#fields.map((field) => `${columnOf(field)} as "${field}"`).join(", ");
+    return queries.query(`select ${columns} from emmctl.${this.name} t where enterprise = $1 ${rest}`, [
+      enterprise,
+      ...params,
+    ]);
+  }
+
+  insert(queries: Queries, enterprise: string, rows: readonly Row[], onConflict = ""): Promise<void> {
+    const columns = this.#fields.map(columnOf).join(", ");
+    const sql = `insert into emmctl.${this.name} as t (enterprise, ${columns}) select $1, r.* from ${this.#incoming} ${onConflict}`;
+    return this.#each(queries, sql, enterprise, rows);
+  }
+
+  insertMissing(queries: Queries, enterprise: string, rows: readonly Row[]): Promise<void> {
+    return this.insert(queries, enterprise, rows, `${this.#onKey()} do nothing`);
+  }
+
+  /** `instead` gives the SQL for a field that is not simply overwritten. */
+  upsert(
+    queries: Queries,
+    enterprise: string,
+    rows: readonly Row[],
+    instead: Record<string, string> = {},
+  ): Promise<void> {
+    const assignments = this.#fields.map(
+      (field) => `${columnOf(field)} = ${instead[field] ?? `excluded.${columnOf(field)}`}`,
+    );
+    return this.insert(queries, enterprise, rows, `${this.#onKey()} do update set ${assignments.join(", ")}`);
+  }
+
+  delete(queries: Queries, enterprise: string, rows: readonly Partial<Row>[], also = "", by = this.key): Promise<void> {
+    const matches = by.map((field) => `t.${columnOf(field)} = r."${field}"`).join(" and ");
+    const sql = `delete from emmctl.${this.name} t using ${this.#incoming} where t.enterprise = $1 and ${matches} ${also}`;
+    return this.#each(queries, sql, enterprise, rows);
+  }
+
+  #onKey(): string {
+    return `on conflict (${["enterprise", ...this.key.map(columnOf)].join(", ")})`;
+  }
+
+  async #each(queries: Queries, sql: string, enterprise: string, rows: readonly object[]): Promise<void> {
+    for (let from = 0; from < rows.length; from += ROWS_PER_STATEMENT) {
+      await queries.query(sql, [enterprise, JSON.stringify(rows.slice(from, from + ROWS_PER_STATEMENT))]);
+    }
+  }
+}
+
+export const ENTERPRISES = new Table<StoredEnterprise>(
+  "enterprises",
+  { standIn: "boolean", saltDigest: "text", digestKey: "text", revision: "text", guards: "jsonb" },
+  [],
+);
+
+export const ACCOUNTS = new Table<StoredAccount>(
+  "accounts",
+  {
+    key: "text",
+    lineage: "text",
+    name: "text",
+    formerNames: "jsonb",
+    status: "text",
+    type: "text",
+    identifier: "text",
+    userId: "text",
+    displayName: "text",
+    protect: "boolean",
+    generation: "integer",
+    declaredGeneration: "integer",
+    pin: "text",
+    seenDeclared: "boolean",
+    declaration: "json",
+    insertedAt: "text",
+    email: "text",
+    directoryId: "text",
+    createdByUs: "boolean",
+    suspendedByUs: "boolean",
+    passwordDigest: "text",
+  },
+  ["key"],
+);
+
+export const DEVICES = new Table<StoredDevice>(
+  "devices",
+  {
+    accountKey: "text",
+    androidId: "text",
+    name: "text",
+    productSet: "text",
+    policyHash: "text",
+    digests: "jsonb",
+    lockedOut: "boolean",
+    uninstalled: "jsonb",
+    mayEnable: "boolean",
+  },
+  ["accountKey", "androidId"],
+);
+
+/** The body is JSON in a text column, since Postgres's JSON types refuse some characters that a value may hold. */
+export interface PolicyRow {
+  readonly hash: string;
+  readonly body: string;
+}
+
+export const POLICIES = new Table<PolicyRow>("policies", { hash: "text", body: "text" }, ["hash"]);
+
+export const REVOCATIONS = new Table<Revocation>(
+  "revocations",
+  { accountKey: "text", androidId: "text", wasEnabled: "boolean" },
+  ["accountKey", "androidId"],
+);
+
+export const RUNS = new Table<Run>(
+  "runs",
+  { id: "text", command: "text", actor: "text", gitCommit: "text", planId: "text", startedAt: "text" },
+  ["id"],
+);
+
+export const CHANGES = new Table<HistoryRow>(
+  "changes",
+  {
+    runId: "text",
+    at: "text",
+    account: "text",
+    lineage: "text",
+    action: "text",
+    androidId: "text",
+    userId: "text",
+    identifier: "text",
+    detail: "text",
+  },
+  [],
+);

@@ -1,0 +1,69 @@
+import type { Guards } from "../model/declared.js";
+import type { HistoryRow, Run } from "../model/history.js";
+import type { Policy } from "../model/policy.js";
+import type { Revocation, StoredAccount, StoredDevice } from "../model/stored.js";
+import type { Queries } from "./database.js";
+import { ACCOUNTS, CHANGES, DEVICES, POLICIES, REVOCATIONS, RUNS } from "./tables.js";
+
+/** What one transaction writes. */
+export interface Writes {
+  readonly run?: Run;
+  readonly policies?: ReadonlyMap<string, Policy>;
+  readonly accounts?: readonly StoredAccount[];
+  /** Written only where no row has the key, for those who hold no lock. */
+  readonly accountsIfAbsent?: readonly StoredAccount[];
+  /** Sets the `userId` alone, for the same reason. */
+  readonly userIds?: readonly StoredAccount[];
+  readonly droppedAccounts?: readonly StoredAccount[];
+  /** Keys of accounts that were made anew, whose old devices mean nothing now. */
+  readonly clearedDevices?: readonly string[];
+  readonly devices?: readonly StoredDevice[];
+  readonly droppedDevices?: readonly StoredDevice[];
+  readonly revocations?: readonly Revocation[];
+  readonly droppedRevocations?: readonly Revocation[];
+  readonly history?: readonly HistoryRow[];
+  readonly revision?: string;
+  readonly settings?: { readonly guards: Guards; readonly saltDigest: string };
+}
+
+// A renewal takes no lock, so an apply that read the row before it must not bring the old account back.
+const KEEP_RENEWAL = {
+  status: "case when t.status = 'renewed' and excluded.status <> 'forgotten' then t.status else excluded.status end",
+};
+
+// An enrolment may have made the account again since we deleted it, and that one must stay tracked.
+const SAME_ACCOUNT = 'and (t.user_id is null or t.user_id = r."userId")';
+
+export async function write(queries: Queries, enterprise: string, writes: Writes): Promise<void> {
+  const policies = [...(writes.policies ?? [])].map(([hash, policy]) => ({ hash, body: JSON.stringify(policy) }));
+  const cleared = (writes.clearedDevices ?? []).map((accountKey) => ({ accountKey }));
+  await RUNS.insertMissing(queries, enterprise, writes.run ? [writes.run] : []);
+  await POLICIES.insertMissing(queries, enterprise, policies);
+  await ACCOUNTS.delete(queries, enterprise, writes.droppedAccounts ?? [], SAME_ACCOUNT);
+  await ACCOUNTS.upsert(queries, enterprise, writes.accounts ?? [], KEEP_RENEWAL);
+  await ACCOUNTS.insert(queries, enterprise, writes.accountsIfAbsent ?? [], "on conflict (enterprise, key) do nothing");
+  await ACCOUNTS.insert(
+    queries,
+    enterprise,
+    writes.userIds ?? [],
+    "on conflict (enterprise, key) do update set user_id = excluded.user_id, inserted_at = excluded.inserted_at",
+  );
+  await DEVICES.delete(queries, enterprise, cleared, "", ["accountKey"]);
+  await DEVICES.delete(queries, enterprise, writes.droppedDevices ?? []);
+  await DEVICES.upsert(queries, enterprise, writes.devices ?? []);
+  await REVOCATIONS.delete(queries, enterprise, writes.droppedRevocations ?? []);
+  await REVOCATIONS.insertMissing(queries, enterprise, writes.revocations ?? []);
+  await CHANGES.insert(queries, enterprise, writes.history ?? []);
+  if (writes.revision) {
+    await queries.query("update emmctl.enterprises set revision = $2 where enterprise = $1", [
+      enterprise,
+      writes.revision,
+    ]);
+  }
+  if (writes.settings) {
+    await queries.query(
+      "update emmctl.enterprises set guards = $2::text::jsonb, salt_digest = $3 where enterprise = $1",
+      [enterprise, JSON.stringify(writes.settings.guards), writes.settings.saltDigest],
+    );
+  }
+}
