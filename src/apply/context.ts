@@ -1,0 +1,28 @@
+import type { GoogleWriter, UserRef } from "../google/ports.js";
+import type { Policy } from "../model/policy.js";
+import type { Secrets } from "../model/secrets.js";
+import { isFresh, type StoredAccount } from "../model/stored.js";
+import type { Entry } from "./journal.js";
+
+/** What a step works with. A step commits its intents itself, and returns its result for the caller to commit. */
+export interface StepContext {
+  readonly google: GoogleWriter;
+  readonly secrets: Secrets;
+  readonly policies: ReadonlyMap<string, Policy>;
+  readonly commit: (entry: Entry) => Promise<void>;
+  /** Asked anew, since `revoke` takes no lock and may have run since the plan. */
+  readonly isRevoked: (accountKey: string, androidId: string) => Promise<boolean>;
+}
+
+export function playRef(account: StoredAccount): UserRef {
+  return refTo(account.userId, account);
+}
+
+export function directoryRef(account: StoredAccount): UserRef {
+  return refTo(account.directoryId, account);
+}
+
+function refTo(id: string | null, account: StoredAccount): UserRef {
+  if (id === null) throw new Error(`${account.name} has no id to write to`);
+  return { userId: id, isFresh: isFresh(account) };
+}

@@ -1,0 +1,47 @@
+import { codeOf } from "../model/errors.js";
+import type { StoredAccount } from "../model/stored.js";
+import type { RemovalStep } from "../model/work.js";
+import { insertAccount, withIntent } from "./account-step.js";
+import { directoryRef, playRef, type StepContext } from "./context.js";
+import type { Entry } from "./journal.js";
+
+/** Ends an account at Google, and returns what the store must then do. Its row always outlives it. */
+export async function runRemovalStep(
+  context: StepContext,
+  op: RemovalStep["op"],
+  account: StoredAccount,
+): Promise<Entry> {
+  const { google } = context;
+  const suspended: StoredAccount = { ...account, status: "suspended", suspendedByUs: true };
+  switch (op) {
+    case "release":
+      return { droppedAccounts: [account] };
+    case "keepSuspended":
+      return { accounts: [suspended] };
+    case "suspendUser":
+      await withIntent(context, { ...account, suspendedByUs: true }, account, async () =>
+        (await google.directory()).updateUser(directoryRef(account), { suspended: true }),
+      );
+      return { accounts: [suspended] };
+    case "deleteUser":
+      await (await google.directory()).deleteUser(directoryRef(account));
+      return { droppedAccounts: [account] };
+    case "delete": {
+      const settled = account.userId === null ? await settle(context, account) : account;
+      if (settled.userId !== null) await google.play.deleteUser(playRef(settled));
+      return { droppedAccounts: [settled] };
+    }
+  }
+}
+
+/** An intent may or may not have made an account, and only repeating the insert can tell its id. */
+async function settle(context: StepContext, intent: StoredAccount): Promise<StoredAccount> {
+  try {
+    // The row stays an intent: if we stop after the delete, it must not hold an id that a later insert outdates.
+    return { ...intent, userId: await insertAccount(context, intent), insertedAt: new Date().toISOString() };
+  } catch (error) {
+    // An account of another type cannot have come from our insert, so it is not ours to delete.
+    if (codeOf(error) === "identifier-foreign") return intent;
+    throw error;
+  }
+}

@@ -1,0 +1,71 @@
+import { once } from "../model/collections.js";
+import type { Desired } from "../model/declared.js";
+import { EmmctlError } from "../model/errors.js";
+import type { RunOptions } from "../model/events.js";
+import type { Notice, Report } from "../model/plan.js";
+import type { Session } from "../session/session.js";
+import { type PrepareInput, prepare, type RefreshMode } from "./prepare.js";
+
+/** What `plan` and `apply` have in common. */
+export interface CompareOptions extends RunOptions {
+  /** Which accounts to read from Google. Default: `all`. */
+  readonly refresh?: RefreshMode;
+  /** Only the accounts whose names match one of these. `*` and `?` are wild. */
+  readonly targets?: readonly string[];
+  /** Lets up to this many removals past the guards. */
+  readonly allowRemovals?: number;
+  /** A CSV file of password hashes, for `manage` mode. */
+  readonly passwords?: string;
+}
+
+export interface PlanOptions extends CompareOptions {
+  /** Saves the plan to this file, unless it is blocked. */
+  readonly out?: string;
+  /** Shows configuration values read from Google that no manifest has held. */
+  readonly reveal?: boolean;
+}
+
+export interface Declarations {
+  readonly desired: Desired;
+  readonly warnings: readonly Notice[];
+}
+
+export async function plan(session: Session, declarations: Declarations, options: PlanOptions): Promise<Report> {
+  if (options.reveal && options.out !== undefined) {
+    throw new EmmctlError("usage", "--reveal cannot go with --out, since a plan file must hold no secret.");
+  }
+  if (options.refresh !== "none") session.requireCredentials();
+  const common = await commonInput(session, declarations, options);
+  const applied = await (await session.store("read", options)).load();
+  const google = once(() => session.google({ ...options, directoryScope: "read" }));
+  const input = { ...common, applied, google, reveal: options.reveal };
+  const prepared = await prepare(input);
+  if (options.out !== undefined)
+    (await import("./saved-plan.js")).savePlan(options.out, session.settings, input, prepared);
+  return prepared.report;
+}
+
+export async function commonInput(
+  { settings }: Session,
+  { desired, warnings }: Declarations,
+  options: CompareOptions,
+): Promise<Omit<PrepareInput, "applied" | "google">> {
+  if (options.passwords !== undefined && desired.directory?.mode !== "manage") {
+    throw new EmmctlError("usage", "--passwords needs a manifest with directory.mode: manage.");
+  }
+  return {
+    desired,
+    manifestWarnings: warnings,
+    env: settings.env,
+    passwords:
+      options.passwords === undefined
+        ? undefined
+        : (await import("../manifest/passwords.js")).readPasswords(options.passwords),
+    refresh: options.refresh ?? "all",
+    targets: options.targets ?? [],
+    allowRemovals: options.allowRemovals ?? 0,
+    trustsEmptySchemas: !settings.sandbox,
+    signal: options.signal,
+    onEvent: options.onEvent,
+  };
+}

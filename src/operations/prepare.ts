@@ -1,0 +1,165 @@
+import type { GoogleReader } from "../google/ports.js";
+import { forEachConcurrently } from "../model/collections.js";
+import { type Desired, policiesUsedBy } from "../model/declared.js";
+import { EmmctlError } from "../model/errors.js";
+import type { RunOptions } from "../model/events.js";
+import { nameOf, type Subject } from "../model/live.js";
+import type { Notice, Report } from "../model/plan.js";
+import { type Environment, newDigestKey, type PasswordHash, Secrets } from "../model/secrets.js";
+import type { Applied } from "../model/stored.js";
+import { changesOf, type Work } from "../model/work.js";
+import { checkGuards, warnOfLoosening } from "../plan/guards.js";
+import { pairAccounts } from "../plan/pairing.js";
+import { type Comparison, compare } from "../plan/planner.js";
+import { judgeProducts, type Product } from "../plan/products.js";
+import { type Fingerprinting, keepReviewed, type Reviewed } from "../plan/review.js";
+import { differsFromApplied, selectTargets } from "../plan/scope.js";
+import { refresh } from "../refresh/refresh.js";
+
+export type RefreshMode = "all" | "changed" | "none";
+
+export interface PrepareInput extends RunOptions {
+  readonly desired: Desired;
+  readonly applied: Applied;
+  /** Called only if something has to be read. */
+  readonly google: () => Promise<GoogleReader>;
+  readonly env: Environment;
+  readonly passwords?: ReadonlyMap<string, PasswordHash>;
+  readonly refresh: RefreshMode;
+  readonly targets: readonly string[];
+  readonly allowRemovals: number;
+  readonly reveal?: boolean;
+  /** The sandbox knows no app's schema, so its empty ones say nothing. */
+  readonly trustsEmptySchemas: boolean;
+  readonly manifestWarnings: readonly Notice[];
+  /** A plan that was seen earlier: read only what it touches, and keep only its changes. */
+  readonly reviewed?: Reviewed & { readonly isKeyed: boolean };
+}
+
+export interface Prepared {
+  readonly report: Report;
+  readonly work: readonly Work[];
+  readonly fingerprinting: Fingerprinting;
+}
+
+/** Reads, compares and judges. `plan` and `apply` both go through here, so they refuse the same things. */
+export async function prepare(input: PrepareInput): Promise<Prepared> {
+  const { desired, applied, reviewed } = input;
+  const secrets = new Secrets(applied.enterprise?.digestKey ?? newDigestKey(), input.env, input.passwords);
+  const all = pairAccounts(desired, applied);
+  const targeted = selectTargets(all, input.targets);
+  secrets.requireAll(
+    policiesUsedBy(
+      targeted.map((subject) => subject.declared),
+      desired,
+    ),
+  );
+
+  const shouldRead = chooseReads(input, secrets);
+  const subjects = shouldRead
+    ? await refresh(await input.google(), targeted, applied, { ...input, directory: desired.directory, shouldRead })
+    : targeted;
+  const comparison = compare({
+    desired,
+    applied,
+    subjects,
+    untargeted: others(all, targeted),
+    secrets,
+    reveal: input.reveal,
+  });
+  if (comparison.errors[0])
+    throw new EmmctlError(comparison.errors[0].code, comparison.errors.map((error) => error.message).join("\n"));
+
+  const isKeyed = reviewed?.isKeyed ?? applied.enterprise !== undefined;
+  const fingerprinting = { secrets: isKeyed ? secrets : undefined, ignoreApps: desired.enterprise.ignoreApps };
+  const { work, moved } = reviewed
+    ? keepReviewed(reviewed, comparison.work, fingerprinting)
+    : { work: comparison.work, moved: [] };
+  if (moved.length > 0) throw staleError(moved);
+
+  const products = await checkProducts(input, comparison);
+  const guards = checkGuards({
+    guards: desired.guards,
+    allowRemovals: input.allowRemovals,
+    applied,
+    work,
+    gone: comparison.gone,
+  });
+  const report: Report = {
+    format: 1,
+    enterprise: desired.enterprise.id,
+    changes: work.flatMap(changesOf),
+    waiting: comparison.waiting,
+    blockers: [...comparison.blockers, ...guards, ...products.blockers],
+    warnings: [
+      ...warnOfNewStore(desired, applied),
+      ...warnOfLoosening(applied.enterprise?.guards, desired.guards),
+      ...input.manifestWarnings,
+      ...comparison.warnings,
+      ...products.warnings,
+    ],
+  };
+  return { report, work, fingerprinting };
+}
+
+export function others(all: readonly Subject[], targeted: readonly Subject[]): Subject[] {
+  if (all === targeted) return [];
+  const chosen = new Set(targeted);
+  return all.filter((subject) => !chosen.has(subject));
+}
+
+function chooseReads(
+  { reviewed, refresh: mode, desired, applied }: PrepareInput,
+  secrets: Secrets,
+): ((subject: Subject) => boolean) | undefined {
+  if (reviewed) {
+    const names = new Set(reviewed.accounts);
+    return (subject) => names.has(nameOf(subject));
+  }
+  if (mode === "none") return undefined;
+  return mode === "all" ? () => true : differsFromApplied(desired, applied, secrets);
+}
+
+const MOST_MOVES_SHOWN = 20;
+
+export function staleError(moved: readonly string[]): EmmctlError {
+  const rest = moved.length > MOST_MOVES_SHOWN ? [`and ${moved.length - MOST_MOVES_SHOWN} more`] : [];
+  const list = [...moved.slice(0, MOST_MOVES_SHOWN), ...rest].map((line) => `  ${line}\n`).join("");
+  return new EmmctlError(
+    "stale-plan",
+    `The plan is stale:\n${list}Nothing was changed. Make a new plan, and review it.`,
+  );
+}
+
+function warnOfNewStore(desired: Desired, applied: Applied): Notice[] {
+  if (applied.enterprise) return [];
+  const message = `This store has never seen ${desired.enterprise.id}. Unless this is the first apply, it is the wrong store: check EMMCTL_DATABASE_URL.`;
+  return [{ code: "new-store", message }];
+}
+
+async function checkProducts(
+  input: PrepareInput,
+  comparison: Comparison,
+): Promise<{ blockers: Notice[]; warnings: Notice[] }> {
+  const wanted = comparison.products.list();
+  if (wanted.length === 0) return { blockers: [], warnings: [] };
+  if (input.refresh === "none") {
+    return {
+      blockers: [],
+      warnings: [{ code: "products-unchecked", message: "With --refresh none, new apps are not looked up in Play." }],
+    };
+  }
+  const { play, width } = await input.google();
+  const products: Product[] = [];
+  await forEachConcurrently([...wanted.entries()], width, async ([index, [packageName, configs]]) => {
+    const exists = await play.hasProduct(packageName);
+    const schema = exists && configs.length > 0 ? await play.getRestrictions(packageName) : null;
+    products[index] = {
+      packageName,
+      configs,
+      exists,
+      restrictions: schema?.length || input.trustsEmptySchemas ? (schema ?? undefined) : undefined,
+    };
+  });
+  return judgeProducts(products);
+}

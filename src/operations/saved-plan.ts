@@ -1,0 +1,107 @@
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { type PlanContent, type PlanFile, writePlanFile } from "../formats/plan-file.js";
+import { gitCommitOf } from "../local/actor.js";
+import type { Desired } from "../model/declared.js";
+import { EmmctlError, fileError } from "../model/errors.js";
+import type { Applied } from "../model/stored.js";
+import { review } from "../plan/review.js";
+import type { Settings } from "../session/settings.js";
+import type { Store } from "../store/store.js";
+import { type Prepared, type PrepareInput, staleError } from "./prepare.js";
+
+type Basis = PlanContent["basis"];
+
+export function savePlan(
+  path: string,
+  settings: Settings,
+  input: PrepareInput,
+  { report, work, fingerprinting }: Prepared,
+): void {
+  const wasPlan = holdsPlan(path);
+  if (report.blockers.length > 0) {
+    // A later step must not mistake an earlier plan for this one.
+    if (wasPlan) rmSync(path);
+    return;
+  }
+  const { enterprise, guards, directory, policies, accounts } = input.desired;
+  const { seen, accounts: touched } = review(work, fingerprinting);
+  const folder = settings.folder ?? ".";
+  writePlanFile(path, {
+    plan: report,
+    basis: {
+      revision: input.applied.enterprise?.revision ?? null,
+      isKeyed: fingerprinting.secrets !== undefined,
+      world: worldOf(settings),
+      checksProducts: input.refresh !== "none",
+      allowRemovals: input.allowRemovals,
+      targets: input.targets,
+      accounts: touched,
+      seen,
+      gitCommit: gitCommitOf(folder, settings.env),
+      manifestFolder: portablePath(folder, path),
+    },
+    desired: { enterprise, guards, directory, policies: [...policies], accounts },
+  });
+}
+
+/** Refuses a manifest or roster, which a slip of `--out` for `-f` would otherwise destroy. */
+function holdsPlan(path: string): boolean {
+  if (!existsSync(path)) return false;
+  let start: string;
+  try {
+    start = readFileSync(path).subarray(0, 32).toString();
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+  const isPlan = start.startsWith('{"kind":"emmctl-plan"');
+  if (isPlan || start === "" || !/\.(ya?ml|csv)$/i.test(path)) return isPlan;
+  throw new EmmctlError("usage", `--out would overwrite ${path}, which is no plan file. Name another file.`);
+}
+
+function worldOf({ sandbox, standIn }: Settings): Basis["world"] {
+  return sandbox ? "sandbox" : standIn ? "standIn" : "google";
+}
+
+/** The embedded store lies beside the manifest. The way there is kept only if it names nothing outside the project. */
+function portablePath(folder: string, planPath: string): Basis["manifestFolder"] {
+  for (const [from, start] of [
+    ["cwd", "."],
+    ["plan", dirname(planPath)],
+  ] as const) {
+    const path = relative(start, folder);
+    const parts = path.split(sep);
+    const isClose = !parts.includes("..") || (from === "plan" && parts.every((part) => part === ".."));
+    if (isClose && !isAbsolute(path)) return { from, path: parts.join("/") };
+  }
+  return null;
+}
+
+export function manifestFolderOf({ basis: { manifestFolder } }: PlanFile, planPath: string): string | undefined {
+  if (!manifestFolder) return undefined;
+  return join(manifestFolder.from === "cwd" ? "." : dirname(planPath), manifestFolder.path);
+}
+
+export function desiredOf({ desired }: PlanFile): Desired {
+  return { ...desired, policies: new Map(desired.policies), productSets: new Map() };
+}
+
+const WORLDS = { google: "against Google", standIn: "against a stand-in (EMMCTL_API_URL)", sandbox: "with --sandbox" };
+
+export function requireSameWorld({ basis }: PlanFile, settings: Settings): void {
+  if (basis.world === worldOf(settings)) return;
+  throw new EmmctlError("stale-plan", `The plan was made ${WORLDS[basis.world]}, and must be applied the same way.`);
+}
+
+export async function requireSameStore({ basis, checksum }: PlanFile, store: Store, applied: Applied): Promise<void> {
+  const revision = applied.enterprise?.revision ?? null;
+  if (revision === basis.revision && (applied.enterprise || !basis.isKeyed)) return;
+  const runs = await store.runs(revision, checksum);
+  const same = runs.find((run) => run.planId === checksum);
+  const latest = runs.find((run) => run.id === revision);
+  const isSameStore = basis.revision === null || (await store.runs(basis.revision, "")).length > 0;
+  if (same) throw staleError([`it was already applied, by ${same.actor} at ${same.startedAt}`]);
+  if (latest && isSameStore)
+    throw staleError([`another apply has changed the store since, by ${latest.actor} at ${latest.startedAt}`]);
+  throw staleError([`the store (${store.description}) is not the one that the plan saw, or has been restored since`]);
+}

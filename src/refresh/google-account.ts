@@ -1,0 +1,66 @@
+import type { GoogleReader } from "../google/ports.js";
+import { once } from "../model/collections.js";
+import type { DirectorySettings } from "../model/declared.js";
+import type { DirectoryUser, LiveAccount, Subject } from "../model/live.js";
+import { isFresh } from "../model/stored.js";
+
+/** From this many accounts on, a listing at 500 users a call costs less of the Directory's small quota. */
+const LIST_FROM = 200;
+
+interface Found<User> {
+  readonly user: User | null;
+  readonly addressTakenBy?: string;
+}
+
+/** Finds a google account by its stored ids, or else by its address. */
+export class GoogleAccountReader {
+  readonly #listing = once(async () => {
+    const users = await (await this.google.directory()).listUsers({});
+    return new Map(users.flatMap((user) => [user.id, user.email, ...user.aliases].map((key) => [key, user] as const)));
+  });
+
+  constructor(
+    private readonly google: GoogleReader,
+    private readonly directory: DirectorySettings | undefined,
+    private readonly accounts: number,
+  ) {}
+
+  async read({ declared, stored }: Subject): Promise<LiveAccount> {
+    const own = stored?.type === "google" ? stored : undefined;
+    const isRecent = own !== undefined && isFresh(own);
+    const { play } = this.google;
+    const byUserId = own?.userId ? await play.getUser({ userId: own.userId, isFresh: isRecent }) : null;
+    const isLinked = Boolean(own?.userId ?? own?.directoryId);
+    // A leaver's address may since have passed to someone else, so only an unfinished creation goes by it.
+    const address = declared?.type === "google" ? declared.email : isLinked ? undefined : (own?.email ?? undefined);
+    const isNewAddress = isLinked && address !== own?.email;
+    if (!this.directory) return resolve(byUserId, address, isNewAddress, (email) => play.findUser(email));
+
+    const directoryKey = own?.directoryId ?? byUserId?.email;
+    // A creation that has no result may never have happened, and its user is not worth a long wait.
+    const byId = directoryKey ? await this.#person(directoryKey, isRecent) : null;
+    const { user: person, addressTakenBy } = await resolve(byId, address, isNewAddress, (email) =>
+      this.#person(email, false),
+    );
+    const user = person && (person === byId && byUserId ? byUserId : await play.findUser(person.email));
+    return { user, directoryUser: person, addressTakenBy };
+  }
+
+  /** A listing may lag behind, so a recent user and a miss are asked for singly. */
+  async #person(key: string, isRecent: boolean): Promise<DirectoryUser | null> {
+    const listed = this.accounts >= LIST_FROM && !isRecent ? (await this.#listing()).get(key) : undefined;
+    return listed ?? (await this.google.directory()).getUser(key, isRecent);
+  }
+}
+
+async function resolve<User extends { readonly id: string; readonly email?: string }>(
+  byId: User | null,
+  address: string | undefined,
+  isNewAddress: boolean,
+  find: (address: string) => Promise<User | null>,
+): Promise<Found<User>> {
+  if (address === undefined || byId?.email === address) return { user: byId };
+  const byAddress = await find(address);
+  const isAnothers = byAddress !== null && (byId ? byAddress.id !== byId.id : isNewAddress);
+  return isAnothers ? { user: byId, addressTakenBy: byAddress.email ?? address } : { user: byId ?? byAddress };
+}
