@@ -1,0 +1,173 @@
+import { playCredentials } from "../google/credentials.js";
+import type { EnterpriseInfo } from "../google/ports.js";
+import { type LoadedManifest, readManifest } from "../manifest/load.js";
+import type { Check } from "../model/check.js";
+import { type Desired, policiesUsedBy } from "../model/declared.js";
+import { EmmctlError } from "../model/errors.js";
+import type { RunOptions } from "../model/events.js";
+import { sha256, wantedIdentifier } from "../model/identifier.js";
+import { formatProblem } from "../model/problem.js";
+import { Secrets } from "../model/secrets.js";
+import { type Applied, hasNewIdentity } from "../model/stored.js";
+import { count, quote } from "../model/text.js";
+import { pairAccounts } from "../plan/pairing.js";
+import { Session } from "../session/session.js";
+import { type OpenOptions, readSettings } from "../session/settings.js";
+import type { Store } from "../store/store.js";
+
+type Finding = string | Omit<Check, "name">;
+
+class Checklist {
+  readonly checks: Check[] = [];
+
+  /** Returns what `read` found, if the check did not fail. */
+  async check<Value>(
+    name: string,
+    read: () => Value | Promise<Value>,
+    judge: (value: Value) => Finding,
+  ): Promise<Value | undefined> {
+    try {
+      const value = await read();
+      const finding = judge(value);
+      this.checks.push({ name, ...(typeof finding === "string" ? { status: "ok", message: finding } : finding) });
+      return value;
+    } catch (error) {
+      if (!(error instanceof EmmctlError) || error.code === "interrupted") throw error;
+      this.checks.push({ name, status: "failed", message: error.message });
+      return undefined;
+    }
+  }
+
+  skip(names: readonly string[], needed: string): void {
+    for (const name of names) this.checks.push({ name, status: "skipped", message: `Needs the ${needed}.` });
+  }
+}
+
+/** It writes nothing, and goes on past a failure as far as it can. */
+export async function doctor(manifestPath: string, options: OpenOptions & RunOptions): Promise<Check[]> {
+  const list = new Checklist();
+  const { env = process.env, sandbox } = options;
+  const manifest = await list.check("manifest", () => readManifest(manifestPath), judgeManifest);
+  const source = await list.check(
+    "credentials",
+    () => (sandbox ? "the sandbox" : playCredentials(env).source),
+    (from) => `Taken from ${from}.`,
+  );
+  if (!manifest) {
+    list.skip(["enterprise", "store"], "manifest");
+    return list.checks;
+  }
+  const { desired, folder } = manifest;
+  await list.check(
+    "secrets",
+    () => new Secrets("", env),
+    (secrets) => judgeSecrets(secrets, desired),
+  );
+  const session = new Session(readSettings(desired.enterprise.id, folder, options));
+  try {
+    if (source) await checkGoogle(list, session, desired, options);
+    else list.skip(["enterprise"], "credentials");
+    await checkStore(list, session, desired);
+  } finally {
+    await session.close();
+  }
+  return list.checks;
+}
+
+function judgeManifest({ desired, warnings }: LoadedManifest): Finding {
+  const summary = `${count(desired.accounts.length, "account")} and ${count(desired.productSets.size, "product set")}.`;
+  return warnings.length === 0
+    ? summary
+    : { status: "warning", message: [summary, ...warnings.map(formatProblem)].join("\n") };
+}
+
+function judgeSecrets(secrets: Secrets, desired: Desired): Finding {
+  secrets.requireAll(policiesUsedBy(desired.accounts, desired));
+  return "Every $env variable that is needed is set.";
+}
+
+async function checkGoogle(list: Checklist, session: Session, desired: Desired, options: RunOptions): Promise<void> {
+  const directoryScope = desired.directory?.mode === "manage" ? "write" : "read";
+  const google = await session.google({ ...options, directoryScope, isBrisk: true });
+  await list.check(
+    "enterprise",
+    () => google.play.getEnterprise(),
+    (enterprise) => judgeEnterprise(enterprise, desired),
+  );
+  if (!desired.directory) return;
+  await list.check(
+    "directory",
+    async () => (await google.directory()).checkAccess(),
+    () => `It answers, with the ${directoryScope === "write" ? "read-write" : "read-only"} scope.`,
+  );
+}
+
+function judgeEnterprise({ id, name, type }: EnterpriseInfo, desired: Desired): Finding {
+  const summary = `${id} answers: ${quote(name ?? "")}, of the type ${type ?? "unknown"}.`;
+  if (type !== "managedGooglePlayAccountsEnterprise" || !desired.accounts.some((account) => account.type === "google"))
+    return summary;
+  const message = `${summary} The manifest's google accounts need a managed Google domain: upgrade the enterprise, or use type: user.`;
+  return { status: "failed", message };
+}
+
+async function checkStore(list: Checklist, session: Session, desired: Desired): Promise<void> {
+  const opened = await list.check(
+    "store",
+    async () => {
+      const store = await session.store("read");
+      return { store, applied: await store.load() };
+    },
+    ({ store, applied }) => judgeStore(store, applied, desired),
+  );
+  if (!opened) return list.skip(["lock", "recovery"], "store");
+  if (opened.store.exists)
+    await list.check(
+      "lock",
+      () => tryLockTwice(opened.store),
+      (finding) => finding,
+    );
+  await list.check("recovery", () => unrecoverable(desired, opened.applied), judgeRecovery);
+}
+
+function judgeStore(store: Store, { enterprise, accounts }: Applied, desired: Desired): Finding {
+  if (!enterprise)
+    return `The store (${store.description}) has not seen this enterprise yet; the first apply sets it up.`;
+  const summary = `The store (${store.description}) holds ${count(accounts.filter((row) => row.status === "active").length, "account")}.`;
+  if (accounts.length === 0 || enterprise.saltDigest === sha256(desired.enterprise.identifierSalt)) return summary;
+  return { status: "failed", message: `${summary} It was made with another identifierSalt: restore the old one.` };
+}
+
+async function tryLockTwice(store: Store): Promise<Finding> {
+  const first = await store.tryLock();
+  if ("holder" in first) return `It is held by ${first.holder}.`;
+  const second = await store.tryLock().finally(() => first.release());
+  if ("holder" in second) return "It is free, and keeps a second run out.";
+  await second.release();
+  return {
+    status: "failed",
+    message: "Two connections could hold it at once. Connect to Postgres directly, and not through this proxy.",
+  };
+}
+
+/** The accounts whose identifier the manifest alone would not give. */
+function unrecoverable(desired: Desired, applied: Applied): string[] {
+  return pairAccounts(desired, applied).flatMap(({ declared, stored }) => {
+    if (stored?.status !== "active" || stored.type === "google" || (!declared && stored.seenDeclared)) return [];
+    if (
+      declared &&
+      (wantedIdentifier(desired.enterprise, declared) === stored.identifier || hasNewIdentity(stored, declared))
+    )
+      return [];
+    const remedy =
+      stored.identifier === null
+        ? `# it has no identifier; keep its userId, ${stored.userId}`
+        : `identifier: ${quote(stored.identifier)}`;
+    return `  ${quote(declared?.name ?? stored.name)}:\n    ${remedy}`;
+  });
+}
+
+function judgeRecovery(lines: readonly string[]): Finding {
+  if (lines.length === 0) return "Every account could be found again from the manifest alone.";
+  const head = `${count(lines.length, "account")} could not be found again if the store were lost. Add these lines to the manifest:`;
+  return { status: "warning", message: [head, ...lines].join("\n") };
+}

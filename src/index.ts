@@ -1,0 +1,23 @@
+// The library. Everything here is a promise to its users, and nothing here prints or exits.
+export type { ImportOptions, ImportResult } from "./adopt/import.js";
+export type { EnrollRequest, EnrollResult } from "./enroll/enroll.js";
+export type { EnrollmentToken, EnrollmentTokenOptions } from "./enroll/enrollment-token.js";
+export type { RevokeOptions, RevokeResult } from "./enroll/revoke.js";
+export type { EnterpriseInfo } from "./google/ports.js";
+export { type Enterprise, openEnterprise } from "./library/enterprise.js";
+export { loadManifest, loadPlan, type Manifest, type SavedPlan } from "./library/sources.js";
+export { doctor, pullRosters } from "./library/standalone.js";
+export { initManifest } from "./manifest/starter.js";
+export type { Check } from "./model/check.js";
+export { EmmctlError } from "./model/errors.js";
+export type { EmmctlEvent, RunOptions } from "./model/events.js";
+export type { HistoryEntry } from "./model/history.js";
+export type { AccountSelector, MappedAccount } from "./model/mapping.js";
+export type { Change, FieldChange, Notice, Report } from "./model/plan.js";
+export { InvalidFileError, type Problem } from "./model/problem.js";
+export type { ApplyOptions } from "./operations/apply.js";
+export type { DriftOptions } from "./operations/drift.js";
+export type { PlanOptions } from "./operations/plan.js";
+export { type RenderOptions, renderReport } from "./render/report.js";
+export type { PulledRoster } from "./roster/pull.js";
+export type { OpenOptions } from "./session/settings.js";

@@ -1,0 +1,108 @@
+// The `sandbox` commands. They are no part of the public library, so that the sandbox is free to change.
+import { randomBytes } from "node:crypto";
+import { makeStateFolder } from "../local/files.js";
+import { folderOf } from "../manifest/files.js";
+import { spellAndroidId } from "../model/android-id.js";
+import { groupBy } from "../model/collections.js";
+import type { DeclaredAccount } from "../model/declared.js";
+import { isLoopback } from "../model/loopback.js";
+import type { StoredAccount } from "../model/stored.js";
+import { checkSelector, unknownAccount } from "../operations/mapping.js";
+import { type Hosted, hostSandbox, resetSandbox, sendAction } from "../sandbox/host.js";
+import type { Action } from "../sandbox/records.js";
+import type { Conditions } from "../sandbox/server.js";
+import { Session } from "../session/session.js";
+import { type OpenOptions, readApiUrl, readSettings, sandboxFolder, stateFolder } from "../session/settings.js";
+import { contentsOf, type Manifest } from "./sources.js";
+
+export { FAULTS, Quota, randomFaults } from "../sandbox/faults.js";
+export type { Action };
+export { sendAction };
+
+function placeOf(manifestPath: string | undefined, { env = process.env, lockTimeout }: OpenOptions) {
+  const place = { env, lockTimeout, folder: manifestPath === undefined ? "." : folderOf(manifestPath) };
+  makeStateFolder(stateFolder(place));
+  return place;
+}
+
+export function serveSandbox(
+  manifestPath: string | undefined,
+  options: OpenOptions,
+  port: number,
+  conditions: Conditions,
+): Promise<Hosted> {
+  const place = placeOf(manifestPath, options);
+  return hostSandbox(sandboxFolder(place), place, { port, conditions });
+}
+
+export function emptySandbox(manifestPath: string | undefined, options: OpenOptions): Promise<void> {
+  const place = placeOf(manifestPath, options);
+  return resetSandbox(sandboxFolder(place), place);
+}
+
+/** Plays the parts that are not emmctl's, in the sandbox at `EMMCTL_API_URL` or else the state folder's own. */
+export class Puppeteer {
+  readonly #session: Session;
+
+  constructor(
+    private readonly manifest: Manifest,
+    options: OpenOptions,
+  ) {
+    const url = options.sandbox ? undefined : readApiUrl(options.env ?? process.env);
+    const sandbox = url === undefined || !isLoopback(new URL(url));
+    this.#session = new Session(
+      readSettings(manifest.enterprise, contentsOf(manifest).folder, { ...options, sandbox }),
+    );
+  }
+
+  async send(action: Action): Promise<boolean> {
+    return sendAction(this.#session.settings.apiUrl ?? (await this.#session.sandboxUrl()), action);
+  }
+
+  /** The id or address by which the sandbox knows an account. */
+  async userOf(account: string, androidId?: string): Promise<string> {
+    checkSelector({ account, androidId });
+    const name = account.normalize("NFC");
+    const { accounts } = await (await this.#session.store("read")).find({ name });
+    const user = userOf(accounts, this.#declared(name));
+    if (user === undefined) throw unknownAccount(contentsOf(this.manifest).desired, { account });
+    return user;
+  }
+
+  /** Enrols the given device, or else the account's declared ones, or else a made-up one. Returns their ids. */
+  async enroll(account: string, androidId: string | undefined): Promise<string[]> {
+    const user = await this.userOf(account, androidId);
+    const declared = this.#declared(account.normalize("NFC"))?.devices?.map((device) => device.androidId) ?? [];
+    const madeUp = `3${randomBytes(8).toString("hex").slice(1)}`;
+    const ids = androidId !== undefined ? [spellAndroidId(androidId)] : declared.length > 0 ? declared : [madeUp];
+    for (const id of ids) await this.send({ do: "enroll", enterprise: this.manifest.enterprise, user, androidId: id });
+    return ids;
+  }
+
+  /** Enrols each declared device that is not enrolled, of each account that exists. Returns their ids. */
+  async enrollWaiting(): Promise<string[]> {
+    const { desired } = contentsOf(this.manifest);
+    const rows = groupBy((await (await this.#session.store("read")).load()).accounts, (row) => row.name);
+    const enrolled: string[] = [];
+    for (const account of desired.accounts) {
+      const user = userOf(rows.get(account.name) ?? [], account);
+      for (const { androidId } of account.devices ?? []) {
+        const action = user && ({ do: "enrollIfWaiting", enterprise: desired.enterprise.id, user, androidId } as const);
+        if (action && (await this.send(action))) enrolled.push(androidId);
+      }
+    }
+    return enrolled.sort();
+  }
+
+  close(): Promise<void> {
+    return this.#session.close();
+  }
+
+  #declared(name: string): DeclaredAccount | undefined {
+    return contentsOf(this.manifest).desired.accounts.find((account) => account.name === name);
+  }
+}
+
+function userOf(rows: readonly StoredAccount[], declared: DeclaredAccount | undefined): string | undefined {
+  return rows.find((row) => row.status === "active")?.userId ?? declared?.email;
+}

@@ -1,0 +1,10 @@
+/** Someone in the customer's directory. The keys are roster columns; one that is absent is not ours to write. */
+export interface Person {
+  /** The directory's own id, which a change of login leaves as it is. */
+  readonly sourceId: string;
+  readonly name: string;
+  readonly email: string;
+  readonly givenName: string;
+  readonly familyName: string;
+  readonly productSet?: string;
+}
