@@ -1,0 +1,122 @@
+import { existsSync } from "node:fs";
+import { createInterface } from "node:readline";
+import {
+  EmmctlError,
+  type Enterprise,
+  InvalidFileError,
+  loadManifest,
+  type Manifest,
+  type OpenOptions,
+  openEnterprise,
+  type Report,
+  type RunOptions,
+  renderReport,
+  type SavedPlan,
+} from "../src/index.js";
+import { interrupted, messageOf } from "../src/model/errors.js";
+import { printableLines } from "../src/model/text.js";
+import { renderJson } from "../src/render/json.js";
+import { codeBlock } from "../src/render/markdown.js";
+import { type Style, wrap } from "../src/render/terminal.js";
+import type { GlobalFlags, Io, Output } from "./io.js";
+import { Progress } from "./progress.js";
+
+export function usageError(message: string): EmmctlError {
+  return new EmmctlError("usage", message);
+}
+
+export function printError(io: Io, error: unknown, isVerbose: boolean): void {
+  const message = printableLines(messageOf(error));
+  if (error instanceof InvalidFileError) io.stderr.write(`${message}\n`);
+  else if (error instanceof EmmctlError) io.stderr.write(`${wrap(`Error: ${message}`, styleOf(io, io.stderr))}\n`);
+  else io.stderr.write(`Error: ${message}\nThis is a fault in emmctl. Please report it, with what --verbose prints.\n`);
+  if (isVerbose && error instanceof Error && !(error instanceof EmmctlError))
+    io.stderr.write(`${printableLines(error.stack ?? "")}\n`);
+}
+
+function styleOf({ env }: Io, { isTTY, columns }: Output): Style {
+  return isTTY ? { color: !env.NO_COLOR && env.TERM !== "dumb", width: columns } : {};
+}
+
+/** What the commands share: opening the enterprise, printing, and asking. */
+export class Context {
+  readonly openOptions: OpenOptions;
+  readonly runOptions: RunOptions;
+  readonly #progress: Progress;
+  #enterprise?: Enterprise;
+
+  constructor(
+    readonly io: Io,
+    readonly flags: GlobalFlags,
+    command: string,
+  ) {
+    if (flags.format === "csv" && command !== "show")
+      throw usageError("Only `show` has --format csv. Use text, json or markdown.");
+    this.#progress = new Progress(io.stderr, flags.verbose ?? false);
+    this.openOptions = { env: io.env, sandbox: flags.sandbox, rate: flags.rate, lockTimeout: flags.lockTimeout };
+    this.runOptions = { signal: io.signal, onEvent: this.#progress.onEvent };
+  }
+
+  get style(): Style {
+    return this.flags.format === "text" ? styleOf(this.io, this.io.stdout) : {};
+  }
+
+  /** The whole directory and not the one file, since a file read without its fellows would plan their deletion. */
+  get manifestPath(): string {
+    if (this.flags.file !== undefined) return this.flags.file;
+    if (existsSync("emmctl.yaml") || existsSync("emmctl.yml")) return ".";
+    throw usageError("There is no emmctl.yaml here. Name the manifest with -f PATH, or write one with `emmctl init`.");
+  }
+
+  async open(source?: Manifest | SavedPlan): Promise<Enterprise> {
+    this.#enterprise = openEnterprise(source ?? (await loadManifest(this.manifestPath)), this.openOptions);
+    return this.#enterprise;
+  }
+
+  /** Prints a result: `data` as JSON, or else `text`. */
+  print(data: unknown, text: string | (() => string)): void {
+    const { format } = this.flags;
+    const body = format === "json" ? renderJson(data) : typeof text === "string" ? text : text();
+    this.write(format === "markdown" ? `${codeBlock([body.trimEnd()])}\n` : body);
+  }
+
+  /** Prints a result that, as text, is a sentence or two. */
+  say(data: unknown, sentence: string): void {
+    this.print(data, `${wrap(printableLines(sentence), this.style, 0)}\n`);
+  }
+
+  printReport(report: Report, drift = false): void {
+    const { format } = this.flags;
+    this.write(renderReport(report, { ...this.style, drift, format: format === "csv" ? "text" : format }));
+  }
+
+  write(text: string): void {
+    this.#progress.clear();
+    this.io.stdout.write(text);
+  }
+
+  /** For the person, and not for whatever reads the result. */
+  note(text: string): void {
+    this.#progress.clear();
+    this.io.stderr.write(`${wrap(printableLines(text), styleOf(this.io, this.io.stderr), 0)}\n`);
+  }
+
+  async ask(question: string): Promise<boolean> {
+    const { stdin, stderr, signal } = this.io;
+    const input = stdin();
+    if (!input.isTTY)
+      throw usageError("There is no terminal to ask on, so nothing was changed. Add --auto-approve to go ahead.");
+    this.#progress.clear();
+    stderr.write(`\n${question} Type "yes" to go ahead: `);
+    const lines = createInterface({ input, terminal: false, signal });
+    const answer = await new Promise<string>((done) => lines.once("line", done).once("close", () => done("")));
+    lines.close();
+    if (signal.aborted) throw interrupted();
+    return answer.trim().toLowerCase() === "yes";
+  }
+
+  async close(): Promise<void> {
+    this.#progress.clear();
+    await this.#enterprise?.close();
+  }
+}

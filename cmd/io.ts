@@ -1,0 +1,24 @@
+export interface Output {
+  write(text: string): unknown;
+  readonly isTTY?: boolean;
+  readonly columns?: number;
+}
+
+/** All that a command knows of its process. */
+export interface Io {
+  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly stdout: Output;
+  readonly stderr: Output;
+  readonly stdin: () => NodeJS.ReadableStream & { readonly isTTY?: boolean };
+  readonly signal: AbortSignal;
+}
+
+/** The flags that every command takes. */
+export interface GlobalFlags {
+  readonly file?: string;
+  readonly format: "text" | "json" | "markdown" | "csv";
+  readonly sandbox?: boolean;
+  readonly rate?: number;
+  readonly lockTimeout?: number;
+  readonly verbose?: boolean;
+}
