@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, messageOf } from "../model/errors.js";
 import type { RunOptions } from "../model/events.js";
 import { CallError } from "./call-error.js";
-import { classify, type Failure, type Outcome, type Response } from "./outcome.js";
+import { Health } from "./health.js";
+import { classify, type Outcome, type PassingFailure, type Response } from "./outcome.js";
 import type { Pacer } from "./pacer.js";
 import { backoffMs, type RetryPolicy } from "./retry-policy.js";
 import type { Tokens } from "./tokens.js";
@@ -41,6 +42,15 @@ export interface Query<Value> extends Call {
   readonly decode: (body: unknown) => Value;
 }
 
+/** What has happened to one call so far. */
+interface Tally {
+  faults: number;
+  unauthenticated: number;
+  doubts: number;
+  hadNoEffect: boolean;
+  quietSince: number;
+}
+
 const LOOPBACK = [/^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])[:/]/];
 const acceptAll = (): boolean => true;
 
@@ -49,9 +59,7 @@ export class Caller {
   readonly #stop = new AbortController();
   readonly #signal: AbortSignal;
   #fatal?: CallError;
-  #answeredAt = 0;
-  #failingSince?: number;
-  #exhaustedInARow = 0;
+  readonly #health: Health;
 
   constructor(
     private readonly service: Service,
@@ -60,6 +68,7 @@ export class Caller {
   ) {
     this.#signal = run.signal ? AbortSignal.any([run.signal, this.#stop.signal]) : this.#stop.signal;
     setMaxListeners(0, this.#signal);
+    this.#health = new Health(policy.silenceMs);
   }
 
   async send(call: Call): Promise<void> {
@@ -83,12 +92,9 @@ export class Caller {
   }
 
   async #retry<Value>(call: Call, decode: (body: unknown) => Value): Promise<Value> {
-    const begunAt = performance.now();
-    const tally = { faults: 0, unauthenticated: 0, doubts: 0 };
-    let hadNoEffect = true;
+    const tally: Tally = { faults: 0, unauthenticated: 0, doubts: 0, hadNoEffect: true, quietSince: performance.now() };
     for (;;) {
-      const outcome = await this.#attempt(call, hadNoEffect);
-      if (outcome.kind === "ok" || outcome.kind === "refused") this.#noteAnswer();
+      const outcome = await this.#attempt(call, tally.hadNoEffect);
       if (outcome.kind === "ok") return this.#decode(call, decode, outcome.body);
 
       const said = outcome.detail && !call.isSensitive ? `${outcome.text}: ${outcome.detail}` : outcome.text;
@@ -98,23 +104,17 @@ export class Caller {
           const withheld = call.isSensitive ? "; its message is withheld, since it may quote a secret" : "";
           throw new CallError("google-refused", `Google refused ${call.method} (${said}${withheld})`, {
             status,
-            hadNoEffect,
+            hadNoEffect: tally.hadNoEffect,
           });
         }
         await this.pause(tally.doubts);
       } else if (outcome.kind === "unauthenticated") {
         if (++tally.unauthenticated > 5) this.#rejectCredentials();
       } else {
-        hadNoEffect &&= outcome.kind === "rateLimited";
-        await this.#backOff(outcome, ++tally.faults, begunAt, `${call.method}: ${said}`, hadNoEffect);
+        tally.hadNoEffect &&= outcome.kind === "rateLimited";
+        await this.#backOff(outcome, tally, `${call.method}: ${said}`);
       }
     }
-  }
-
-  #noteAnswer(): void {
-    this.#answeredAt = performance.now();
-    this.#failingSince = undefined;
-    this.#exhaustedInARow = 0;
   }
 
   #decode<Value>(call: Call, decode: (body: unknown) => Value, body: unknown): Value {
@@ -134,32 +134,24 @@ export class Caller {
     );
   }
 
-  async #backOff(
-    failure: Failure & { retryAfterMs: number },
-    failures: number,
-    begunAt: number,
-    said: string,
-    hadNoEffect: boolean,
-  ): Promise<void> {
+  async #backOff(failure: PassingFailure, tally: Tally, said: string): Promise<void> {
     const { policy, service } = this;
     const isRateLimit = failure.kind === "rateLimited";
-    const isExhausted = failures >= policy.attempts || failure.retryAfterMs > policy.longestRetryAfterMs;
-    const nothingAnswers = this.#answeredAt < begunAt;
-    if (isExhausted && nothingAnswers) this.#exhaustedInARow += 1;
-    // Time that Google asked us to wait is no sign that it is down.
-    if (isRateLimit || failure.retryAfterMs > 0) this.#failingSince = undefined;
-    const isSilent =
-      failures > 1 && performance.now() - (this.#failingSince ?? Number.POSITIVE_INFINITY) > policy.silenceMs;
+    const isExhausted = ++tally.faults >= policy.attempts || failure.retryAfterMs > policy.longestRetryAfterMs;
+    // Not from the first failure, since calls that were in flight then may still be answered.
+    if (tally.faults === 3) tally.quietSince = performance.now();
 
-    if (isSilent || (isExhausted && nothingAnswers && (failure.kind !== "fault" || this.#exhaustedInARow >= 3))) {
+    if (this.#health.isDown(failure, isExhausted ? tally.quietSince : undefined)) {
       const advice = isRateLimit
         ? "The quota is used up: try later, with a lower --rate."
         : "Check the network, and run again.";
       this.giveUp("google-unavailable", `${service.name} is not answering (${said}). ${advice}`);
     } else if (isExhausted) {
-      throw new CallError("google-failed", `Google kept failing (${said}). Run again later.`, { hadNoEffect });
+      throw new CallError("google-failed", `Google kept failing (${said}). Run again later.`, {
+        hadNoEffect: tally.hadNoEffect,
+      });
     } else {
-      await this.#wait(Math.max(failure.retryAfterMs, backoffMs(policy, failures, isRateLimit)));
+      await this.#wait(Math.max(failure.retryAfterMs, backoffMs(policy, tally.faults, isRateLimit)));
     }
   }
 
@@ -181,8 +173,7 @@ export class Caller {
       }
       if (outcome.kind === "ok") latencyMs = performance.now() - startedAt;
       if (outcome.kind === "rateLimited") pacer.refused(startedAt);
-      if (outcome.kind === "fault" || outcome.kind === "unreachable")
-        this.#failingSince ??= Math.max(startedAt, this.#answeredAt);
+      this.#health.note(outcome, startedAt);
       return outcome;
     } finally {
       pacer.release(latencyMs);

@@ -10,7 +10,7 @@ export interface Response {
   readonly config: { readonly method?: string; readonly url: URL | string };
 }
 
-export type Failure = {
+type Failure = {
   readonly text: string;
   /** Google's own words, which may quote what we sent. */
   readonly detail?: string;
@@ -19,6 +19,8 @@ export type Failure = {
   | { readonly kind: "unauthenticated" }
   | { readonly kind: "rateLimited" | "fault" | "unreachable"; readonly retryAfterMs: number }
 );
+
+export type PassingFailure = Extract<Failure, { retryAfterMs: number }>;
 
 export type Outcome = { readonly kind: "ok"; readonly body: Record<string, unknown> } | Failure;
 

@@ -4,7 +4,7 @@ export interface RetryPolicy {
   readonly longestWaitMs: number;
   /** A longer `Retry-After` ends the call instead. */
   readonly longestRetryAfterMs: number;
-  /** With nothing but failures for this long, the service counts as down. */
+  /** With nothing but failures for this long, the service counts as down. A rate limit gets over a minute. */
   readonly silenceMs: number;
   /** Multiplies every wait of ours. Below 1 only against a stand-in. */
   readonly timeScale: number;
@@ -32,7 +32,10 @@ export const BRISK: RetryPolicy = {
 
 /** Google's advice for a rate limit is 2, 4, 8 s, each ±50%. Other faults start lower. */
 export function backoffMs(policy: RetryPolicy, failures: number, isRateLimit: boolean): number {
-  const wait = Math.min((isRateLimit ? 2000 : 250) * 2 ** (failures - 1), policy.longestWaitMs * (isRateLimit ? 2 : 1));
+  const wait = Math.min(
+    (isRateLimit ? 2000 : 250) * 2 ** (failures - 1),
+    policy.longestWaitMs * (isRateLimit ? 1.5 : 1),
+  );
   return wait * (0.5 + Math.random()) * policy.timeScale;
 }
 

@@ -62,7 +62,8 @@ function mostSpecific(errors: readonly ErrorObject[]): ErrorObject[] {
     if (isWrongType) kept.push(isWrongType);
     else if (own.length > 0) kept.push(...own);
     else if (union && !explained.has(path)) kept.push(union);
-    explained.add(path.slice(0, path.lastIndexOf("/")));
+    for (let end = path.indexOf("/", 1); end !== -1; end = path.indexOf("/", end + 1))
+      explained.add(path.slice(0, end));
   }
   return kept;
 }

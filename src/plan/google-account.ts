@@ -63,7 +63,7 @@ function planOwn(
   const primary = found?.email ?? declared.email;
   const isManaged = declared.profile !== undefined && planning.desired.directory?.mode === "manage";
   const isMisaddressed = primary !== declared.email && !(isManaged && isSamePerson);
-  if (isMisaddressed) reportAddress(planning, declared, own, isSamePerson, primary, person?.aliases);
+  if (isMisaddressed) reportAddress(planning, declared, primary, live?.isAlias || own?.email === declared.email);
   const addressed = { ...linked, email: (isMisaddressed ? own?.email : declared.email) ?? null };
 
   const { step, target } = isManaged
@@ -186,17 +186,12 @@ function wait(planning: Planning, declared: DeclaredAccount, why: string): undef
 function reportAddress(
   planning: Planning,
   declared: DeclaredAccount,
-  own: StoredAccount | undefined,
-  isSamePerson: boolean,
   primary: string | undefined,
-  aliases: readonly string[] = [],
+  isAlias: boolean,
 ): void {
   const subject = `${declared.email} (${quote(declared.name)})`;
-  if (isSamePerson && own?.email !== declared.email && !aliases.includes(declared.email ?? "")) {
-    planning.warn("address-pending", `${subject} is not the account's address yet; Google still has ${primary}.`);
-  } else {
-    planning.reject("alias", `${subject} is an alias. Declare the primary address, ${primary}.`);
-  }
+  if (isAlias) planning.reject("alias", `${subject} is an alias. Declare the primary address, ${primary}.`);
+  else planning.warn("address-pending", `${subject} is not the account's address yet; Google still has ${primary}.`);
 }
 
 function rejectTaken(planning: Planning, declared: DeclaredAccount, holder: string): undefined {

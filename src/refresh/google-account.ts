@@ -10,6 +10,7 @@ const LIST_FROM = 200;
 interface Found<User> {
   readonly user: User | null;
   readonly addressTakenBy?: string;
+  readonly isAlias?: boolean;
 }
 
 /** Finds a google account by its stored ids, or else by its address. */
@@ -39,11 +40,11 @@ export class GoogleAccountReader {
     const directoryKey = own?.directoryId ?? byUserId?.email;
     // A creation that has no result may never have happened, and its user is not worth a long wait.
     const byId = directoryKey ? await this.#person(directoryKey, isRecent) : null;
-    const { user: person, addressTakenBy } = await resolve(byId, address, isNewAddress, (email) =>
+    const { user: person, ...aboutAddress } = await resolve(byId, address, isNewAddress, (email) =>
       this.#person(email, false),
     );
     const user = person && (person === byId && byUserId ? byUserId : await play.findUser(person.email));
-    return { user, directoryUser: person, addressTakenBy };
+    return { user, directoryUser: person, ...aboutAddress };
   }
 
   /** A listing may lag behind, so a recent user and a miss are asked for singly. */
@@ -62,5 +63,6 @@ async function resolve<User extends { readonly id: string; readonly email?: stri
   if (address === undefined || byId?.email === address) return { user: byId };
   const byAddress = await find(address);
   const isAnothers = byAddress !== null && (byId ? byAddress.id !== byId.id : isNewAddress);
-  return isAnothers ? { user: byId, addressTakenBy: byAddress.email ?? address } : { user: byId ?? byAddress };
+  if (isAnothers) return { user: byId, addressTakenBy: byAddress.email ?? address };
+  return { user: byId ?? byAddress, isAlias: byAddress !== null && byAddress.email !== address };
 }

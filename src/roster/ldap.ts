@@ -8,7 +8,8 @@ import type { Environment } from "../model/secrets.js";
 import { quote } from "../model/text.js";
 import type { Person } from "./person.js";
 
-const PERSONS = "(&(objectClass=person)(!(objectClass=computer))(!(objectClass=contact)))";
+/** Active Directory counts these as persons. They cannot be in the filter: OpenLDAP matches nothing to a class it lacks. */
+const NOT_PEOPLE = ["computer", "contact"];
 const STATE_ATTRIBUTES = ["userAccountControl", "pwdAccountLockedTime", "nsAccountLock", "shadowExpire"];
 const PAGE_SIZE = 500;
 const TIMEOUT_MS = 30_000;
@@ -72,8 +73,8 @@ async function readPeople(client: Client, source: LdapInput): Promise<Person[]> 
   };
   const { searchEntries, searchReferences } = await client.search(source.base, {
     scope: "sub",
-    filter: source.filter ?? PERSONS,
-    attributes: [...Object.values(names).flat(), ...STATE_ATTRIBUTES, "memberOf", "uid"],
+    filter: source.filter ?? "(objectClass=person)",
+    attributes: [...Object.values(names).flat(), ...STATE_ATTRIBUTES, "objectClass", "memberOf", "uid"],
     explicitBufferAttributes: ["objectGUID", "objectSid"],
     paged: { pageSize: PAGE_SIZE },
   });
@@ -87,25 +88,29 @@ async function readPeople(client: Client, source: LdapInput): Promise<Person[]> 
   const memberships: { productSet: string; includes: (entry: Entry) => boolean }[] = [];
   for (const { group, productSet } of groups ?? [])
     memberships.push({ productSet, includes: await readGroup(client, group) });
-  return searchEntries.filter(isEnabled).map((entry) => {
-    const value = (field: keyof typeof names): string =>
-      names[field].flatMap((attribute) => valuesOf(entry, attribute))[0] ?? "";
-    const missing = (["sourceId", "name"] as const).find((field) => value(field) === "");
-    if (missing) {
-      throw new EmmctlError(
-        "ldap",
-        `${quote(entry.dn)} has no ${names[missing].join(" or ")} that can be read. Grant access to it, or narrow the filter.`,
-      );
-    }
-    return {
-      sourceId: value("sourceId"),
-      name: value("name"),
-      email: value("email"),
-      givenName: value("givenName"),
-      familyName: value("familyName"),
-      productSet: groups && (memberships.find(({ includes }) => includes(entry))?.productSet ?? ""),
-    };
-  });
+  const isIncluded = (entry: Entry): boolean =>
+    source.filter !== undefined || !valuesOf(entry, "objectClass").some((name) => NOT_PEOPLE.includes(name));
+  return searchEntries
+    .filter((entry) => isIncluded(entry) && isEnabled(entry))
+    .map((entry) => {
+      const value = (field: keyof typeof names): string =>
+        names[field].flatMap((attribute) => valuesOf(entry, attribute))[0] ?? "";
+      const missing = (["sourceId", "name"] as const).find((field) => value(field) === "");
+      if (missing) {
+        throw new EmmctlError(
+          "ldap",
+          `${quote(entry.dn)} has no ${names[missing].join(" or ")} that can be read. Grant access to it, or narrow the filter.`,
+        );
+      }
+      return {
+        sourceId: value("sourceId"),
+        name: value("name"),
+        email: value("email"),
+        givenName: value("givenName"),
+        familyName: value("familyName"),
+        productSet: groups && (memberships.find(({ includes }) => includes(entry))?.productSet ?? ""),
+      };
+    });
 }
 
 /** Both ends are asked: OpenLDAP may keep no `memberOf`, and Active Directory cuts a long `member` list short. */
