@@ -1,0 +1,45 @@
+# Checks each enterprise every night. Drift opens an issue, or updates the open one; an error fails the job.
+name: emmctl drift
+on:
+  schedule:
+    - cron: "17 3 * * *"
+  workflow_dispatch:
+
+permissions:
+  contents: read
+  issues: write
+
+jobs:
+  drift:
+    environment: play
+    runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        enterprise: [retail, kiosks]
+    env:
+      MANIFEST: enterprises/${{ matrix.enterprise }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 22 }
+      - run: npm ci
+      - name: Check
+        env:
+          EMMCTL_DATABASE_URL: ${{ secrets.EMMCTL_READ_ONLY_DATABASE_URL }}
+          GOOGLE_KEY: ${{ secrets.GOOGLE_KEY }}
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          export GOOGLE_APPLICATION_CREDENTIALS="$RUNNER_TEMP/key.json"
+          printf '%s' "$GOOGLE_KEY" > "$GOOGLE_APPLICATION_CREDENTIALS"
+          status=0
+          npx emmctl drift -f "$MANIFEST" --format markdown > drift.md || status=$?
+          [ "$status" = 2 ] || exit "$status"
+          export TITLE="Drift in $MANIFEST"
+          old=$(gh issue list --search "$TITLE in:title" --json number,title \
+            --jq 'map(select(.title == env.TITLE))[0].number // empty')
+          if [ -n "$old" ]; then
+            gh issue edit "$old" --body-file drift.md
+          else
+            gh issue create --title "$TITLE" --body-file drift.md
+          fi

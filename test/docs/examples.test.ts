@@ -1,0 +1,112 @@
+import { execFile, execFileSync } from "node:child_process";
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { EXECUTABLE, ROOT, scratch } from "../support/cli.js";
+import { newDatabase } from "../support/database.js";
+import { fleet } from "../support/fleet.js";
+
+const example = (path) => join(ROOT, "examples", path);
+
+test.each([
+  ["retail", 4],
+  ["kiosks", 2],
+  ["google-verify", 1],
+  ["ldap-manage", 0],
+])("examples/%s applies, takes its %i devices, and settles", async (name, devices) => {
+  const f = await fleet({ database: await newDatabase() });
+  f.file = example(name);
+  f.env.KIOSK_API_KEY = "key";
+  for (const email of ["sales@example.com", "finance@example.com"]) f.act({ do: "addUser", email });
+  expect((await f.json("validate")).warnings).toEqual([]);
+  await f.apply();
+  expect((await f.json("sandbox enroll --waiting")).enrolled).toHaveLength(devices);
+  await f.apply();
+  expect(await f.json("drift")).toMatchObject({ waiting: [], warnings: [] });
+});
+
+const workflow = (name) => Object.values(parse(readFileSync(example(`github/${name}.yml`), "utf8")).jobs)[0];
+const gitlab = parse(readFileSync(example("gitlab/gitlab-ci.yml"), "utf8"));
+const PIPELINES = {
+  GitHub: (job) =>
+    workflow(job)
+      .steps.filter((step) => step.run && step.run !== "npm ci")
+      .map((step) => step.run),
+  GitLab: (job) => gitlab[job].script,
+};
+
+// The forge's own tools are played by scripts that log their arguments, and answer with $EXISTING.
+const TOOLS = {
+  npx: `#!/bin/sh\nshift\nexec "${process.execPath}" "${EXECUTABLE}" "$@"\n`,
+  gh: '#!/bin/sh\necho "gh $*" >> forge.log\ncase "$*" in *--jq*) echo "$EXISTING";; esac\n',
+  curl: '#!/bin/sh\necho "curl $*" >> forge.log\n',
+  jq: '#!/bin/sh\ncat > /dev/null\necho "$EXISTING"\n',
+};
+
+describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
+  test("comment a plan, apply only the newest commit, report drift, and comment a blocked plan", async () => {
+    const f = await fleet({ database: await newDatabase() });
+    const [tools, origin, checkout] = [scratch(TOOLS), scratch(), scratch()];
+    for (const name of Object.keys(TOOLS)) chmodSync(join(tools, name), 0o755);
+    const git = (folder, ...args) =>
+      execFileSync("git", ["-C", folder, "-c", "user.name=t", "-c", "user.email=t@example.com", ...args], {
+        stdio: "pipe",
+      });
+    cpSync(example("retail"), join(origin, "enterprises/retail"), { recursive: true });
+    git(origin, "init", "-b", "main");
+    git(origin, "add", ".");
+    git(origin, "commit", "-m", "first");
+    git(checkout, "clone", origin, ".");
+    const read = (name) => (existsSync(join(checkout, name)) ? readFileSync(join(checkout, name), "utf8") : "");
+    const job = async (name, more = {}) => {
+      rmSync(join(checkout, "forge.log"), { force: true });
+      const env = {
+        ...f.env,
+        ...more,
+        PATH: `${tools}:${process.env.PATH}`,
+        CI: "true",
+        MANIFEST: "enterprises/retail",
+        RUNNER_TEMP: tools,
+        CI_DEFAULT_BRANCH: "main",
+      };
+      let code = 0;
+      for (const script of scriptsOf(name)) {
+        code = Math.max(
+          code,
+          await new Promise((done) =>
+            execFile("bash", ["-e", "-c", script], { cwd: checkout, env }, (error) => done(error?.code ?? 0)),
+          ),
+        );
+      }
+      return code;
+    };
+
+    expect([await job("plan"), read("comment.md"), read("forge.log")]).toEqual([
+      0,
+      expect.stringContaining("5 to create"),
+      expect.stringMatching(/body=?@comment.md/),
+    ]);
+    git(origin, "commit", "--allow-empty", "-m", "newer");
+    expect([await job("apply"), f.users().length]).toEqual([0, 0]);
+    git(checkout, "checkout", "FETCH_HEAD");
+    expect([await job("apply"), f.users().length]).toEqual([0, 5]);
+
+    expect([await job("drift"), read("forge.log")]).toEqual([0, ""]);
+    f.act({ do: "deleteAccount", enterprise: "LC01example", user: f.users()[0].id });
+    expect([await job("drift"), read("drift.md"), read("forge.log")]).toEqual([
+      0,
+      expect.stringContaining("Drift: 1"),
+      expect.stringContaining("Drift in enterprises/retail"),
+    ]);
+    expect([await job("drift", { EMMCTL_ACCESS_TOKEN: "invalid" }), read("forge.log")]).toEqual([1, ""]);
+
+    writeFileSync(join(checkout, "enterprises/retail/accounts.yaml"), "accounts: {}");
+    expect([await job("plan", { EXISTING: "77" }), read("comment.md"), read("forge.log")]).toEqual([
+      3,
+      expect.stringContaining("Blocked"),
+      expect.stringMatching(/(PATCH|PUT).*\/77/),
+    ]);
+    expect([await job("apply"), f.users().length]).toEqual([3, 4]);
+  });
+});

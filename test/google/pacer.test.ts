@@ -1,0 +1,76 @@
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { Pacer } from "../../src/google/pacer.js";
+import { backoffMs, PATIENT, retryAfterMs } from "../../src/google/retry-policy.js";
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+/** The times at which calls start, on a simulated clock, when there is always one more to make. */
+async function startsDuring(pacer, ms, latencyMs) {
+  const stop = new AbortController();
+  const starts = [];
+  const begunAt = performance.now();
+  for (let worker = 0; worker < 2000; worker++) {
+    (async () => {
+      for (await pacer.acquire(stop.signal); !stop.signal.aborted; await pacer.acquire(stop.signal)) {
+        starts.push(performance.now() - begunAt);
+        await new Promise((done) => setTimeout(done, latencyMs));
+        pacer.release(latencyMs);
+      }
+      pacer.release();
+    })();
+  }
+  await vi.advanceTimersByTimeAsync(ms);
+  stop.abort();
+  return starts;
+}
+
+test.each([
+  [5, 10],
+  [200, 150],
+  [1000, 150],
+  [1000, 900],
+])("at %i a second and %i ms a call, it keeps to the rate and fills it", async (rate, latencyMs) => {
+  const starts = await startsDuring(new Pacer(rate), 6000, latencyMs);
+  const perSecond = [0, 1, 2, 3, 4, 5].map((second) => starts.filter((at) => Math.floor(at / 1000) === second).length);
+  expect(Math.max(...perSecond)).toBeLessThanOrEqual(rate * 1.1);
+  expect(Math.min(...perSecond.slice(3))).toBeGreaterThanOrEqual(rate * 0.95);
+});
+
+test("a burst of refusals drops the rate by a fifth, once, and it climbs back slowly to its ceiling", async () => {
+  const pacer = new Pacer(1000);
+  const startedAt = performance.now();
+  await vi.advanceTimersByTimeAsync(100);
+  for (let refusal = 0; refusal < 50; refusal++) {
+    pacer.refused(startedAt);
+    await vi.advanceTimersByTimeAsync(10);
+  }
+  expect(pacer.rate).toBe(800);
+  pacer.refused(performance.now());
+  expect(pacer.rate).toBeCloseTo(644);
+  await startsDuring(pacer, 5000, 10);
+  expect(pacer.rate).toBeCloseTo(694, -1);
+  await vi.advanceTimersByTimeAsync(60_000);
+  await pacer.acquire(new AbortController().signal);
+  expect(pacer.rate).toBe(1000);
+});
+
+test("a rate limit waits 2, 4 and 8 s, each give or take half", () => {
+  for (const [failures, ms] of [
+    [1, 2000],
+    [2, 4000],
+    [3, 8000],
+  ]) {
+    const waits = Array.from({ length: 200 }, () => backoffMs(PATIENT, failures, true));
+    expect([Math.min(...waits) >= ms / 2, Math.max(...waits) <= ms * 1.5, new Set(waits).size > 100]).toEqual([
+      true,
+      true,
+      true,
+    ]);
+  }
+});
+
+test("Retry-After is read as seconds or as a date", () => {
+  vi.setSystemTime("2026-01-01T00:00:00Z");
+  expect(["7", "Thu, 01 Jan 2026 00:00:30 GMT", "soon", null].map(retryAfterMs)).toEqual([7000, 30_000, 0, 0]);
+});

@@ -1,0 +1,78 @@
+import { truncateSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { LIMITS } from "../../src/manifest/limits.js";
+import { launch, scratch } from "../support/cli.js";
+import { HEAD } from "../support/manifests.js";
+
+const times = (amount, piece) => Array.from({ length: amount }, (_, index) => piece(index)).join("");
+const config = (value) => `accounts: {}\nproductSets: { s: { apps: { a.b: { config: ${value} } } } }\n`;
+// The document, productSets, the set, apps and the app are five levels.
+const nested = (levels) => config(`${"{ k: ".repeat(levels - 5)}1${" }".repeat(levels - 5)}`);
+const aliased = (size, uses) =>
+  config(`{ first: &a [${"x,".repeat(size - 1)}], ${times(uses, (index) => `k${index}: *a, `)} }`);
+const accounts = (amount) => `accounts:\n${times(amount, (index) => `  u${index}: {}\n`)}`;
+const roster = (amount) => ({
+  "m.yaml": `${HEAD}rosters: [{ file: r.csv }]`,
+  "r.csv": `name\n${times(amount, (index) => `u${index}\n`)}`,
+});
+const padded = (bytes) => `${HEAD}accounts: {}\n#`.padEnd(bytes, "x");
+
+function validate(files, prepare = () => {}) {
+  const folder = scratch(typeof files === "string" ? { "m.yaml": HEAD + files } : files);
+  prepare(folder);
+  return launch(`validate -f ${folder}`, { nodeFlags: ["--max-old-space-size=512"] }).ended;
+}
+
+test.each([
+  ["accounts", () => accounts(LIMITS.accounts)],
+  ["accounts in a roster", () => roster(LIMITS.accounts)],
+  ["nesting", () => nested(LIMITS.nesting)],
+  ["aliases", () => aliased(LIMITS.valuesPerAlias, LIMITS.aliasedValues / LIMITS.valuesPerAlias)],
+  ["size", () => ({ "m.yaml": padded(LIMITS.bytes) })],
+  ["tokens", () => config(`{ k: [${"x,".repeat(LIMITS.tokens / 3 - 100)}] }`)],
+])("a manifest at the limit of %s is valid, in a 512 MB heap", async (_, make) => {
+  expect(await validate(make())).toMatchObject({ code: 0, stderr: "" });
+});
+
+test.each([
+  ["accounts", () => accounts(LIMITS.accounts + 1), "limit of 250,000 accounts"],
+  ["accounts in a roster", () => roster(LIMITS.accounts + 1), "limit of 250,000 accounts"],
+  ["rows", () => roster(LIMITS.csvRows + 100), "limit of 1,000,000 rows"],
+  ["nesting", () => nested(LIMITS.nesting + 1), "nested deeper than the limit"],
+  ["nesting, by far", () => config("[".repeat(1_000_000)), "nested deeper than the limit"],
+  [
+    "nesting, through aliases",
+    () => config(`{ a0: &a0 { k: 1 }, ${times(70, (index) => `a${index + 1}: &a${index + 1} { k: *a${index} }, `)} }`),
+    "nested deeper than the limit",
+  ],
+  [
+    "extends",
+    () => `accounts: {}\nproductSets:\n${times(5000, (index) => `  s${index}: { extends: s${index + 1} }\n`)}`,
+    "nested deeper than the limit",
+  ],
+  ["one alias", () => aliased(LIMITS.valuesPerAlias + 1, 1), "aliases expand past the limit"],
+  [
+    "all aliases",
+    () => aliased(LIMITS.valuesPerAlias, LIMITS.aliasedValues / LIMITS.valuesPerAlias + 1),
+    "aliases expand past the limit",
+  ],
+  [
+    "aliases of aliases",
+    () =>
+      config(
+        `{ a0: &a0 { k: 1 }, ${times(12, (index) => `a${index + 1}: &a${index + 1} [${`{ k: *a${index} },`.repeat(9)}], `)} }`,
+      ),
+    "aliases expand past the limit",
+  ],
+  ["tokens", () => config(`{ k: [${"x,".repeat(LIMITS.tokens * 5)}] }`), "YAML tokens in one piece"],
+])("one past the limit of %s is refused clearly, in a 512 MB heap", async (_, make, message) => {
+  const { code, stderr } = await validate(make());
+  expect([code, stderr.length < 2000]).toEqual([1, true]);
+  expect(stderr).toContain(message);
+});
+
+test.each([LIMITS.bytes + 1, 8 * 2 ** 30])("a file of %i bytes is refused by its size alone", async (size) => {
+  const result = await validate("accounts: {}", (folder) => truncateSync(join(folder, "m.yaml"), size));
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("over the limit of 64 MiB") });
+});

@@ -1,0 +1,49 @@
+import { expect, onTestFinished, test } from "vitest";
+import { Simulation } from "../support/simulation.js";
+
+const SCHEDULES = Number(process.env.EMMCTL_SCHEDULES ?? 300);
+
+async function open() {
+  const simulation = await new Simulation().open();
+  onTestFinished(() => simulation.close());
+  return simulation;
+}
+
+/** Every instant of one seed's apply, each followed by the same manifest and by the old one. */
+async function* schedulesOf(simulation, seed, thens = ["same", "reverted"]) {
+  await simulation.prepare(seed);
+  for (let instant = 0; ; instant++) {
+    for (const then of thens) {
+      const faults = await simulation.run(instant, then);
+      if (!faults) return;
+      yield { faults, name: `seed ${seed}, instant ${instant}, then ${then}` };
+    }
+  }
+}
+
+test(
+  `an apply that dies at any instant loses nothing, in ${SCHEDULES} schedules or more`,
+  async () => {
+    const simulation = await open();
+    let count = 0;
+    for (let seed = 0; count < SCHEDULES; seed++) {
+      for await (const { faults, name } of schedulesOf(simulation, seed)) {
+        expect(faults, name).toEqual([]);
+        count += 1;
+      }
+    }
+    console.log(`${count} crash schedules held.`);
+  },
+  6 * 3_600_000,
+);
+
+test("without the write-ahead intent, the simulation finds an untracked account", async () => {
+  const simulation = await open();
+  simulation.dropsIntents = true;
+  const found = [];
+  for await (const { faults } of schedulesOf(simulation, 0, ["reverted"])) {
+    found.push(...faults.filter((fault) => fault.startsWith("untracked")));
+    if (found.length > 0) break;
+  }
+  expect(found).not.toEqual([]);
+});

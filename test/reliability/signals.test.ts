@@ -1,0 +1,65 @@
+import { expect, test } from "vitest";
+import { fleet, manyAccounts } from "../support/fleet.js";
+import { until } from "../support/programs.js";
+
+/** Launches an apply of 40 accounts, and calls `meddle` as its tenth insert reaches the sandbox. */
+async function interruptedApply(f, meddle, env = {}) {
+  f.declare({ accounts: manyAccounts(40) });
+  const running = f.launch("apply --auto-approve", env, 20);
+  let inserts = 0;
+  f.intercept((call) => (call.name === "users.insert" && ++inserts === 10 ? meddle(running) : undefined));
+  const result = await running.ended;
+  f.intercept(undefined);
+  return result;
+}
+
+test.each([
+  ["a server", undefined],
+  ["the embedded store", "embedded"],
+])("after kill -9 on %s there is no lock to clear, and a revert loses nothing", async (_, database) => {
+  const f = await fleet({ database });
+  const { signal } = await interruptedApply(f, ({ child }) => child.kill("SIGKILL") && "lostReply");
+  expect([signal, f.users().length >= 10]).toEqual(["SIGKILL", true]);
+  f.declare({ accounts: manyAccounts(3) });
+  await f.apply("--allow-removals 99 --lock-timeout 5");
+  expect((await f.accounts()).map((account) => account.userId).sort()).toEqual(f.users().map((user) => user.id));
+  expect(f.users()).toHaveLength(3);
+});
+
+test.each(["SIGINT", "SIGTERM"])(
+  "%s lets calls in flight finish, records them, and says what was and was not done",
+  async (signal) => {
+    const f = await fleet();
+    f.sandbox.conditions.latencyMs = 200;
+    const { code, stdout } = await interruptedApply(f, ({ child }) => void child.kill(signal));
+    const done = f.users().length;
+    expect([code, done >= 10 && done < 40]).toEqual([1, true]);
+    expect(stdout).toMatch(
+      new RegExp(
+        `Stopped: Interrupted.\nSkipped: u.*\nDone: u.*\nApply incomplete: ${done} done, 0 failed, ${40 - done} skipped.\n$`,
+      ),
+    );
+    expect((await f.accounts()).map((account) => account.userId).sort()).toEqual(f.users().map((user) => user.id));
+  },
+);
+
+test("a second signal exits without waiting for a call that hangs", async () => {
+  const f = await fleet();
+  const meddle = ({ child, output }) => {
+    child.kill("SIGINT");
+    until(() => output.stderr.includes("Interrupt again")).then(() => child.kill("SIGINT"));
+    return "hang";
+  };
+  const { code, stdout } = await interruptedApply(f, meddle, { EMMCTL_CALL_TIMEOUT: "3600" });
+  expect([code, stdout.includes("Apply incomplete")]).toEqual([1, false]);
+  await f.apply("--lock-timeout 5");
+  expect(f.users()).toHaveLength(40);
+});
+
+test("a closed pipe is no crash, and does not stop an apply", async () => {
+  const f = await fleet();
+  f.declare({ accounts: manyAccounts(5) });
+  const { child, ended } = f.launch("apply --auto-approve");
+  child.stdout.destroy();
+  expect([await ended, f.users().length]).toMatchObject([{ code: 0, stderr: "" }, 5]);
+});

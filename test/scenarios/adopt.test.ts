@@ -1,0 +1,190 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { newDatabase } from "../support/database.js";
+import { CHAT, CHROME, codes, fleet, googleError } from "../support/fleet.js";
+import { WORLDS } from "../support/switches.js";
+
+const LIVE = {
+  productAvailabilityPolicy: "whitelist",
+  deviceReportPolicy: "deviceReportEnabled",
+  maintenanceWindow: { startTimeAfterMidnightMs: "7200000", durationMs: "5400000" },
+  productPolicy: [
+    {
+      productId: `app:${CHROME}`,
+      trackIds: ["0471"],
+      autoInstallPolicy: {
+        autoInstallMode: "forceAutoInstall",
+        autoInstallConstraint: [{ chargingStateConstraint: "chargingRequired" }],
+      },
+      managedConfiguration: {
+        managedProperty: [
+          { key: "token", valueString: "007" },
+          { key: "blank", valueString: "" },
+          { key: "null", valueInteger: 80 },
+          { key: "hosts", valueBundleArray: [{ managedProperty: [{ key: "on", valueBool: true }] }] },
+        ],
+      },
+    },
+  ],
+};
+
+/** Accounts made elsewhere: two alike, one with mixed devices, and one whose device has no policy. */
+function legacy(f) {
+  const devices = {
+    a: [["a1", LIVE]],
+    b: [["b1", LIVE]],
+    "007": [
+      ["12e4567890123456", LIVE],
+      ["c2", { productAvailabilityPolicy: "all" }],
+    ],
+    d: [["d1"]],
+  };
+  const rows = Object.entries(devices).map(([name, list]) => {
+    const user = f.addUser(`asset#${name.charCodeAt(0)}`, { displayName: "Old Shop" });
+    for (const [androidId, policy] of list) {
+      f.act({ do: "enroll", user, androidId });
+      f.setPolicy(androidId, policy);
+    }
+    return `${name};${user}`;
+  });
+  return f.path("mapping.csv", ["Account;Play User ID", ...rows, rows[0]].join("\r\n"));
+}
+
+describe.each(WORLDS)("import, with %s", (_, switches) => {
+  test("prints a manifest whose plan writes nothing, and keeps what the file held", async () => {
+    const f = await (await fleet({ switches })).settle({ enterprise: { displayName: "Shop" }, accounts: { kept: {} } });
+    const { code, stdout, stderr } = await f.run(`import --from ${legacy(f)}`);
+    expect([code, f.writes()]).toEqual([0, []]);
+    const { accounts, productSets } = parse(stdout);
+    expect(Object.keys(productSets)).toEqual(["base", "lean", "imported-1", "imported-2"]);
+    expect(accounts).toMatchObject({
+      kept: {},
+      a: { productSet: "imported-1", identifier: "asset#97" },
+      b: { productSet: "imported-1" },
+    });
+    expect(productSets["imported-1"].apps[CHROME].config.token).toEqual({ $env: "COM_ANDROID_CHROME_TOKEN" });
+    expect(stderr).toContain("COM_ANDROID_CHROME_TOKEN");
+
+    writeFileSync(f.file, stdout);
+    f.env.COM_ANDROID_CHROME_TOKEN = "007";
+    expect(await f.apply()).toEqual([]);
+    await f.json("drift");
+  });
+
+  test("with --reveal, for a directory, writes a file that needs no variable", async () => {
+    const f = await fleet({ switches });
+    f.declare({ accounts: {} });
+    f.file = f.folder;
+    await f.json(`import --from ${legacy(f)} --reveal --out ${f.path("imported.yaml")}`);
+    expect(readFileSync(f.path("imported.yaml"), "utf8")).toContain('token: "007"');
+    expect(await f.apply()).toEqual([]);
+  });
+});
+
+test("thousands are imported in one go", async () => {
+  const f = await fleet();
+  f.declare({ accounts: {} });
+  const rows = Array.from({ length: 2000 }, (_, index) => `n${index},${f.addUser(`asset#${index + 5000}`)}\n`);
+  const { accounts } = await f.json(`import --from ${f.path("m.csv", `name,userId\n${rows.join("")}`)}`);
+  expect([accounts.length, (await f.accounts()).length]).toEqual([2000, 2000]);
+});
+
+test("an imported account is never deleted or replaced before an apply has seen it declared", async () => {
+  const f = await (await fleet()).settle({ accounts: { kept: {} } });
+  await f.json(`import old --user-id ${f.addUser("asset#1")}`);
+  expect(await f.apply()).toEqual([]);
+  expect((await f.json("plan")).warnings[0].message).toContain('"old": { type: user, identifier: "asset#1" }');
+  f.declare({ accounts: { kept: {}, old: { type: "device" } } });
+  expect(codes((await f.json("plan", 3)).blockers)).toEqual(["not-yet-declared"]);
+  f.declare({ accounts: { kept: {}, old: {} } });
+  expect(await f.apply()).toEqual([]);
+  f.declare({ accounts: { kept: {} } });
+  expect(await f.apply()).toEqual(["users.delete"]);
+});
+
+test("an import with any bad row imports nothing, and names each", async () => {
+  const f = await (await fleet()).settle({ accounts: { ana: {}, ben: {} } });
+  const rows = `name,userId\ngood,${f.addUser("x1")}\nghost,999\nana,${f.addUser("x2")}\nalias,${await f.userId("ben")}\n`;
+  expect(await f.refusal(`import --from ${f.path("m.csv", rows)}`)).toMatch(
+    /no account with the userId 999.*\n.*already in the store, as "ben".*\n.*already has an account named "ana"/,
+  );
+  expect(await f.refusal(`import --from ${f.path("m.csv", "name,userId\nx,1.08235E+20\n")}`)).toMatch(
+    /m.csv:2:3: a spreadsheet has turned/,
+  );
+  expect(await f.accounts()).toHaveLength(2);
+});
+
+test("forget leaves the account in Play, and its name cannot take it over", async () => {
+  const f = await (await fleet()).settle({ accounts: { ana: {}, ben: {} } });
+  const userId = await f.userId("ana");
+  expect((await f.run("forget ana")).stdout).toContain(userId);
+  expect(codes((await f.json("plan", 3)).blockers)).toEqual(["identifier-taken"]);
+  f.declare({ accounts: { ben: {} } });
+  expect([await f.apply(), f.users().length]).toEqual([[], 2]);
+  await f.json(`import ana --user-id ${userId}`);
+  f.declare({ accounts: { ana: {}, ben: {} } });
+  expect(await f.apply()).toEqual([]);
+  expect(await f.refusal("forget bem")).toContain('did you mean "ben"?');
+});
+
+test("state export and import move an enterprise between the engines whole, and never overwrite", async () => {
+  const f = await fleet();
+  f.env.KEY = "secret";
+  await f.settle(
+    {
+      productSets: { s: { apps: { [CHAT]: { config: { k: { $env: "KEY" }, nul: "a\0b" } } } } },
+      accounts: { ana: { productSet: "s", protect: true } },
+    },
+    { ana: "a1" },
+  );
+  const first = (await f.run("state export")).stdout;
+  const file = f.path("state.json", first);
+  expect(await f.refusal(`state import ${file}`)).toContain("an import never overwrites");
+
+  for (const database of [undefined, await newDatabase()]) {
+    f.env.EMMCTL_DATABASE_URL = database;
+    expect(await f.refusal("state export")).toContain("has never seen");
+    expect(await f.refusal(`state import ${f.path("cut.json", first.slice(0, -20))}`)).toContain("cut short");
+    await f.json(`state import ${file}`);
+    await f.run(`state export --out ${file}`);
+    expect(readFileSync(file, "utf8")).toBe(first);
+    expect(await f.plan()).toEqual([]);
+  }
+});
+
+test("history tells who took an app off a phone, when and in which commit, across a rename, failures too", async () => {
+  const f = await (await fleet()).settle({ accounts: { ben: { productSet: "base" }, other: {} } }, { ben: "b1" });
+  const git = (...args) =>
+    execFileSync("git", ["-C", f.folder, "-c", "user.name=t", "-c", "user.email=t@example.com", ...args], {
+      encoding: "utf8",
+    });
+  git("init", "-q");
+  git("commit", "-q", "--allow-empty", "-m", "x");
+  f.env.EMMCTL_ACTOR = "reviewer";
+  f.declare({ accounts: { ben: { productSet: "lean" }, other: {} } });
+  f.intercept((call) => (call.name === "devices.update" ? googleError(400) : undefined));
+  await f.json("apply --auto-approve", 1);
+  f.intercept(undefined);
+  await f.apply();
+  f.declare({ accounts: { benedikt: { productSet: "lean", renamedFrom: "ben" }, other: {} } });
+  await f.apply();
+
+  const { history } = await f.json("history benedikt");
+  expect(history.map((entry) => `${entry.actor} ${entry.action} ${entry.status}`)).toEqual([
+    "reviewer record done",
+    "reviewer update done",
+    "reviewer update failed",
+    "tester update done",
+    "tester create done",
+  ]);
+  expect(history[1]).toMatchObject({
+    androidId: "b1",
+    gitCommit: git("rev-parse", "HEAD").trim(),
+    fields: [{ path: ["apps", CHAT], op: "remove" }],
+  });
+  expect((await f.run("history ben")).stdout).toMatch(
+    /\dZ {2}reviewer {2}\(apply, commit \w{12}\)\n {2}update ben\/b1: done.*\n {4}- com.example.chat/,
+  );
+});

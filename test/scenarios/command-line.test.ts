@@ -1,0 +1,94 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { buildProgram } from "../../cmd/program.js";
+import { Progress } from "../../cmd/progress.js";
+import { cli, launch, ROOT, scratch } from "../support/cli.js";
+import { fleet } from "../support/fleet.js";
+
+const pathsOf = (command, path = []) => [
+  path,
+  ...command.commands.flatMap((each) => pathsOf(each, [...path, each.name()])),
+];
+
+test.each(pathsOf(buildProgram({}, () => {})).map((path) => [path]))("%j --help has an example", async (path) => {
+  expect(await cli([...path, "--help"])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(new RegExp(`Examples?:\n  emmctl ${path.join(" ")}`)),
+  });
+});
+
+test("--version is the package's", async () => {
+  expect((await launch("--version").ended).stdout).toBe(
+    `${JSON.parse(readFileSync(join(ROOT, "package.json"))).version}\n`,
+  );
+});
+
+test.each([
+  ["aply", "Did you mean apply?"],
+  ["plan --targt x", "Did you mean --target?"],
+  ["plan -f a -f b", "A run handles one enterprise"],
+  ["plan --rate fast", "must be a number"],
+  ["plan --allow-removals 1.5", "must be a whole number"],
+  ["plan --format csv", "Only `show` has --format csv"],
+  ["plan extra", "too many arguments"],
+  ["plan", "Name the manifest with -f PATH"],
+  ["validate -f nowhere.yaml", "cannot read nowhere.yaml: there is no such file"],
+  ["init --enterprise a/b", "is not an enterprise id"],
+])("`%s` exits 1 with: %s", async (line, message) => {
+  expect(await cli(line)).toEqual({ code: 1, stdout: "", stderr: expect.stringContaining(message) });
+});
+
+test("init writes a valid manifest with a salt of its own, and never overwrites", async () => {
+  const folder = scratch();
+  const salts = [];
+  for (const name of ["a", "b/deep"]) {
+    const { file } = JSON.parse((await cli(`init ${join(folder, name)} --enterprise LC1 --format json`)).stdout);
+    salts.push(/identifierSalt: "(\w{32})"/.exec(readFileSync(file, "utf8"))[1]);
+    expect(await cli(`validate -f ${file}`)).toMatchObject({ code: 0, stderr: "" });
+  }
+  expect(salts[0]).not.toBe(salts[1]);
+  expect(await cli(`init ${join(folder, "a")} --enterprise LC1`)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("its salt must not be lost"),
+  });
+});
+
+test("apply asks on a terminal, takes only yes, and elsewhere names the flag", async () => {
+  const f = await fleet();
+  f.declare({ accounts: { ana: {} } });
+  expect(await f.refusal("apply")).toContain("Add --auto-approve");
+  expect(await f.refusal("apply", { answer: "y" })).toContain("Cancelled. Nothing was changed.");
+  expect(await f.refusal("drift")).toContain("has never seen");
+  expect(await f.json("apply", 0, { answer: "yes" })).toMatchObject({ changes: [{ status: "done" }] });
+  expect(await f.run("apply")).toMatchObject({ code: 0, stdout: "No changes.\n" });
+});
+
+test("colour and wrapping are for a terminal, and NO_COLOR is honoured", async () => {
+  const f = await fleet();
+  f.declare({ accounts: { ana: {} } });
+  expect((await f.run("plan", { terminal: 80 })).stdout).toContain("\x1b[32m+ create account ana\x1b[0m");
+  for (const [line, options] of [
+    ["plan", {}],
+    ["plan --format markdown", { terminal: 80 }],
+    ["plan", { terminal: 40, env: { NO_COLOR: "1" } }],
+  ]) {
+    expect((await f.run(line, options)).stdout).not.toContain("\x1b");
+  }
+  const { stdout } = await f.run("plan", { terminal: 40, env: { NO_COLOR: "1" } });
+  expect(Math.max(...stdout.split("\n").map((line) => line.length))).toBeLessThanOrEqual(40);
+});
+
+test.each([
+  [false, 2, "Applying changes: 100/300, 20 calls/s, 20 s left\n"],
+  [true, 150, "\rApplying changes: 2/300, 20 calls/s, 30 s left\x1b[K"],
+])("progress shows the rate and the time left (terminal: %s)", (isTTY, writes, first) => {
+  const written = [];
+  let now = 0;
+  const { onEvent } = new Progress({ isTTY, write: (text) => written.push(text) }, false, () => now);
+  for (let done = 0; done <= 300; done++, now += 100) {
+    onEvent({ type: "progress", phase: "apply", done, total: 300 });
+    for (const _ of [1, 2]) onEvent({ type: "call" });
+  }
+  expect([written.length, written[0]]).toEqual([writes, first]);
+});

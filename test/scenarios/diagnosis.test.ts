@@ -1,0 +1,99 @@
+import { expect, test } from "vitest";
+import { fleet, googleError } from "../support/fleet.js";
+import { WORLDS } from "../support/switches.js";
+
+const GOOGLE = {
+  directory: { mode: "verify" },
+  accounts: { ana: {}, chen: { type: "google", email: "chen@example.com" } },
+};
+const failures = (report) =>
+  report.checks.filter((check) => check.status === "failed").map((check) => `${check.name}: ${check.message}`);
+
+test("doctor exits 0 when all is well", async () => {
+  const f = await (await fleet()).settle(GOOGLE);
+  expect((await f.json("doctor")).checks.map((check) => `${check.name} ${check.status}`)).toEqual(
+    ["manifest", "credentials", "secrets", "enterprise", "directory", "store", "lock", "recovery"].map(
+      (name) => `${name} ok`,
+    ),
+  );
+});
+
+test.each([
+  [(f) => f.path("emmctl.yaml", "version: 2"), /^manifest: .*version cannot be "2"/s],
+  [
+    (f) => Object.assign(f.env, { EMMCTL_ACCESS_TOKEN: undefined }),
+    /^credentials: .*Set GOOGLE_APPLICATION_CREDENTIALS/,
+  ],
+  [(f) => f.act({ do: "setEnterprise", state: "deleted" }), /^enterprise: .*Check its id/],
+  [(f) => f.act({ do: "setEnterprise", state: "playAccountsOnly" }), /^enterprise: .*need a managed Google domain/],
+  [
+    (f) => f.intercept((call) => (call.name.startsWith("directory") ? googleError(403) : undefined)),
+    /^directory: .*domain-wide delegation/,
+  ],
+  [
+    (f) => Object.assign(f.env, { EMMCTL_DATABASE_URL: "postgres://127.0.0.1:1/x" }),
+    /^store: .*Check that the server is up/,
+  ],
+  [
+    (f) => f.declare({ ...GOOGLE, enterprise: { identifierSalt: "another-salt-altogether" } }),
+    /^store: .*restore the old one/,
+  ],
+  [
+    (f) =>
+      f.declare({
+        productSets: { s: { apps: { "a.b": { config: { k: { $env: "KEY" } } } } } },
+        accounts: { ana: { productSet: "s" } },
+      }),
+    /^secrets: .*KEY/,
+  ],
+])("doctor says how to mend failure %#", async (damage, message) => {
+  const f = await (await fleet()).settle(GOOGLE);
+  damage(f);
+  expect(failures(await f.json("doctor", 1))).toEqual([expect.stringMatching(message)]);
+});
+
+test("doctor gives the line that pins each account which a lost store would lose, and those lines change nothing", async () => {
+  const f = await (await fleet()).settle({ accounts: { plain: {}, old: {}, renewed: {} } });
+  await f.json(`import imported --user-id ${f.addUser("asset#1")}`);
+  await f.tamper("renewed", { do: "refuseTokens" });
+  await f.json("enroll renewed --renew");
+  await f.settle({ accounts: { plain: {}, renamed: { renamedFrom: "old" }, renewed: {}, imported: {} } });
+  f.declare({ accounts: { plain: {}, renamed: {}, renewed: {}, imported: {} } });
+  const recovery = async () => (await f.json("doctor")).checks.find((check) => check.name === "recovery");
+  const pins = [...(await recovery()).message.matchAll(/"(\w+)":\n +identifier: "(.+)"/g)];
+  expect(pins.map(([, name]) => name)).toEqual(["imported", "renamed", "renewed"]);
+  f.declare({
+    accounts: { plain: {}, ...Object.fromEntries(pins.map(([, name, identifier]) => [name, { identifier }])) },
+  });
+  expect([await f.apply(), (await recovery()).status]).toEqual([[], "ok"]);
+});
+
+test.each(WORLDS)("probe asks, leaves nothing behind and names nothing, with %s", async (_, switches) => {
+  const f = await (await fleet({ switches })).settle({ accounts: { ana: {} } });
+  expect(await f.refusal("probe")).toContain("--auto-approve");
+  const { code, stdout } = await f.run("probe", { answer: "yes" });
+  expect([code, stdout.match(/^ok /gm).length]).toEqual([0, 8]);
+  expect(stdout).not.toMatch(new RegExp(`${f.id}|\\d{10}|emmctl-probe`));
+  expect([f.users().length, (await f.accounts()).length, await f.plan()]).toEqual([1, 1, []]);
+});
+
+test("probe notices an insert that is no upsert, and deletes the twin too", async () => {
+  const f = await (await fleet()).settle({ accounts: {} });
+  f.intercept(
+    (call) =>
+      void (call.name === "users.insert" && f.world.userIds.set(`${f.id}/${call.body.accountIdentifier}`, undefined)),
+  );
+  expect(failures(await f.json("probe --auto-approve", 1))).toEqual([
+    expect.stringContaining("upsert: A repeated insert made a second account"),
+  ]);
+  expect(f.users()).toEqual([]);
+});
+
+test("an account that probe could not delete is deleted by the next apply", async () => {
+  const f = await (await fleet()).settle({ accounts: { ana: {} } });
+  f.intercept((call) => (call.name === "users.delete" ? googleError(400) : undefined));
+  await f.json("probe --auto-approve", 1);
+  f.intercept(undefined);
+  await f.apply();
+  expect(f.users()).toHaveLength(1);
+});

@@ -1,0 +1,130 @@
+import { describe, expect, test } from "vitest";
+import { codes, fleet, googleError } from "../support/fleet.js";
+import { WORLDS } from "../support/switches.js";
+
+const EMAIL = "chen@example.com";
+const chen = (more = {}) => ({ type: "google", email: EMAIL, givenName: "Sandbox", familyName: "User", ...more });
+const managed = (accounts, onRemove) => ({
+  directory: { mode: "manage", onRemove },
+  accounts: { ...accounts, other: {} },
+});
+const [INSERT, UPDATE] = ["directory.users.insert", "directory.users.update"];
+const bodyOf = (f, name) => f.calls.find((call) => call.name === name).body;
+
+describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
+  test("creates, updates, suspends and restores a user, with one write each", async () => {
+    const f = await (await fleet({ switches })).settle(managed({}));
+    f.declare(managed({ chen: chen({ orgUnit: "/Staff" }) }));
+    expect(await f.plan()).toEqual(["directoryUser create chen manifest"]);
+    const { stdout } = await f.run("apply --auto-approve");
+    const { password } = bodyOf(f, INSERT);
+    expect([f.writes(), password.length > 40, stdout.includes(password)]).toEqual([[INSERT], true, false]);
+    const { id } = f.person(EMAIL);
+
+    const moved = chen({ email: "li@example.com", givenName: "Li" });
+    f.declare(managed({ chen: moved }));
+    expect(await f.apply()).toEqual([UPDATE]);
+    expect(f.person(EMAIL)).toMatchObject({
+      id,
+      primaryEmail: "li@example.com",
+      givenName: "Li",
+      familyName: "User",
+      orgUnitPath: "/Staff",
+    });
+    f.act({ do: "editUser", user: id, givenName: "Edited" });
+    await f.json("drift", 2);
+    expect(await f.apply()).toEqual([UPDATE]);
+
+    for (const [accounts, suspended] of [
+      [{}, true],
+      [{ li: moved }, false],
+      [{ li: { ...moved, suspended: true } }, true],
+      [{ li: moved }, false],
+    ]) {
+      f.declare(managed(accounts));
+      expect([await f.apply(), f.person(id).suspended]).toEqual([[UPDATE], suspended]);
+    }
+  });
+
+  test("onRemove: delete deletes only users that emmctl created, and keep touches none", async () => {
+    const f = await fleet({ switches });
+    for (const email of ["theirs@example.com", "bystander@example.com"]) f.act({ do: "addUser", email });
+    await f.settle(
+      managed({
+        chen: chen(),
+        theirs: chen({ email: "theirs@example.com" }),
+        kept: chen({ email: "kept@example.com" }),
+      }),
+    );
+    f.declare(managed({ chen: chen(), theirs: chen({ email: "theirs@example.com" }) }, "keep"));
+    expect(await f.apply()).toEqual([]);
+    f.declare(managed({}, "delete"));
+    expect(await f.apply()).toEqual(["directory.users.delete", UPDATE]);
+    expect([
+      f.person(EMAIL),
+      f.person("theirs@example.com").suspended,
+      f.person("bystander@example.com").suspended,
+    ]).toEqual([undefined, true, false]);
+  });
+});
+
+test("a suspension by someone else is never lifted", async () => {
+  const f = await (await fleet()).settle(managed({ chen: chen() }));
+  f.act({ do: "editUser", user: EMAIL, suspended: true });
+  for (const accounts of [
+    { chen: chen() },
+    { chen: chen({ suspended: true }) },
+    { chen: chen() },
+    {},
+    { chen: chen() },
+  ]) {
+    f.declare(managed(accounts));
+    expect(await f.apply()).toEqual([]);
+  }
+  expect(codes((await f.json("plan")).warnings)).toEqual(["user-suspended"]);
+});
+
+test("a 409 after a lost reply is settled, through the errors that follow a creation", async () => {
+  const f = await fleet();
+  f.declare(managed({ chen: chen() }));
+  const afterwards = [404, 403, 412];
+  f.intercept((call) => {
+    if (call.name === INSERT && !f.person(EMAIL)) return "lostReply";
+    return call.name === "directory.users.get" && f.person(EMAIL) && afterwards.length > 0
+      ? googleError(afterwards.pop())
+      : undefined;
+  });
+  expect(await f.apply()).toEqual([INSERT, INSERT, "users.insert"]);
+  expect([afterwards, [...f.world.people.entries()].length]).toEqual([[], 1]);
+});
+
+test("a 409 for an unmanaged account fails with its cause", async () => {
+  const f = await fleet();
+  f.declare(managed({ chen: chen() }));
+  f.intercept((call) => (call.name === INSERT ? googleError(409, "duplicate") : undefined));
+  expect((await f.json("apply --auto-approve", 1)).changes[0].error).toContain("an unmanaged Google account");
+});
+
+test("a 412 means gone only for a user on the list of deleted ones", async () => {
+  const f = await (await fleet()).settle(managed({ chen: chen() }));
+  f.intercept((call) => (call.name === "directory.users.get" ? googleError(412) : undefined));
+  expect(await f.refusal("plan")).toContain("412");
+  await f.tamper(EMAIL, { do: "deleteAccount" });
+  expect(await f.plan()).toEqual(["directoryUser create chen drift"]);
+});
+
+test("--passwords sends a hash only when it has changed, and never quotes the file", async () => {
+  const f = await fleet();
+  const passwords = (row) => `--passwords ${f.path("passwords.csv", `E-mail,Hash function,Hash\n${row}\n`)}`;
+  f.declare(managed({ chen: chen() }));
+  await f.json(`apply --auto-approve ${passwords(`Chen@example.com,sha1,${"a".repeat(40)}`)}`);
+  expect(bodyOf(f, INSERT)).toMatchObject({ hashFunction: "SHA-1", password: "a".repeat(40) });
+  expect([await f.apply(passwords(`${EMAIL},SHA-1,${"a".repeat(40)}`)), await f.apply()]).toEqual([[], []]);
+  await f.json(`apply --auto-approve ${passwords(`${EMAIL},crypt,$6$rounds=5000$salt$hash`)}`);
+  expect(bodyOf(f, UPDATE)).toEqual({ hashFunction: "crypt", password: "$6$rounds=5000$salt$hash" });
+  for (const row of [`${EMAIL},SSHA,{SSHA}marked`, `${EMAIL},crypt,$6$rounds=20000$marked$x`, `marked,MD5,${EMAIL}`]) {
+    const message = await f.refusal(`plan ${passwords(row)}`);
+    expect(message).toContain("passwords.csv:2:");
+    expect(message).not.toContain("marked");
+  }
+});

@@ -1,0 +1,100 @@
+import { expect, test } from "vitest";
+import { dumpTables, newDatabase, sql, uniqueName } from "../support/database.js";
+import { brief, CHAT, fleet } from "../support/fleet.js";
+
+const MANIFEST = {
+  enterprise: { displayName: "Shop" },
+  accounts: { ana: { productSet: "base" }, ben: { productSet: "base", devices: {} } },
+};
+const settled = async (options) => (await fleet(options)).settle(MANIFEST, { ana: "a1" });
+
+test.each([
+  ["ana", { do: "deleteAccount" }, "account create ana drift"],
+  ["ana", { do: "setDisplayName", displayName: "Other" }, "account update ana drift"],
+  ["ana", { do: "removeApp", package: CHAT }, "device update ana a1 drift"],
+  ["ana", { do: "enroll", androidId: "a2" }, "device update ana a2 enrolled"],
+  ["ben", { do: "enroll", androidId: "b1" }, "device lockOut ben b1 enrolled"],
+])("%s %j is drift, in the exit code and the text, until an apply", async (name, action, change) => {
+  const f = await settled();
+  await f.tamper(name, action);
+  expect((await f.json("drift", 2)).changes.map(brief)).toEqual([change]);
+  expect(await f.run("drift")).toMatchObject({ code: 2, stdout: expect.stringContaining("Drift: 1 difference") });
+  await f.apply();
+  expect(await f.run("drift")).toMatchObject({ code: 0, stdout: "No drift. Google matches what was last applied.\n" });
+});
+
+test("no edit to the manifest is drift, and none hides it", async () => {
+  const f = await settled();
+  f.declare({ enterprise: { ignoreApps: ["com.example.other"] }, accounts: { zoe: {} } });
+  await f.json("drift");
+  await f.tamper("ana", { do: "removeApp", package: CHAT });
+  await f.json("drift", 2);
+});
+
+test.each(["plan", "plan --detailed-exitcode", "drift"])(
+  "%s fails on a bad token or a missing enterprise, even with nothing to read",
+  async (command) => {
+    for (const f of [await settled(), await (await fleet()).settle({ accounts: {} })]) {
+      expect(await f.refusal(command, { env: { EMMCTL_ACCESS_TOKEN: "invalid" } })).toContain(
+        "does not accept the credentials in EMMCTL_ACCESS_TOKEN",
+      );
+      f.act({ do: "setEnterprise", state: "deleted" });
+      expect(await f.refusal(command)).toContain("Play does not know the enterprise");
+    }
+  },
+);
+
+test("the preview writes nothing: not to Google, and not to an empty database", async () => {
+  const database = await newDatabase();
+  const f = await fleet({ database });
+  f.declare(MANIFEST);
+  for (const command of ["plan", "validate", "doctor", "show", "history"]) {
+    await f.json(command);
+    expect(f.writes()).toEqual([]);
+  }
+  expect(await sql(database, "select 1 from pg_namespace where nspname = 'emmctl'")).toEqual([]);
+});
+
+test("plan, drift and doctor work with a read-only role, and apply says what it lacks", async () => {
+  const database = await newDatabase();
+  const f = await settled({ database });
+  const role = uniqueName("reader");
+  await sql(
+    database,
+    `create role ${role} login password 'p'; grant usage on schema emmctl to ${role}; grant select on all tables in schema emmctl to ${role}`,
+  );
+  await f.tamper("ana", { do: "removeApp", package: CHAT });
+  const before = await dumpTables(database);
+  f.env.EMMCTL_DATABASE_URL = database.replace(/\/\/.*@/, `//${role}:p@`);
+  await f.json(`plan --detailed-exitcode --out ${f.path("p")}`, 2);
+  await f.json("drift", 2);
+  await f.json("doctor");
+  expect(await f.refusal("apply --auto-approve")).toMatch(/permission denied.*Grant the role/);
+  expect(await dumpTables(database)).toBe(before);
+});
+
+test("a store that has never seen the enterprise fails drift, and heads the plan", async () => {
+  const f = await fleet();
+  f.declare(MANIFEST);
+  expect(await f.refusal("drift")).toContain(`has never seen ${f.id}`);
+  expect((await f.run("plan")).stdout).toMatch(/^Warning: This store has never seen/);
+});
+
+test("a stand-in's store is refused for Google", async () => {
+  const f = await settled();
+  expect(await f.refusal("plan --refresh none", { env: { EMMCTL_API_URL: undefined } })).toContain(
+    "as it is at a stand-in on loopback, but this run talks to Google",
+  );
+});
+
+test.each([
+  [{ EMMCTL_DATABASE_URL: "" }, "set but empty"],
+  [{ EMMCTL_DATABASE_URL: "mysql://x" }, "must have the form postgres://"],
+  [{ EMMCTL_DATABASE_URL: undefined, EMMCTL_API_URL: undefined, CI: "true" }, "In CI the embedded store would vanish"],
+  [{ EMMCTL_API_URL: "http://example.com" }, "must be an https URL, or http on loopback"],
+  [{ EMMCTL_API_URL: "http://127.0.0.1:1/play" }, "can only be a root"],
+])("%j is refused", async (env, message) => {
+  const f = await fleet();
+  f.declare(MANIFEST);
+  expect(await f.refusal("plan --refresh none", { env })).toContain(message);
+});

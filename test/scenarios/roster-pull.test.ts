@@ -1,0 +1,132 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { fleet, googleError, manyAccounts } from "../support/fleet.js";
+import { BASE, dnOf, READER, startLdap } from "../support/ldap.js";
+import { findProgram } from "../support/programs.js";
+
+const linesOf = (f) => readFileSync(f.path("staff.csv"), "utf8").trimEnd().split("\n");
+
+describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
+  async function pulling(server, ldap = {}) {
+    const f = await fleet();
+    f.env.EMMCTL_LDAP_PASSWORD = "secret";
+    f.useSource = (more) =>
+      f.declare({
+        rosters: [
+          { file: "staff.csv", ldap: { url: server.url, bindDn: READER, base: `ou=people,${BASE}`, ...ldap, ...more } },
+        ],
+      });
+    f.useSource();
+    return f;
+  }
+
+  test("it writes every page, sorted, with groups mapped and disabled users left out", async () => {
+    const server = await startLdap(Object.keys(manyAccounts(1300)));
+    await server.set("u2", "userAccountControl", "514");
+    await server.set("u3", "shadowExpire", "1");
+    await server.set("u4", "userAccountControl", "512");
+    const f = await pulling(server, { groups: [{ group: `cn=drivers (*),${BASE}`, productSet: "lean" }] });
+    expect((await f.json("roster pull")).rosters).toMatchObject([{ people: 1298, isChanged: true }]);
+    const [header, ...rows] = linesOf(f);
+    expect([header, rows.length, rows]).toEqual([
+      "name,email,givenName,familyName,productSet,renamedFrom,sourceId",
+      1298,
+      rows.toSorted(),
+    ]);
+    expect(rows[0]).toMatch(/^u1,u1@example.com,Zoë,Family,lean,,[\da-f-]{36}$/);
+    expect(rows.filter((row) => /^u[234],/.test(row))).toEqual([expect.stringMatching(/^u4,.*Family,,,/)]);
+    expect((await f.run("roster pull")).stdout).toContain("1,298 people, unchanged");
+
+    await server.stop();
+    expect((await f.json("validate")).accounts).toBe(1298);
+  });
+
+  test("a changed login is a rename, a reused one a new account, and what people added stays", async () => {
+    const server = await startLdap(["ana", "ben", "cy", "dee"]);
+    const f = await pulling(server);
+    f.path("staff.csv", "Name;Android ID;Phone\nben;b1;+49 1\nben;b2;\nby-hand;;\n");
+    await f.json("roster pull");
+    await f.apply();
+    const [ben, cy] = [await f.userId("ben"), await f.userId("cy")];
+
+    await server.admin.modifyDN(dnOf("ben"), "uid=benedikt");
+    for (const uid of ["cy", "dee"]) await server.admin.del(dnOf(uid));
+    for (const uid of ["ben", "cy"]) await server.add(uid);
+    expect((await f.json("roster pull")).rosters).toMatchObject([
+      { renamed: [{ from: "ben", to: "benedikt" }], removed: ["cy", "dee"], reused: ["ben", "cy"] },
+    ]);
+    expect(linesOf(f).filter((line) => /^(benedikt|by-hand)/.test(line))).toEqual([
+      expect.stringMatching(/^benedikt;b1;\+49 1;.*;ben;/),
+      expect.stringMatching(/^benedikt;b2;;/),
+      expect.stringMatching(/^by-hand;/),
+    ]);
+    expect(await f.apply()).toEqual(["users.delete", "users.delete", "users.insert", "users.insert"]);
+    expect([await f.userId("benedikt"), (await f.userId("cy")) === cy]).toEqual([ben, false]);
+  });
+
+  test("a failed, partial or empty read leaves the old file as it was", async () => {
+    const server = await startLdap(Object.keys(manyAccounts(800)), { total: 700 });
+    const f = await pulling(server);
+    f.path("staff.csv", "name\nold\n");
+    for (const [source, env, message] of [
+      [{}, {}, "SizeLimitExceeded"],
+      [{ filter: "(uid=nobody)" }, {}, "returned nobody"],
+      [{ filter: "(uid=u1" }, {}, "Reading ldap://"],
+      [{ filter: "(uid=u1)", groups: [{ group: `cn=none,${BASE}`, productSet: "lean" }] }, {}, "does not exist"],
+      [{ filter: "(uid=u1)", attributes: { name: "employeeNumber" } }, {}, "has no employeeNumber"],
+      [{ filter: "(uid=u1*)", attributes: { name: "sn" } }, {}, "Two people would have the name"],
+      [{}, { EMMCTL_LDAP_PASSWORD: "wrong" }, "InvalidCredentials"],
+      [{}, { EMMCTL_LDAP_PASSWORD: "" }, "Set EMMCTL_LDAP_PASSWORD"],
+      [{ url: "ldap://127.0.0.1:1" }, {}, "ECONNREFUSED"],
+    ]) {
+      f.useSource(source);
+      expect([await f.refusal("roster pull", { env }), linesOf(f)]).toEqual([
+        expect.stringContaining(message),
+        ["name", "old"],
+      ]);
+    }
+  });
+
+  test("TLS is verified, for ldaps and for StartTLS", async () => {
+    const [server, stranger] = [await startLdap(["ana"]), await startLdap(["ana"])];
+    const f = await pulling(server);
+    for (const source of [{ url: server.secureUrl }, { url: server.url, caFile: stranger.certificate }]) {
+      f.useSource(source);
+      expect(await f.refusal("roster pull")).toMatch(/self-signed certificate/);
+      f.useSource({ ...source, caFile: server.certificate });
+      await f.json("roster pull");
+    }
+  });
+});
+
+test("from the Google directory, it pages, maps groups, and follows a changed address", async () => {
+  const f = await fleet();
+  for (const name of Object.keys(manyAccounts(620)))
+    f.act({ do: "addUser", email: `${name}@example.com`, groups: name === "u1" ? [] : ["all@example.com"] });
+  f.act({ do: "editUser", user: "u2@example.com", suspended: true });
+  f.act({ do: "editUser", user: "u1@example.com", givenName: "=cmd()" });
+  f.declare({
+    rosters: [
+      {
+        file: "staff.csv",
+        defaults: { type: "google" },
+        google: { groups: [{ group: "all@example.com", productSet: "base" }] },
+      },
+    ],
+  });
+  await f.json("roster pull");
+  expect([linesOf(f).length, linesOf(f).filter((line) => line.includes(",base,")).length]).toEqual([620, 618]);
+  expect(linesOf(f).find((line) => line.startsWith("u1@"))).toContain(",'=cmd(),");
+
+  const before = linesOf(f);
+  f.act({ do: "editUser", user: "u1@example.com", email: "a@example.com" });
+  f.intercept((call) => (call.url.searchParams.has("pageToken") ? googleError(400) : undefined));
+  await f.refusal("roster pull");
+  expect(linesOf(f)).toEqual(before);
+  f.intercept(undefined);
+  expect((await f.json("roster pull")).rosters[0]).toMatchObject({
+    renamed: [{ from: "u1@example.com", to: "a@example.com" }],
+    added: [],
+    removed: [],
+  });
+});

@@ -1,0 +1,144 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { cli, launch } from "../support/cli.js";
+import { newDatabase } from "../support/database.js";
+import { CHAT, CHROME, fleet } from "../support/fleet.js";
+
+const AFTER = { ana: { productSet: "lean" }, ben: { productSet: "base" }, dee: {} };
+
+/** A saved plan that updates ana's device, deletes cy and creates dee. */
+async function saved(switches = {}) {
+  const f = await fleet({ switches });
+  await f.settle({ accounts: { ana: { productSet: "base" }, ben: { productSet: "base" }, cy: {} } }, { ana: "a1" });
+  f.declare({ accounts: AFTER });
+  const out = f.path("reviewed.plan");
+  await f.json(`plan --out ${out}`);
+  const apply = () => {
+    f.calls = [];
+    return cli(`apply ${out}`, { env: f.env });
+  };
+  const refusal = async () => {
+    const { code, stderr } = await apply();
+    expect([code, f.writes()]).toEqual([1, []]);
+    return stderr;
+  };
+  return { f, out, apply, refusal };
+}
+
+test.each(["asWritten", "defaultsAdded"])(
+  "it does what was reviewed, whatever the manifest says by then, and only once (%s)",
+  async (policyReadBack) => {
+    const { f, out, apply, refusal } = await saved({ policyReadBack });
+    expect(readFileSync(out, "utf8")).not.toContain(f.folder);
+    writeFileSync(f.file, "not: [a manifest");
+    expect((await apply()).code).toBe(0);
+    expect(f.writes()).toEqual(["devices.update a1", "users.delete", "users.insert"]);
+    expect(await refusal()).toContain("already applied, by tester");
+    f.declare({ accounts: AFTER });
+    expect(await f.plan()).toEqual([]);
+  },
+);
+
+test.each([
+  [
+    "a policy is edited",
+    (f) => f.tamper("ana", { do: "addApp", package: "com.example.game" }),
+    'the device a1 of "ana" has changed at Google',
+  ],
+  ["the device vanishes", (f) => f.tamper("ana", { do: "removeDevice" }), 'the device a1 of "ana" no longer needs'],
+  ["a device enrols under the account to delete", (f) => f.enroll("cy", "c1"), '"cy" now needs another change'],
+  ["the account to delete is forgotten", (f) => f.json("forget cy"), '"cy" no longer needs its planned delete'],
+  [
+    "another apply changes the store",
+    (f) => f.json("apply --auto-approve --target dee"),
+    "another apply has changed the store since",
+  ],
+  [
+    "the store is another one",
+    async (f) => Object.assign(f.env, { EMMCTL_DATABASE_URL: await newDatabase() }),
+    "is not the one that the plan saw",
+  ],
+  [
+    "it is pointed at Google",
+    (f) => Object.assign(f.env, { EMMCTL_API_URL: undefined, EMMCTL_ACCESS_TOKEN: undefined }),
+    "must be applied the same way",
+  ],
+])("it is refused when %s", async (_, meddle, message) => {
+  const { f, refusal } = await saved();
+  await meddle(f);
+  expect(await refusal()).toContain(message);
+});
+
+test("an apply that changed nothing and unrelated enrolments leave it good, and it does nothing more", async () => {
+  const { f, apply } = await saved();
+  await f.json("apply --auto-approve --target ben");
+  await f.json("enroll newcomer --create --product-set base");
+  await f.enroll("ben", "b1");
+  await f.enroll("ana", "a2");
+  expect((await apply()).code).toBe(0);
+  expect(f.writes()).toEqual(["devices.update a1", "users.delete", "users.insert"]);
+});
+
+test("a change to a hidden value makes it stale", async () => {
+  const f = await (await fleet()).settle({ accounts: { ana: { productSet: "lean" } } }, { ana: "a1" });
+  const setPin = (valueString) =>
+    f.setPolicy("a1", {
+      productPolicy: [
+        { productId: `app:${CHROME}`, managedConfiguration: { managedProperty: [{ key: "pin", valueString }] } },
+      ],
+    });
+  setPin("1111");
+  await f.json(`plan --out ${f.path("p")}`);
+  setPin("2222");
+  expect(await f.refusal(`apply ${f.path("p")}`)).toContain("has changed at Google");
+});
+
+test("show --plan renders it in each format, with no manifest, store or credentials", async () => {
+  const { f, out } = await saved();
+  for (const format of ["text", "json", "markdown"]) {
+    expect((await cli(`show --plan ${out} --format ${format}`)).stdout).toBe(
+      (await f.run(`plan --format ${format}`)).stdout,
+    );
+  }
+});
+
+test.each([
+  ["cut short", (text) => text.slice(0, -40), "it is not JSON, or it is cut short"],
+  ["edited", (text) => text.replace('"dee"', '"eve"'), "it has been changed since it was written"],
+  [
+    "of the wrong shape",
+    (text) => text.replace('"cause":"manifest"', '"cause":7'),
+    "it is damaged at plan.changes.0.cause",
+  ],
+  ["other JSON", () => "{}", "it is some other kind of JSON"],
+  ["from a later release", (text) => text.replace('"format":1', '"format":2'), "Upgrade emmctl"],
+])("a file that is %s gets a clear error", async (_, damage, message) => {
+  const { out, refusal } = await saved();
+  writeFileSync(out, damage(readFileSync(out, "utf8")));
+  expect(await refusal()).toContain(message);
+});
+
+test("--out never overwrites a manifest", async () => {
+  const { f } = await saved();
+  expect(await f.refusal(`plan --out ${f.file}`)).toContain("is no plan file");
+});
+
+test("it finds the embedded store and the sandbox beside the manifest, with no -f", async () => {
+  const f = await fleet();
+  const inFolder = async (line) => (await launch(line, { cwd: f.folder }).ended).stdout;
+  await inFolder("init fleet --enterprise LC1");
+  await inFolder("plan -f fleet --sandbox --out first.plan");
+  expect(await inFolder("apply first.plan --sandbox")).toContain("Applied: 1 change done.");
+  expect(await inFolder("plan -f fleet/emmctl.yaml --sandbox")).toBe("No changes.\n");
+});
+
+test("after a slow answer at the prompt, what moved meanwhile is not overwritten", async () => {
+  const { f } = await saved();
+  const answer = async () => {
+    await f.tamper("ana", { do: "removeApp", package: CHAT });
+    await sleep(1100);
+    return "yes";
+  };
+  expect(await f.refusal("apply", { answer })).toContain("The plan is stale");
+});

@@ -1,0 +1,16 @@
+import { startPostgres } from "../../scripts/postgres.mjs";
+import { findProgram } from "./programs.js";
+
+export default async function setup(project) {
+  for (const [program, what] of [
+    ["slapd", "LDAP"],
+    ["pgbouncer", "connection pooler"],
+  ]) {
+    if (!findProgram(program)) console.warn(`Skipped the ${what} tests: ${program} is not installed.`);
+  }
+  if (!process.env.EMMCTL_DISCOVERY_DIR)
+    console.warn("EMMCTL_DISCOVERY_DIR is not set, so calls are not checked against Google's API description.");
+  const postgres = await startPostgres();
+  project.provide("databaseUrl", postgres.url);
+  return postgres.stop;
+}

@@ -1,0 +1,254 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { stringify } from "yaml";
+import { readManifest } from "../../src/manifest/load.js";
+import { apply } from "../../src/operations/apply.js";
+import { plan } from "../../src/operations/plan.js";
+import { act } from "../../src/sandbox/actions.js";
+import { Sandbox } from "../../src/sandbox/server.js";
+import { Session } from "../../src/session/session.js";
+import { readSettings } from "../../src/session/settings.js";
+import { scratch } from "./cli.js";
+import { newDatabase, sql } from "./database.js";
+import { SALT, SETS } from "./fleet.js";
+
+const ENTERPRISE = "LCsim";
+const SHELVES = ["users", "userIds", "devices", "policies", "people", "addresses", "facts"];
+const ALLOW = { allowRemovals: 99 };
+const person = (name, more = {}) => ({
+  type: "google",
+  email: `${name}@example.com`,
+  givenName: "A",
+  familyName: "B",
+  ...more,
+});
+const withDevice = (androidId) => ({ productSet: "base", devices: { d: { androidId } } });
+
+/** For each kind of change: the accounts before and after. `devices` enrol in between. */
+const EDITS = {
+  create: { before: {}, after: { create: {} } },
+  update: {
+    before: { update: { productSet: "base", displayName: "Old" } },
+    after: { update: { productSet: "lean", displayName: "New" } },
+    devices: ["a1"],
+  },
+  replace: { before: { replace: {} }, after: { replace: { generation: 2 } }, mayEnd: true },
+  rename: { before: { rename: {} }, after: { renamed: { renamedFrom: "rename" } } },
+  lockOut: {
+    before: { lockOut: withDevice("a2") },
+    after: { lockOut: { productSet: "base", devices: {} } },
+    devices: ["a2"],
+  },
+  remove: { before: { remove: {} }, after: {}, mayEnd: true },
+  recreate: { before: { recreate: {} }, after: { recreate: {} }, isDeletedByHand: true, mayEnd: true },
+  hire: { before: {}, after: { hire: person("hire") } },
+  edit: { before: { edit: person("edit") }, after: { edit: person("edited", { suspended: true }) } },
+  leave: { before: { leave: person("leave") }, after: {} },
+  disable: {
+    before: { disable: person("disable", withDevice("a3")) },
+    after: { disable: person("disable", { productSet: "base", devices: {} }) },
+    devices: ["a3"],
+  },
+};
+
+function generator(seed) {
+  let state = Math.imul(seed + 1, 2_654_435_761) >>> 0;
+  return () => {
+    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
+    return state / 2 ** 32;
+  };
+}
+
+/** Stops an apply at a chosen instant, as the death of its process would, and then examines what another makes of it. */
+export class Simulation {
+  sandbox = new Sandbox();
+  folder = scratch();
+  /** Takes out the write-ahead intent, to show that the simulation notices. */
+  dropsIntents = false;
+
+  async open() {
+    await this.sandbox.listen();
+    this.url = await newDatabase();
+    const env = {
+      EMMCTL_DATABASE_URL: this.url,
+      EMMCTL_API_URL: this.sandbox.url,
+      EMMCTL_ACCESS_TOKEN: "t",
+      EMMCTL_TIME_SCALE: "0.0001",
+      EMMCTL_ACTOR: "t",
+    };
+    this.session = new Session(readSettings(ENTERPRISE, this.folder, { env, rate: 100_000 }));
+    this.store = await this.session.store("write");
+    await this.store.migrate();
+    this.commit = this.store.commit.bind(this.store);
+    return this;
+  }
+
+  async close() {
+    await this.session.close();
+    await this.sandbox.close();
+  }
+
+  /** Seed 0 has every kind of change; any other a random choice of them, under random switches. */
+  async prepare(seed) {
+    const random = generator(seed);
+    const edits = Object.entries(EDITS).filter(() => seed === 0 || random() < 0.45);
+    const onRemove = random() < 0.5 ? "suspend" : "delete";
+    const manifest = (side, extra = {}) =>
+      this.#load(onRemove, Object.assign({ bystander: {} }, ...edits.map(([, edit]) => edit[side]), extra));
+    const renames = edits.some(([name]) => name === "rename");
+    Object.assign(this, { random, onRemove, before: manifest("before"), after: manifest("after") });
+    this.renamedBack = manifest("before", renames ? { rename: { renamedFrom: ["rename", "renamed"] } } : {});
+
+    await this.#restore({ shelves: SHELVES.map(() => []) });
+    for (const [name, setting] of [
+      ["listCarriesPolicy", "no"],
+      ["getCarriesDisplayName", "no"],
+      ["policyReadBack", "defaultsAdded"],
+      ["listMiss", "notFound"],
+    ]) {
+      if (random() < 0.3) act(this.world, { do: "setSwitch", name, setting });
+    }
+    await this.#apply(this.before);
+    const idOf = async (name) => (await this.store.find({ name })).accounts[0].userId;
+    for (const [name, { devices = [] }] of edits) {
+      for (const androidId of devices)
+        act(this.world, { do: "enroll", enterprise: ENTERPRISE, user: await idOf(name), androidId });
+    }
+    await this.#apply(this.before);
+    this.mustLast = [];
+    for (const [name, edit] of [["bystander", { before: { bystander: {} } }], ...edits]) {
+      if (edit.isDeletedByHand)
+        act(this.world, { do: "deleteAccount", enterprise: ENTERPRISE, user: await idOf(name) });
+      if (edit.before[name] && !edit.mayEnd && !(name === "leave" && onRemove === "delete"))
+        this.mustLast.push(await idOf(name));
+    }
+    this.start = { dump: await this.store.dump(), shelves: SHELVES.map((name) => [...this.world[name].entries()]) };
+    this.endStates = { reverted: await this.#calmEnd(this.before), same: await this.#calmEnd(this.after) };
+  }
+
+  /** Returns the faults found, or undefined if the apply had ended before that instant. */
+  async run(instant, then) {
+    await this.#restore(this.start);
+    if (!(await this.#crashAt(instant))) return undefined;
+    let manifest = then === "same" ? this.after : this.before;
+    let report = await this.#apply(manifest);
+    // A rename that was committed can only be undone by a rename, since its old name might be someone new.
+    if (then === "reverted" && report.blockers.some(({ code }) => code === "identifier-taken")) {
+      manifest = this.renamedBack;
+      report = await this.#apply(manifest);
+    }
+    const next = await plan(this.session, manifest, ALLOW);
+    const state = await this.#describe();
+    return [
+      ...[...report.blockers, ...report.changes.filter((change) => change.status !== "done")].map(
+        (each) => `not applied: ${JSON.stringify(each)}`,
+      ),
+      ...next.changes.map((change) => `still planned: ${JSON.stringify(change)}`),
+      ...(await this.#lost()),
+      ...(state === this.endStates[then] ? [] : [`another end state:\n${state}\nin place of\n${this.endStates[then]}`]),
+    ];
+  }
+
+  get world() {
+    return this.sandbox.world;
+  }
+
+  #load(onRemove, accounts) {
+    const path = join(this.folder, "m.yaml");
+    const data = {
+      version: 1,
+      enterprise: { id: ENTERPRISE, identifierSalt: SALT },
+      directory: { mode: "manage", onRemove },
+      productSets: SETS,
+      accounts,
+    };
+    writeFileSync(path, stringify(data));
+    return { desired: readManifest(path).desired, warnings: [] };
+  }
+
+  #apply(manifest, signal = undefined) {
+    return apply(this.session, manifest, undefined, { ...ALLOW, signal });
+  }
+
+  async #calmEnd(manifest) {
+    await this.#restore(this.start);
+    await this.#apply(manifest);
+    return this.#describe();
+  }
+
+  async #restore({ dump, shelves }) {
+    await sql(
+      this.url,
+      ["changes", "runs", "accounts", "policies", "enterprises"]
+        .map((table) => `delete from emmctl.${table};`)
+        .join(""),
+    );
+    if (dump) await this.store.restore(dump);
+    SHELVES.forEach((name, index) => {
+      for (const [key] of [...this.world[name].entries()]) this.world[name].set(key, undefined);
+      for (const [key, value] of shelves[index]) this.world[name].set(key, value);
+    });
+  }
+
+  /** Each call and each commit has two instants: just before it, and just after its effect. */
+  async #crashAt(instant) {
+    const death = new AbortController();
+    let passed = 0;
+    const dies = () => {
+      if (passed++ === instant) death.abort();
+      return death.signal.aborted;
+    };
+    this.sandbox.conditions.intercept = () => {
+      // A call that was in flight at the death may or may not take effect.
+      if (death.signal.aborted) return this.random() < 0.5 ? "reset" : "lostReply";
+      return dies() ? "reset" : dies() ? "lostReply" : undefined;
+    };
+    this.store.commit = async (writes) => {
+      if (dies()) throw new Error("dead");
+      const isResult = (row) => !this.dropsIntents || row.userId !== null;
+      await this.commit({
+        ...writes,
+        accounts: writes.accounts?.filter(isResult),
+        accountsIfAbsent: writes.accountsIfAbsent?.filter(isResult),
+      });
+      if (dies()) throw new Error("dead");
+    };
+    await this.#apply(this.after, death.signal).catch((error) => {
+      if (!death.signal.aborted) throw error;
+    });
+    this.sandbox.conditions.intercept = undefined;
+    this.store.commit = this.commit;
+    return death.signal.aborted;
+  }
+
+  #everyone() {
+    return [...this.world.users.entries(), ...this.world.people.entries()]
+      .map(([, each]) => each)
+      .filter((each) => !each.deleted);
+  }
+
+  async #lost() {
+    const tracked = (await this.store.load()).accounts.flatMap((row) => [row.userId, row.directoryId]);
+    const alive = this.#everyone().map((each) => each.id);
+    return [
+      ...alive.filter((id) => !tracked.includes(id)).map((id) => `untracked: ${id}`),
+      ...this.mustLast.filter((id) => !alive.includes(id)).map((id) => `wrongly deleted: ${id}`),
+    ];
+  }
+
+  /** Google's state without its ids. A suspended leaver is left out: a hire that was reverted may stay as one. */
+  async #describe() {
+    const { accounts } = await this.store.load();
+    const lines = this.#everyone().flatMap(({ id, accountIdentifier, displayName, primaryEmail, suspended }) => {
+      const row = accounts.find(({ userId, directoryId }) => [userId, directoryId].includes(id));
+      if (row?.status === "suspended" && suspended) return [];
+      const devices = (this.world.devices.get(`${ENTERPRISE}/${id}`) ?? []).map(({ androidId, enabled }) => [
+        androidId,
+        enabled,
+        this.world.policies.get(`${ENTERPRISE}/${androidId}`).productPolicy.map((entry) => entry.productId),
+      ]);
+      return JSON.stringify([row?.name, row?.status, accountIdentifier, displayName, primaryEmail, suspended, devices]);
+    });
+    return lines.sort().join("\n");
+  }
+}

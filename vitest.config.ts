@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/global-setup.ts",
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    slowTestThreshold: 30_000,
+    maxWorkers: 2,
+    // Test files share no state but the server, and loading the libraries once saves most of the time.
+    isolate: false,
+  },
+});
