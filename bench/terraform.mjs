@@ -1,0 +1,64 @@
+// The peer: as many terraform_data resources as we have accounts, each holding one account's settings.
+import { spawnSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { mkdtempSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { measure } from "./measure.mjs";
+
+const env = { PATH: process.env.PATH, HOME: process.env.HOME, CHECKPOINT_DISABLE: "1" };
+
+export const terraformVersion = spawnSync("terraform", ["version"], { env, encoding: "utf8" }).stdout?.split("\n")[0];
+
+async function workspace(scratch, accounts) {
+  const cwd = mkdtempSync(join(scratch, "terraform-"));
+  const inputs = Object.fromEntries(accounts.map(({ name, androidId }) => [name, { productSet: "base", androidId }]));
+  writeFileSync(join(cwd, "accounts.json"), JSON.stringify(inputs));
+  writeFileSync(
+    join(cwd, "main.tf"),
+    'resource "terraform_data" "account" {\n  for_each = jsondecode(file("accounts.json"))\n  input    = each.value\n}\n',
+  );
+  await measure("terraform", ["init"], { cwd, env });
+  return { cwd, inputs };
+}
+
+export async function terraformApply(scratch, accounts) {
+  const { cwd } = await workspace(scratch, accounts);
+  return measure("terraform", ["apply", "-auto-approve", "-no-color"], {
+    cwd,
+    env,
+    expect: new RegExp(`${accounts.length} added`),
+  });
+}
+
+/** Returns a function that times an empty plan. Applying this many takes too long, so the state is written directly. */
+export async function terraformPlanner(scratch, accounts) {
+  const { cwd, inputs } = await workspace(scratch, accounts);
+  const instances = Object.entries(inputs).map(([key, value]) => {
+    const typed = { value, type: ["object", { androidId: "string", productSet: "string" }] };
+    return {
+      index_key: key,
+      schema_version: 0,
+      attributes: { id: randomUUID(), input: typed, output: typed, triggers_replace: null },
+      sensitive_attributes: [],
+    };
+  });
+  const resource = {
+    mode: "managed",
+    type: "terraform_data",
+    name: "account",
+    provider: 'provider["terraform.io/builtin/terraform"]',
+    instances,
+  };
+  writeFileSync(
+    join(cwd, "terraform.tfstate"),
+    JSON.stringify({
+      version: 4,
+      terraform_version: "1.4.0",
+      serial: 1,
+      lineage: randomUUID(),
+      outputs: {},
+      resources: [resource],
+    }),
+  );
+  return () => measure("terraform", ["plan", "-refresh=false", "-no-color"], { cwd, env, expect: /No changes/ });
+}
