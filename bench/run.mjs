@@ -33,10 +33,11 @@ async function settled(size) {
 
 const PARTS = {
   async startup() {
+    // With no variables, since one such as NODE_EXTRA_CA_CERTS slows a bare Node and would flatter the ratio.
     const node =
       (...args) =>
       () =>
-        measure(process.execPath, args);
+        measure(process.execPath, args, { env: {} });
     const [bare, ...ours] = await medians(31, [
       node("-e", "0"),
       node(EXECUTABLE, "--version"),

@@ -12,11 +12,9 @@ export const terraformVersion = spawnSync("terraform", ["version"], { env, encod
 async function workspace(scratch, accounts) {
   const cwd = mkdtempSync(join(scratch, "terraform-"));
   const inputs = Object.fromEntries(accounts.map(({ name, androidId }) => [name, { productSet: "base", androidId }]));
-  writeFileSync(join(cwd, "accounts.json"), JSON.stringify(inputs));
-  writeFileSync(
-    join(cwd, "main.tf"),
-    'resource "terraform_data" "account" {\n  for_each = jsondecode(file("accounts.json"))\n  input    = each.value\n}\n',
-  );
+  // A block for each. One block with for_each is far slower at this size, which would flatter us.
+  const block = ([name, input]) => `resource "terraform_data" "${name}" {\n  input = ${JSON.stringify(input)}\n}\n`;
+  writeFileSync(join(cwd, "main.tf"), Object.entries(inputs).map(block).join(""));
   await measure("terraform", ["init"], { cwd, env });
   return { cwd, inputs };
 }
@@ -33,22 +31,18 @@ export async function terraformApply(scratch, accounts) {
 /** Returns a function that times an empty plan. Applying this many takes too long, so the state is written directly. */
 export async function terraformPlanner(scratch, accounts) {
   const { cwd, inputs } = await workspace(scratch, accounts);
-  const instances = Object.entries(inputs).map(([key, value]) => {
+  const resources = Object.entries(inputs).map(([name, value]) => {
     const typed = { value, type: ["object", { androidId: "string", productSet: "string" }] };
+    const attributes = { id: randomUUID(), input: typed, output: typed, triggers_replace: null };
+    const instances = [{ schema_version: 0, attributes, sensitive_attributes: [] }];
     return {
-      index_key: key,
-      schema_version: 0,
-      attributes: { id: randomUUID(), input: typed, output: typed, triggers_replace: null },
-      sensitive_attributes: [],
+      mode: "managed",
+      type: "terraform_data",
+      name,
+      provider: 'provider["terraform.io/builtin/terraform"]',
+      instances,
     };
   });
-  const resource = {
-    mode: "managed",
-    type: "terraform_data",
-    name: "account",
-    provider: 'provider["terraform.io/builtin/terraform"]',
-    instances,
-  };
   writeFileSync(
     join(cwd, "terraform.tfstate"),
     JSON.stringify({
@@ -57,7 +51,7 @@ export async function terraformPlanner(scratch, accounts) {
       serial: 1,
       lineage: randomUUID(),
       outputs: {},
-      resources: [resource],
+      resources,
     }),
   );
   return () => measure("terraform", ["plan", "-refresh=false", "-no-color"], { cwd, env, expect: /No changes/ });

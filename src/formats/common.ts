@@ -1,4 +1,4 @@
-// The parts that the plan file and the state export share. Keys stand in the order in which the code builds them.
+// The parts that the plan file and the state export share.
 import * as ArrayFormatter from "@effect/schema/ArrayFormatter";
 import * as S from "@effect/schema/Schema";
 import { ACCOUNT_TYPES, type DeclaredAccount, type Guards } from "../model/declared.js";

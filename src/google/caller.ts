@@ -4,10 +4,11 @@ import { codeOf, messageOf } from "../model/errors.js";
 import type { RunOptions } from "../model/events.js";
 import { CallError } from "./call-error.js";
 import { Health } from "./health.js";
-import { classify, type Outcome, type PassingFailure, type Response } from "./outcome.js";
+import { classify, type Outcome, type PassingFailure } from "./outcome.js";
 import type { Pacer } from "./pacer.js";
 import { backoffMs, type RetryPolicy } from "./retry-policy.js";
 import type { Tokens } from "./tokens.js";
+import { type Response, transportOptions } from "./transport.js";
 
 /** What every run against one API shares. */
 export interface Service {
@@ -16,21 +17,10 @@ export interface Service {
   readonly tokens: Tokens;
 }
 
-/** Passed to each `googleapis` method: our policy is the only one, and no reply is followed elsewhere. */
-export interface SendOptions {
-  readonly headers: Record<string, string>;
-  readonly signal: AbortSignal;
-  readonly retry: false;
-  readonly redirect: "manual";
-  readonly responseType: "text";
-  readonly validateStatus: () => boolean;
-  readonly noProxy: RegExp[];
-}
-
 export interface Call {
   /** The API's name for the method. */
   readonly method: string;
-  readonly send: (options: SendOptions) => Promise<Response>;
+  readonly send: (options: object) => Promise<Response>;
   /** Statuses that are tried again a few times, because the thing was only just created. */
   readonly doubt?: { readonly statuses: readonly number[]; readonly times: number };
   /** The request holds a secret, which Google's message might repeat. */
@@ -50,9 +40,6 @@ interface Tally {
   hadNoEffect: boolean;
   quietSince: number;
 }
-
-const LOOPBACK = [/^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])[:/]/];
-const acceptAll = (): boolean => true;
 
 /** Makes one run's calls to one API: paced, timed and retried. */
 export class Caller {
@@ -183,31 +170,18 @@ export class Caller {
   /** Undefined when the run ended before anything was sent. */
   async #exchange(call: Call, startedAt: number): Promise<Outcome | undefined> {
     const { tokens } = this.service;
-    const timeout = new AbortController();
-    const timer = setTimeout(() => timeout.abort(), this.policy.timeoutMs);
     let response: Response | undefined;
     try {
       const token = await tokens.get();
       if (this.#signal.aborted) return undefined;
-      response = await call.send({
-        headers: { authorization: `Bearer ${token}` },
-        signal: timeout.signal,
-        retry: false,
-        redirect: "manual",
-        responseType: "text",
-        validateStatus: acceptAll,
-        noProxy: LOOPBACK,
-      });
+      response = await call.send(transportOptions(token, this.policy.timeoutMs));
       if (response.status === 401) tokens.discard(token);
       return classify(response, !("decode" in call));
     } catch (error) {
       if (error instanceof CallError) return void this.giveUp(error.code, error.message);
-      const text = timeout.signal.aborted
-        ? `no reply in ${this.policy.timeoutMs / 1000} s`
-        : (codeOf(error) ?? messageOf(error));
+      const text = codeOf(error) ?? messageOf(error);
       return { kind: "unreachable", text, retryAfterMs: 0 };
     } finally {
-      clearTimeout(timer);
       this.run.onEvent?.({
         type: "call",
         method: response?.config.method ?? "-",

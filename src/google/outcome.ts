@@ -1,14 +1,7 @@
 import { isRecord, parseJson } from "../model/collections.js";
 import { printable } from "../model/text.js";
 import { retryAfterMs } from "./retry-policy.js";
-
-export interface Response {
-  readonly status: number;
-  readonly data: unknown;
-  /** Typed as a plain object by `googleapis`, but in fact a `Headers`. */
-  readonly headers: object;
-  readonly config: { readonly method?: string; readonly url: URL | string };
-}
+import type { Response } from "./transport.js";
 
 type Failure = {
   readonly text: string;
@@ -26,12 +19,6 @@ export type Outcome = { readonly kind: "ok"; readonly body: Record<string, unkno
 
 const RATE_LIMIT_REASONS = ["userRateLimitExceeded", "quotaExceeded", "rateLimitExceeded"];
 
-function headerOf(headers: object, name: string): string | null {
-  const value: unknown =
-    "get" in headers && typeof headers.get === "function" ? headers.get(name) : Reflect.get(headers, name);
-  return typeof value === "string" ? value : null;
-}
-
 /** Only a reply in Google's own form is an answer. A proxy's page is a fault, whatever its status. */
 export function classify({ status, data, headers }: Response, isVoid: boolean): Outcome {
   const text = typeof data === "string" ? data.trim() : "";
@@ -44,7 +31,7 @@ export function classify({ status, data, headers }: Response, isVoid: boolean): 
   const said = {
     text: reason ? `${status} ${reason}` : String(status),
     detail: typeof error?.message === "string" ? printable(error.message.slice(0, 300)) : undefined,
-    retryAfterMs: retryAfterMs(headerOf(headers, "retry-after")),
+    retryAfterMs: retryAfterMs("retry-after" in headers ? String(headers["retry-after"]) : null),
   };
   if (status === 429 || (status === 403 && RATE_LIMIT_REASONS.includes(reason ?? "")))
     return { kind: "rateLimited", ...said };

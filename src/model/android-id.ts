@@ -7,7 +7,7 @@ export function spellAndroidId(typed: string): string {
 
 /** Two ids are the same device if their numbers are, whatever their spelling. */
 export function deviceKey(androidId: string): string {
-  return spellAndroidId(androidId).replace(/^0+(?=.)/, "");
+  return androidId.startsWith("0") ? spellAndroidId(androidId).replace(/^0+(?=.)/, "") : androidId.toLowerCase();
 }
 
 export function findDevice<Device extends { readonly androidId: string }>(

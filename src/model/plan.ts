@@ -64,8 +64,8 @@ export interface Report {
 
 /** The change of one plain value, or nothing if it is the same. Null and undefined both mean "not set". */
 export function fieldChange(name: string, before: Shown | undefined, after: Shown | undefined): FieldChange[] {
-  const path = [name];
   if ((before ?? null) === (after ?? null)) return [];
+  const path = [name];
   if (before === null || before === undefined) return [{ path, op: "add", after }];
   if (after === null || after === undefined) return [{ path, op: "remove", before }];
   return [{ path, op: "change", before, after }];

@@ -1,11 +1,11 @@
+import { isSameData } from "../model/collections.js";
 import type { DeclaredAccount } from "../model/declared.js";
 import { type Change, type FieldChange, fieldChange } from "../model/plan.js";
 import type { StoredAccount } from "../model/stored.js";
 
 /** The stored row, brought up to date with all of the declaration that concerns the store alone. */
 export function carryOver(stored: StoredAccount, declared: DeclaredAccount): StoredAccount {
-  return {
-    ...stored,
+  return amended(stored, {
     name: declared.name,
     formerNames: formerNamesOf(stored, declared),
     status: "active",
@@ -13,20 +13,22 @@ export function carryOver(stored: StoredAccount, declared: DeclaredAccount): Sto
     declaredGeneration: declared.generation,
     pin: declared.pin ?? null,
     seenDeclared: true,
-    declaration: JSON.stringify(stored.declaration) === JSON.stringify(declared) ? stored.declaration : declared,
-  };
+    declaration: declared,
+  });
+}
+
+/** The row itself if nothing differs, which is the usual case and saves a copy of every account. */
+export function amended(row: StoredAccount, fields: Partial<StoredAccount>): StoredAccount {
+  for (const field in fields) {
+    if (!isSameData(Reflect.get(row, field), Reflect.get(fields, field))) return { ...row, ...fields };
+  }
+  return row;
 }
 
 export function formerNamesOf(stored: StoredAccount, declared: DeclaredAccount): readonly string[] {
   if (stored.name === declared.name && !declared.renamedFrom) return stored.formerNames;
   const names = [...new Set([...stored.formerNames, ...(declared.renamedFrom ?? []), stored.name])];
-  const former = names.filter((name) => name !== declared.name);
-  return JSON.stringify(former) === JSON.stringify(stored.formerNames) ? stored.formerNames : former;
-}
-
-/** `carryOver` keeps what is unchanged as the same object, so a shallow look is enough. */
-export function isSameRow(a: StoredAccount, b: StoredAccount | undefined): boolean {
-  return b !== undefined && Object.entries(a).every(([field, value]) => Reflect.get(b, field) === value);
+  return names.filter((name) => name !== declared.name);
 }
 
 export function recordedFields(stored: StoredAccount | undefined, declared: DeclaredAccount): FieldChange[] {

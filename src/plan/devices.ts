@@ -1,4 +1,5 @@
 import { findDevice } from "../model/android-id.js";
+import { isSameData } from "../model/collections.js";
 import { type DeclaredAccount, type DeviceWish, managesDevices, policyByHash, wishFor } from "../model/declared.js";
 import type { DeviceState, LiveDevice } from "../model/live.js";
 import { type Change, type FieldChange, fieldChange } from "../model/plan.js";
@@ -81,8 +82,7 @@ function planDevice(planning: Planning, holder: DeviceHolder, live: LiveDevice):
   const isWorthReview = stored
     ? hasDrifted || stored.lockedOut !== lockedOut || (stored.policyHash === null) !== (hash === undefined)
     : !lockedOut;
-  if (!isWritten && !isWorthReview)
-    return stored && JSON.stringify(stored) === JSON.stringify(target) ? undefined : target;
+  if (!isWritten && !isWorthReview) return isSameData(stored, target) ? undefined : target;
 
   if (policy.wanted) planning.products.addChanged(policy.wanted.policy, policy.fields);
   const lost = [...new Set([...lostApps(policy.fields), ...uninstall])].sort();
@@ -143,6 +143,8 @@ function comparePolicy(
   const current = planning.secrets.digestsFor(policy);
   // A drift check has no variables to read, and goes by what they were.
   const wanted = { policy, digests: current.length === 0 && stored?.policyHash === hash ? stored.digests : current };
+  const isAsApplied = stored?.policyHash === hash && isSameData(stored.digests, wanted.digests);
+  if (isAsApplied && !live.policy) return { wanted, last, fields: NO_FIELDS, hasDrifted: false };
   const actual = live.policy && { policy: live.policy.policy, digests: [] };
   return {
     wanted,

@@ -1,9 +1,9 @@
+import { isSameData } from "../model/collections.js";
 import { type DeclaredAccount, policyHashesOf } from "../model/declared.js";
 import { sha256 } from "../model/identifier.js";
 import { nameOf, type Subject } from "../model/live.js";
 import { compareText, quote } from "../model/text.js";
-import { changesOf, type Work } from "../model/work.js";
-import { isSameRow } from "./carry-over.js";
+import type { Work } from "../model/work.js";
 import { planGoogleAccount } from "./google-account.js";
 import { planLeaver } from "./leavers.js";
 import { rejoinByGoogleId } from "./pairing.js";
@@ -22,7 +22,7 @@ export function compare(input: PlanInput): Comparison {
   const subjects = rejoinByGoogleId(input.subjects, input.applied);
   const planning = new Planning({ ...input, subjects });
   const work: Work[] = [];
-  const keep = (item: Work | undefined): void => void (item && hasEffect(item) && work.push(item));
+  const keep = (item: Work | undefined): item is Work => item !== undefined && hasEffect(item) && work.push(item) > 0;
   checkSalt(planning);
 
   const holders = new Map<string, Subject>();
@@ -31,8 +31,7 @@ export function compare(input: PlanInput): Comparison {
     const { declared } = subject;
     if (!declared || !isNameFree(planning, subject, declared, holders)) continue;
     const item = (declared.type === "google" ? planGoogleAccount : planPlayAccount)(planning, subject, declared);
-    if (item) noteNewProductSets(planning, item, declared);
-    keep(item);
+    if (keep(item)) noteNewProductSets(planning, item, declared);
   }
   // After the declared accounts, since one of those may take up a leftover row.
   for (const subject of subjects) {
@@ -52,8 +51,9 @@ function outsideHolder(input: PlanInput, lineage: string): Subject | undefined {
 }
 
 function hasEffect(work: Work): boolean {
-  if (work.notedDevices?.length || work.vanishedDevices?.length || changesOf(work).length > 0) return true;
-  return work.target !== undefined && !isSameRow(work.target, work.subject.stored);
+  const { accountStep, removal, deviceSteps, notedDevices, vanishedDevices } = work;
+  if (accountStep || removal || deviceSteps?.length || notedDevices?.length || vanishedDevices?.length) return true;
+  return work.target !== undefined && !isSameData(work.target, work.subject.stored);
 }
 
 function checkSalt({ applied, desired, blockers }: Planning): void {
@@ -91,11 +91,10 @@ function isNameFree(
 
 function noteNewProductSets(
   planning: Planning,
-  { subject, target, deviceSteps = [], notedDevices = [] }: Work,
+  { subject, deviceSteps = [], notedDevices = [] }: Work,
   declared: DeclaredAccount,
 ): void {
   const before = subject.stored?.declaration;
-  if (target?.declaration === before) return;
   const earlier = policyHashesOf(before);
   const reached = [...deviceSteps.map((step) => step.target), ...notedDevices].map((device) => device.policyHash);
   for (const hash of policyHashesOf(declared).filter(

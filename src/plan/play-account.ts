@@ -5,7 +5,7 @@ import { type Change, type FieldChange, fieldChange } from "../model/plan.js";
 import { hasNewIdentity, newAccount, type StoredAccount } from "../model/stored.js";
 import { quote } from "../model/text.js";
 import type { AccountStep, Work } from "../model/work.js";
-import { ADOPTED, carryOver, formerNamesOf, recordedFields } from "./carry-over.js";
+import { ADOPTED, amended, carryOver, formerNamesOf, recordedFields } from "./carry-over.js";
 import { planDevices } from "./devices.js";
 import { planReplaced } from "./leavers.js";
 import type { Planning } from "./planning.js";
@@ -23,7 +23,7 @@ export function planPlayAccount(planning: Planning, subject: Subject, declared: 
     if (stored.type !== declared.type) return rejectSharedPin(planning, declared, stored);
     row = { ...row, generation: declared.generation };
   }
-  const target = { ...row, displayName: declared.displayName ?? null };
+  const target = amended(row, { displayName: declared.displayName ?? null });
   if (stored.userId === null || isGone) {
     if (isGone) planning.gone.push(declared.name);
     planning.awaitDevices(declared);

@@ -1,3 +1,4 @@
+import { isSameData } from "../model/collections.js";
 import { type Desired, policyByHash } from "../model/declared.js";
 import { EmmctlError } from "../model/errors.js";
 import { nameOf, type Subject } from "../model/live.js";
@@ -39,13 +40,13 @@ export function differsFromApplied(
 ): (subject: Subject) => boolean {
   const lockOutHash = hashPolicy(lockOutPolicy(desired.enterprise.ignoreApps));
   return ({ declared, stored }) => {
-    if (!declared || !stored?.userId || JSON.stringify(declared) !== JSON.stringify(stored.declaration)) return true;
+    if (!declared || !stored?.userId || !isSameData(declared, stored.declaration)) return true;
     const password = secrets.passwordDigest(declared.email);
     if (password !== undefined && password !== stored.passwordDigest) return true;
     return (applied.devices.get(stored.key) ?? []).some(({ policyHash, digests }) => {
       if (policyHash === null || policyHash === lockOutHash) return false;
       if (!desired.policies.has(policyHash)) return true;
-      return String(secrets.digestsFor(policyByHash(desired.policies, policyHash))) !== String(digests);
+      return !isSameData(secrets.digestsFor(policyByHash(desired.policies, policyHash)), digests);
     });
   };
 }
