@@ -1,10 +1,10 @@
-import { Document, isMap, isScalar, parseAllDocuments, parseDocument, Scalar, visit } from "yaml";
+import { Document, isMap, parseAllDocuments, parseDocument, Scalar, visit } from "yaml";
 import type { LoadedManifest } from "../manifest/load.js";
 import { readText } from "../manifest/read-text.js";
 import { deviceKey } from "../model/android-id.js";
 import { type Desired, MAX_DEVICES } from "../model/declared.js";
 import type { Secrets } from "../model/secrets.js";
-import { printable, printableLines } from "../model/text.js";
+import { isPrintable, printable, printableLines } from "../model/text.js";
 import type { Found } from "./found.js";
 import { ImportedSets, present } from "./imported-sets.js";
 
@@ -29,7 +29,7 @@ export function describeImport(
       ["accounts", accounts],
     ]),
   );
-  const yaml = isDirectory || files[0] === undefined ? addition : addTo(readText(files[0]), addition);
+  const yaml = isDirectory || files[0] === undefined ? addition : addTo(readText(files[0]).text, addition);
   return { yaml, variables: [...sets.variables] };
 }
 
@@ -73,32 +73,41 @@ function toYaml(data: unknown): string {
   const document = new Document(data, { aliasDuplicateObjects: false });
   visit(document, {
     Scalar(_key, node) {
-      // In double quotes, a control character can be written as an escape that reads back the same.
+      // So that an editor, which goes by YAML's own rules, also takes an id for text.
       if (typeof node.value === "string" && !/^[A-Za-z$][\w$.@/-]*$/.test(node.value)) node.type = Scalar.QUOTE_DOUBLE;
     },
     Map(_key, node) {
       node.flow = node.has("$env");
     },
   });
-  return printableLines(document.toString({ lineWidth: 0, doubleQuotedAsJSON: true }));
+  return print(document);
+}
+
+/** In double quotes, a control character can be written as an escape that reads back the same. */
+function print(document: Document): string {
+  visit(document, {
+    Scalar(_key, node) {
+      if (!isPrintable(String(node.value).replaceAll("\n", ""))) node.type = Scalar.QUOTE_DOUBLE;
+    },
+  });
+  return printableLines(document.toString({ lineWidth: 0, doubleQuotedAsJSON: true }).replaceAll("\t", " "));
 }
 
 /** A whole manifest with only the new accounts would plan the deletion of all the others. */
 function addTo(original: string, addition: string): string {
   // With this schema every scalar keeps its spelling.
   const options = { schema: "failsafe", uniqueKeys: false } as const;
-  const [document, another] = parseAllDocuments(original, options);
+  const documents = parseAllDocuments(original, options);
+  const tops = documents.map(({ contents }) => contents).filter((contents) => isMap(contents));
   const added = parseDocument(addition, options).contents;
-  if (!document || another || !isMap(document.contents) || !isMap(added))
-    return `${original.trimEnd()}\n---\n${addition}`;
-  for (const pair of added.items) {
-    const existing = isScalar(pair.key) ? document.contents.get(pair.key.value, true) : undefined;
+  for (const pair of isMap(added) ? added.items : []) {
+    const existing = tops.map((top) => top.get(String(pair.key), true)).find((node) => isMap(node));
     if (isMap(existing) && isMap(pair.value)) {
       existing.items = [...existing.items, ...pair.value.items];
       existing.flow = existing.items.length === 0;
     } else {
-      document.contents.items.push(pair);
+      tops.at(-1)?.items.push(pair);
     }
   }
-  return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true });
+  return documents.map(print).join("");
 }

@@ -87,18 +87,21 @@ function judgeSecrets(secrets: Secrets, desired: Desired): Finding {
 }
 
 async function checkGoogle(list: Checklist, session: Session, desired: Desired, options: RunOptions): Promise<void> {
-  const directoryScope = desired.directory?.mode === "manage" ? "write" : "read";
-  const google = await session.google({ ...options, directoryScope, isBrisk: true });
+  const connect = (directoryScope: "read" | "write") => session.google({ ...options, directoryScope, isBrisk: true });
   await list.check(
     "enterprise",
-    () => google.play.getEnterprise(),
+    async () => (await connect("read")).play.getEnterprise(),
     (enterprise) => judgeEnterprise(enterprise, desired),
   );
   if (!desired.directory) return;
+  // In manage mode a plan still uses the read-only scope, and each is delegated on its own.
+  const scopes = desired.directory.mode === "manage" ? (["read", "write"] as const) : (["read"] as const);
   await list.check(
     "directory",
-    async () => (await google.directory()).checkAccess(),
-    () => `It answers, with the ${directoryScope === "write" ? "read-write" : "read-only"} scope.`,
+    async () => {
+      for (const scope of scopes) await (await (await connect(scope)).directory()).checkAccess();
+    },
+    () => `It answers, with the read-only${scopes.length > 1 ? " and the read-write" : ""} scope.`,
   );
 }
 

@@ -2,6 +2,7 @@ import * as S from "@effect/schema/Schema";
 import { isRecord, parseJson } from "../model/collections.js";
 import { ACCOUNT_TYPES, policyHashesOf } from "../model/declared.js";
 import { ACCOUNT_STATUSES } from "../model/stored.js";
+import { printableLines } from "../model/text.js";
 import type { Dump } from "../store/store.js";
 import { DeclaredAccountSchema, decodeOr, GuardsSchema, PolicySchema, Texts } from "./common.js";
 import { damaged, type FileKind, readJsonFile } from "./json-file.js";
@@ -95,7 +96,7 @@ export function formatState(enterprise: string, { settings, ...tables }: Dump): 
   const lists = Object.entries(tables).map(
     ([name, rows]) => `"${name}":[\n${rows.map((row) => JSON.stringify(row)).join(",\n")}\n]`,
   );
-  return `${[head, ...lists].join(",\n")}}\n`;
+  return printableLines(`${[head, ...lists].join(",\n")}}\n`);
 }
 
 export function readStateFile(path: string): Dump & { readonly enterprise: string } {

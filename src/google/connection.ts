@@ -4,7 +4,8 @@ import type { Environment } from "../model/secrets.js";
 import { Caller } from "./caller.js";
 import { directoryCredentials, playCredentials } from "./credentials.js";
 import { Pacer } from "./pacer.js";
-import { Play, type PlayApi, playApi } from "./play.js";
+import { Play } from "./play.js";
+import { type PlayApi, PlayCalls, playApi } from "./play-calls.js";
 import type { Google } from "./ports.js";
 import { BRISK, PATIENT } from "./retry-policy.js";
 import { Tokens } from "./tokens.js";
@@ -58,7 +59,7 @@ export class GoogleConnection {
     const policy = { ...base, timeScale, timeoutMs: callTimeoutMs ?? base.timeoutMs };
     const play = once(() => {
       const service = { name: "Google Play", pacer: this.#playPacer, tokens: this.#playTokens() };
-      return new Play(this.#api, new Caller(service, policy, run), enterpriseId);
+      return new Play(new PlayCalls(this.#api, new Caller(service, policy, run), enterpriseId));
     });
     return {
       // On first use, so that work on the Directory alone needs no Play credentials.

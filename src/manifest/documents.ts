@@ -4,9 +4,10 @@ import { codeOf } from "../model/errors.js";
 import { digits } from "../model/text.js";
 import type { ManifestDocument } from "./definition.js";
 import { LIMITS } from "./limits.js";
-import { type Position, type Problems, SourceFile } from "./problems.js";
+import type { Position, Problems } from "./problems.js";
 import { readText } from "./read-text.js";
 import { checkDocument, manifestShape } from "./schema-check.js";
+import { SourceFile } from "./source-file.js";
 import { YamlData } from "./yaml-data.js";
 import { parseSlices } from "./yaml-slices.js";
 
@@ -28,7 +29,7 @@ export function readDocuments(files: readonly string[], problems: Problems): Doc
   const documents: ManifestDocument[] = [];
   const typedKeys = new Set<string>();
   const typedProductSets = new Set<string>();
-  const sources = files.map((file) => new SourceFile(file, readText(file)));
+  const sources = files.map((file) => readText(file));
   let isComplete = true;
   let accounts = 0;
 

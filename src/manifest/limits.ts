@@ -9,4 +9,6 @@ export const LIMITS = {
   /** What the parser has to hold at once: everything but a block-style `accounts:`, which is read in slices. */
   tokens: 1_000_000,
   csvRows: 1_000_000,
+  csvCells: 10_000_000,
+  problems: 10_000,
 } as const;

@@ -1,5 +1,7 @@
+import { dirname, isAbsolute, join } from "node:path";
 import { DEFAULT_GUARDS, type Desired } from "../model/declared.js";
-import type { Problem } from "../model/problem.js";
+import { EmmctlError } from "../model/errors.js";
+import { InvalidFileError, type Problem } from "../model/problem.js";
 import { resolveAccounts } from "./accounts.js";
 import type { ManifestDocument, RosterInput } from "./definition.js";
 import { type Documents, readDocuments, tooManyAccounts } from "./documents.js";
@@ -9,7 +11,7 @@ import { joinByName, nameFault } from "./names.js";
 import { warnOfPersonalData } from "./personal-data.js";
 import { Problems } from "./problems.js";
 import { checkPackage, ProductSets } from "./product-sets.js";
-import { besideManifestFile, readRoster } from "./roster.js";
+import { readRoster } from "./roster.js";
 
 export interface LocatedRoster {
   readonly input: RosterInput;
@@ -50,7 +52,7 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
   );
   const rosters = documents.flatMap((document) => locateRosters(document, productSets, problems));
   const maps = documents.map((document) => document.accounts);
-  if (withRosters) maps.push(...rosters.map(({ input }) => readRoster(input, problems)));
+  if (withRosters) maps.push(...rosters.map((roster) => readRosterIfPossible(roster, problems)));
   const named = joinByName(maps, "account", problems);
   if (named.size > LIMITS.accounts) problems.stop(read.start, tooManyAccounts());
   const displayName = enterprise?.displayName?.normalize("NFC");
@@ -71,6 +73,18 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
     accounts,
   };
   return { ...files, desired, rosters, warnings };
+}
+
+/** A file that cannot be read is reported where it is named, beside the other mistakes. */
+function readRosterIfPossible({ input, path }: LocatedRoster, problems: Problems): ManifestDocument["accounts"] {
+  try {
+    return readRoster(path, input, problems);
+  } catch (error) {
+    if (!(error instanceof EmmctlError) || error instanceof InvalidFileError) throw error;
+    const hint = (input.ldap ?? input.google) && error.code === "file" ? " `emmctl roster pull` writes it." : "";
+    problems.error(problems.valueAt(input, "file"), error.message + hint);
+    return undefined;
+  }
 }
 
 function reportMissing({ documents, typedKeys, isComplete, start }: Documents, problems: Problems): void {
@@ -121,4 +135,8 @@ function locateRosters(document: ManifestDocument, productSets: ProductSets, pro
     const caPath = ldap?.caFile && besideManifestFile(ldap, "caFile", ldap.caFile, problems);
     return { input, path: besideManifestFile(input, "file", input.file, problems), caPath };
   });
+}
+
+function besideManifestFile(holder: object, key: string, path: string, problems: Problems): string {
+  return isAbsolute(path) ? path : join(dirname(problems.valueAt(holder, key).source.path), path);
 }

@@ -1,46 +1,7 @@
 import { InvalidFileError, type Problem } from "../model/problem.js";
-import { compareText, printable } from "../model/text.js";
-
-const EXCERPT_WIDTH = 120;
-
-export class SourceFile {
-  #lineStarts?: number[];
-
-  /** The lines of a `secret` file are never quoted. */
-  constructor(
-    readonly path: string,
-    readonly text: string,
-    readonly secret = false,
-  ) {}
-
-  locate(offset: number): Pick<Problem, "file" | "line" | "column" | "excerpt"> {
-    const starts = this.lineStarts();
-    let [low, high] = [0, starts.length - 1];
-    while (low < high) {
-      const middle = Math.ceil((low + high) / 2);
-      if ((starts[middle] ?? 0) <= offset) low = middle;
-      else high = middle - 1;
-    }
-    const start = starts[low] ?? 0;
-    const end = (starts[low + 1] ?? this.text.length + 1) - 1;
-    const from = offset - start > EXCERPT_WIDTH - 20 ? offset - 40 : start;
-    const show = (to: number): string => printable(this.text.slice(from, to).replaceAll("\t", " "));
-    const gutter = `  ${low + 1}`;
-    const caret = `${" ".repeat(gutter.length)} | ${" ".repeat(show(offset).length)}^`;
-    const excerpt = this.secret ? "" : `${gutter} | ${show(Math.min(end, from + EXCERPT_WIDTH))}\n${caret}`;
-    return { file: this.path, line: low + 1, column: offset - start + 1, excerpt };
-  }
-
-  lineStarts(): readonly number[] {
-    if (!this.#lineStarts) {
-      this.#lineStarts = [0];
-      for (let at = this.text.indexOf("\n"); at !== -1; at = this.text.indexOf("\n", at + 1)) {
-        this.#lineStarts.push(at + 1);
-      }
-    }
-    return this.#lineStarts;
-  }
-}
+import { compareText, digits, printable } from "../model/text.js";
+import { LIMITS } from "./limits.js";
+import type { SourceFile } from "./source-file.js";
 
 export interface Position {
   readonly source: SourceFile;
@@ -56,6 +17,7 @@ export interface Marks extends Position {
 /** Collects problems, and knows where each piece of the data was typed. */
 export class Problems {
   readonly #found = new Map<string, Problem>();
+  #errors = 0;
   readonly #marks = new Map<object, Marks>();
   readonly #indexes = new Map<object, Map<unknown, number>>();
 
@@ -78,23 +40,24 @@ export class Problems {
 
   error(position: Position, message: string, other?: Position): void {
     this.#add("error", position, message, other);
+    if (this.#errors >= LIMITS.problems)
+      this.stop(position, `stopped after ${digits(LIMITS.problems)} errors. Mend these first`);
   }
 
   warn(position: Position, message: string): void {
-    this.#add("warning", position, message);
+    if (this.#found.size < LIMITS.problems) this.#add("warning", position, message);
   }
 
   /** For a fault after which reading on would cost too much. */
   stop(position: Position, message: string): never {
-    this.error(position, message);
+    this.#add("error", position, message);
     throw new InvalidFileError(this.#sorted());
   }
 
   /** Throws if there is any error, and returns the warnings otherwise. */
   settle(): Problem[] {
-    const all = this.#sorted();
-    if (all.some((problem) => problem.severity === "error")) throw new InvalidFileError(all);
-    return all;
+    if (this.#errors > 0) throw new InvalidFileError(this.#sorted());
+    return this.#sorted();
   }
 
   #sorted(): Problem[] {
@@ -109,7 +72,9 @@ export class Problems {
     const also = first && printable(`  The other is at ${first.file}:${first.line}:${first.column}:`);
     const excerpt = [place.excerpt, also, first?.excerpt].filter(Boolean).join("\n");
     // A mistake under an anchor is one mistake, however many aliases repeat it.
-    this.#found.set(`${place.file}:${position.offset}:${message}`, { severity, message, ...place, excerpt });
+    const key = `${place.file}:${position.offset}:${message}`;
+    if (severity === "error" && !this.#found.has(key)) this.#errors += 1;
+    this.#found.set(key, { severity, message, ...place, excerpt });
   }
 
   #position(container: object, key: string, slot: 1 | 2): Position {

@@ -1,8 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { EmmctlError, fileError } from "../model/errors.js";
+import { InvalidFileError } from "../model/problem.js";
 import { quote } from "../model/text.js";
 import { LIMITS } from "./limits.js";
+import { SourceFile } from "./source-file.js";
 
 export function sizeOf(path: string): number {
   try {
@@ -25,13 +27,15 @@ export function refuseOversize(what: string, bytes: number): void {
 }
 
 export interface TextOptions {
+  /** Its lines are never quoted. */
+  readonly secret?: boolean;
   readonly encoding?: string;
   /** How to name a legacy code page for this kind of file. */
   readonly encodingHint?: string;
 }
 
 /** The one place where people's files become text. Lines end in `\n`, whatever they ended in. */
-export function readText(path: string, options: TextOptions = {}): string {
+export function readText(path: string, options: TextOptions = {}): SourceFile {
   refuseOversize(path, sizeOf(path));
   let bytes: Buffer;
   try {
@@ -41,13 +45,16 @@ export function readText(path: string, options: TextOptions = {}): string {
   }
   const text = decode(path, bytes, options);
   if (text.includes("\0")) throw new EmmctlError("encoding", `${path} is not a text file. Save it as UTF-8 text.`);
-  const conflict = /^(<{7}|>{7})( |$)/m.exec(text);
-  if (conflict) {
-    const line = text.slice(0, conflict.index).split("\n").length;
-    throw new EmmctlError("conflict", `${path}:${line}:1: a merge conflict marker. Resolve the conflict first.`);
-  }
   // DOS tools end a file with Ctrl-Z.
-  return (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r\n?/g, "\n");
+  const source = new SourceFile(
+    path,
+    (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/\r\n?/g, "\n"),
+    options.secret,
+  );
+  const conflict = source.text.search(/^(<{7}|>{7})( |$)/m);
+  if (conflict === -1) return source;
+  const message = "a merge conflict marker. Resolve the conflict first";
+  throw new InvalidFileError([{ severity: "error", message, ...source.locate(conflict) }]);
 }
 
 function decode(path: string, bytes: Buffer, options: TextOptions): string {

@@ -1,4 +1,3 @@
-import { dirname, isAbsolute, join } from "node:path";
 import { ANDROID_ID, deviceKey } from "../model/android-id.js";
 import { groupBy } from "../model/collections.js";
 import { ACCOUNT_TYPES, EMAIL } from "../model/declared.js";
@@ -41,10 +40,6 @@ const NO = ["false", "no", "n", "0"];
 /** Separates the names in a `renamedFrom` cell. */
 export const NAME_SEPARATOR = " > ";
 
-export function besideManifestFile(holder: object, key: string, path: string, problems: Problems): string {
-  return isAbsolute(path) ? path : join(dirname(problems.valueAt(holder, key).source.path), path);
-}
-
 export function openRosterTable(path: string, roster: RosterInput, problems: Problems): Table<RosterColumn> {
   const mapped = COLUMNS.filter((column) => roster.columns?.[column] !== undefined);
   return new Table(
@@ -61,8 +56,8 @@ export function openRosterTable(path: string, roster: RosterInput, problems: Pro
 }
 
 /** A roster's rows in the form of an `accounts:` map, so that one set of checks serves both. */
-export function readRoster(roster: RosterInput, problems: Problems): Record<string, AccountInput> {
-  const table = openRosterTable(besideManifestFile(roster, "file", roster.file, problems), roster, problems);
+export function readRoster(path: string, roster: RosterInput, problems: Problems): Record<string, AccountInput> {
+  const table = openRosterTable(path, roster, problems);
   table.warnOfNearMisses();
   if (table.rows.length === 0) problems.error(table.start, "the roster has no rows. Export it again, or take it out");
   const byName = groupBy(table.rows, (row) => table.cell(row, "name"));

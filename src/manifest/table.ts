@@ -1,8 +1,9 @@
 import { CsvError, parse } from "csv-parse/sync";
 import { didYouMean, digits, quote } from "../model/text.js";
 import { LIMITS } from "./limits.js";
-import { type Position, type Problems, SourceFile } from "./problems.js";
+import type { Position, Problems } from "./problems.js";
 import { readText, type TextOptions } from "./read-text.js";
+import type { SourceFile } from "./source-file.js";
 
 export interface Row {
   /** Trimmed, and in NFC. */
@@ -16,7 +17,6 @@ export interface TableOptions<Column extends string> extends TextOptions {
   /** For each column, the headers that may stand for it; the first that the file has wins. */
   readonly headers: ReadonlyMap<Column, readonly string[]>;
   readonly required: readonly Column[];
-  readonly secret?: boolean;
   /** How to tell emmctl of other headers. */
   readonly headerHint?: string;
 }
@@ -45,7 +45,7 @@ export class Table<Column extends string> {
     private readonly options: TableOptions<Column>,
     private readonly problems: Problems,
   ) {
-    this.#source = new SourceFile(path, readText(path, options), options.secret);
+    this.#source = readText(path, options);
     ({ header: this.header, separator: this.separator } = this.#findHeader());
     for (const column of options.headers.keys()) {
       const [index, again] = this.#matches(this.header.cells, column);
@@ -119,6 +119,12 @@ export class Table<Column extends string> {
     if (starts.length > LIMITS.csvRows + MAX_TITLE_LINES) {
       this.problems.stop(this.start, `more than the limit of ${digits(LIMITS.csvRows)} rows. Split the file`);
     }
+    if (source.occurrences(this.separator) + starts.length > LIMITS.csvCells + MAX_TITLE_LINES) {
+      this.problems.stop(
+        this.start,
+        `more than the limit of ${digits(LIMITS.csvCells)} cells. Leave out columns that are not needed`,
+      );
+    }
     const body = source.text.slice(starts[this.header.line] ?? source.text.length);
     let line = this.header.line + 1;
     try {
@@ -187,7 +193,7 @@ function splitLine(text: string, separator: string): string[] {
 
 /** Also undoes the two ways of keeping a spreadsheet from reading a cell as a number or formula: `="..."` and `'`. */
 function cleanCell(raw: string): string {
-  const cell = raw.replace(/^[\s\u200b]+|[\s\u200b]+$/g, "").normalize("NFC");
+  const cell = raw.replaceAll("\u200b", "").trim().normalize("NFC");
   return /^=?"([^"]*)"$/.exec(cell)?.[1] ?? cell.replace(/^'(?=[-=+@'\d])/, "");
 }
 

@@ -2,8 +2,9 @@ import { type Alias, isAlias, isMap, isScalar, type ParsedNode, type Scalar, typ
 import { cached, isRecord } from "../model/collections.js";
 import { didYouMean, digits, quote } from "../model/text.js";
 import { LIMITS } from "./limits.js";
-import type { Position, Problems, SourceFile } from "./problems.js";
+import type { Position, Problems } from "./problems.js";
 import type { Shape } from "./shape.js";
+import type { SourceFile } from "./source-file.js";
 
 type Anchored = Exclude<ParsedNode, Alias.Parsed>;
 

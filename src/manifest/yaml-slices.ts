@@ -1,7 +1,8 @@
 import { Composer, type CST, Lexer, type ParsedNode, Parser, type YAMLError } from "yaml";
 import { digits } from "../model/text.js";
 import { LIMITS } from "./limits.js";
-import type { Problems, SourceFile } from "./problems.js";
+import type { Problems } from "./problems.js";
+import type { SourceFile } from "./source-file.js";
 
 export interface Slice {
   readonly contents: ParsedNode | null;

@@ -6,7 +6,7 @@ import { Secrets } from "../model/secrets.js";
 import { asLastApplied, driftOf } from "../plan/drift.js";
 import { compare } from "../plan/planner.js";
 import { selectTargets } from "../plan/scope.js";
-import { refresh } from "../refresh/refresh.js";
+import { confirmAccess, refresh } from "../refresh/refresh.js";
 import type { Session } from "../session/session.js";
 import { others } from "./prepare.js";
 
@@ -36,6 +36,7 @@ export async function drift(session: Session, manifest: Desired, options: DriftO
     directory: desired.directory,
     shouldRead: () => true,
   });
+  await confirmAccess(google, subjects);
   const secrets = new Secrets(applied.enterprise.digestKey, {});
   const { work, waiting, warnings, errors } = compare({
     desired,

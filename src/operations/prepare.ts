@@ -14,7 +14,7 @@ import { type Comparison, compare } from "../plan/planner.js";
 import { judgeProducts, type Product } from "../plan/products.js";
 import { type Fingerprinting, keepReviewed, type Reviewed } from "../plan/review.js";
 import { differsFromApplied, selectTargets } from "../plan/scope.js";
-import { refresh } from "../refresh/refresh.js";
+import { confirmAccess, refresh } from "../refresh/refresh.js";
 
 export type RefreshMode = "all" | "changed" | "none";
 
@@ -77,7 +77,8 @@ export async function prepare(input: PrepareInput): Promise<Prepared> {
     : { work: comparison.work, moved: [] };
   if (moved.length > 0) throw staleError(moved);
 
-  const products = await checkProducts(input, comparison);
+  const access = shouldRead && input.google().then((google) => confirmAccess(google, subjects));
+  const [products] = await Promise.all([checkProducts(input, comparison), access]);
   const guards = checkGuards({
     guards: desired.guards,
     allowRemovals: input.allowRemovals,
@@ -152,8 +153,10 @@ async function checkProducts(
   const { play, width } = await input.google();
   const products: Product[] = [];
   await forEachConcurrently([...wanted.entries()], width, async ([index, [packageName, configs]]) => {
-    const exists = await play.hasProduct(packageName);
-    const schema = exists && configs.length > 0 ? await play.getRestrictions(packageName) : null;
+    const [exists, schema] = await Promise.all([
+      play.hasProduct(packageName),
+      configs.length > 0 ? play.getRestrictions(packageName) : null,
+    ]);
     products[index] = {
       packageName,
       configs,

@@ -6,18 +6,19 @@ import { changesOf, type Work } from "../model/work.js";
 
 /** Drift is a plan against what was last applied, so an edit to the manifest cannot show in it. */
 export function asLastApplied(manifest: Desired, applied: Applied): { desired: Desired; subjects: Subject[] } {
+  const names = new Set(manifest.accounts.map((account) => account.name));
   const subjects = applied.accounts
     .filter((row) => row.status === "active" && (row.userId !== null || row.directoryId !== null))
-    .map((stored) => ({ declared: lastDeclared(stored), stored }));
+    .map((stored) => ({ declared: lastDeclared(stored, stored.seenDeclared || names.has(stored.name)), stored }));
   const accounts = subjects.map((subject) => subject.declared);
   return { desired: { ...manifest, policies: applied.policies, accounts }, subjects };
 }
 
 // The row is ahead of its declaration when an apply stopped halfway.
-function lastDeclared(row: StoredAccount): DeclaredAccount {
+function lastDeclared(row: StoredAccount, isManaged: boolean): DeclaredAccount {
   return {
-    // Nothing manages the devices of an account that `enroll` made until an apply has seen it declared.
-    ...(row.seenDeclared && row.declaration),
+    // Nothing manages the devices of an account that `enroll` made until it is declared.
+    ...(isManaged && row.declaration),
     name: row.name,
     type: row.type,
     generation: row.declaredGeneration,

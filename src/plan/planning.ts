@@ -1,4 +1,4 @@
-import { cached, groupBy } from "../model/collections.js";
+import { cached, groupBy, once } from "../model/collections.js";
 import { type DeclaredAccount, type Desired, policyByHash } from "../model/declared.js";
 import type { Subject } from "../model/live.js";
 import type { Notice, Waiting } from "../model/plan.js";
@@ -35,6 +35,7 @@ export class Planning {
   readonly differ: PolicyDiffer;
   readonly owners: DeviceOwners;
   readonly lockOut: { readonly policy: Policy; readonly hash: string };
+  readonly undeclaredNames: () => string[];
   readonly desired: Desired;
   readonly applied: Applied;
   readonly secrets: Secrets;
@@ -45,6 +46,9 @@ export class Planning {
     ({ desired: this.desired, applied: this.applied, secrets: this.secrets } = input);
     this.differ = new PolicyDiffer((text) => input.secrets.digest(text), input.reveal ?? false);
     this.owners = new DeviceOwners([...input.subjects, ...input.untargeted], input.applied);
+    this.undeclaredNames = once(() =>
+      input.subjects.flatMap(({ declared, stored }) => (!declared && stored?.name) || []),
+    );
     const policy = lockOutPolicy(input.desired.enterprise.ignoreApps);
     this.lockOut = { policy, hash: hashPolicy(policy) };
     this.#revocations = groupBy(input.applied.revocations, (revocation) => revocation.accountKey);

@@ -3,7 +3,7 @@ import { wantedIdentifier } from "../model/identifier.js";
 import type { Subject } from "../model/live.js";
 import { type Change, type FieldChange, fieldChange } from "../model/plan.js";
 import { hasNewIdentity, newAccount, type StoredAccount } from "../model/stored.js";
-import { quote } from "../model/text.js";
+import { didYouMean, quote } from "../model/text.js";
 import type { AccountStep, Work } from "../model/work.js";
 import { ADOPTED, amended, carryOver, formerNamesOf, recordedFields } from "./carry-over.js";
 import { planDevices } from "./devices.js";
@@ -88,6 +88,7 @@ function create(planning: Planning, subject: Subject, declared: DeclaredAccount)
 
   const fresh = newAccount(identifier, declared);
   if (!stored) {
+    warnOfMissedRename(planning, declared);
     const fields = [...creationFields(declared), ...recordedFields(undefined, declared)];
     const change: Change = { kind: "account", action: "create", account: declared.name, cause: "manifest", fields };
     return {
@@ -100,6 +101,17 @@ function create(planning: Planning, subject: Subject, declared: DeclaredAccount)
   if (!removal) return undefined;
   const target = { ...fresh, lineage: stored.lineage, formerNames: formerNamesOf(stored, declared) };
   return { subject, target, accountStep: { op: "insert", change: removal.change, existing }, removal };
+}
+
+/** A misspelt `renamedFrom` would turn a rename into a creation and a deletion. */
+function warnOfMissedRename(planning: Planning, { name, renamedFrom }: DeclaredAccount): void {
+  const former = renamedFrom?.at(-1);
+  if (former === undefined || planning.applied.accounts.length === 0) return;
+  const hint = didYouMean(former, planning.undeclaredNames());
+  planning.warn(
+    "rename-missed",
+    `${quote(name)} is created as a new account, since the store has no ${quote(former)}${hint} to rename.`,
+  );
 }
 
 /** The other half of a replacement that stopped midway, which is to be finished or undone. */

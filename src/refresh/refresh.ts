@@ -44,8 +44,6 @@ export async function refresh(
     return devices ? { ...found, devices } : { ...found, user: null };
   };
 
-  // Otherwise bad credentials would go unnoticed in a plan that has nothing to read.
-  if (!chosen.some((subject) => subject.stored?.userId)) await google.play.getEnterprise();
   const live = new Map<Subject, LiveAccount>();
   const tick = progressCounter(options, "refresh", chosen.length);
   await forEachConcurrently(chosen, google.width, async (subject) => {
@@ -53,6 +51,11 @@ export async function refresh(
     tick();
   });
   return subjects.map((subject) => (live.has(subject) ? { ...subject, live: live.get(subject) } : subject));
+}
+
+/** Without this, bad credentials would go unnoticed in a run that has found no account to read. */
+export async function confirmAccess(google: GoogleReader, subjects: readonly Subject[]): Promise<void> {
+  if (!subjects.some(({ live }) => live?.user)) await google.play.getEnterprise();
 }
 
 function isGoogleAccount({ declared, stored }: Subject): boolean {

@@ -8,7 +8,8 @@ import { storeError } from "./store-error.js";
 const CONNECT_TIMEOUT_MS = 10_000;
 const QUERY_TIMEOUT_MS = 120_000;
 const HEARTBEAT_MS = 1000;
-const HEARTBEAT_TIMEOUT_MS = 10_000;
+/** Long enough for the planning of a very large enterprise, during which no reply is read. */
+const HEARTBEAT_TIMEOUT_MS = 30_000;
 const SECOND_CONNECTION_TIMEOUT_MS = 5000;
 
 export class Postgres implements Database {

@@ -28,6 +28,14 @@ test.each([
   ["accounts", () => accounts(LIMITS.accounts)],
   ["accounts in a roster", () => roster(LIMITS.accounts)],
   ["nesting", () => nested(LIMITS.nesting)],
+  ["rows", () => ({ ...roster(1), "r.csv": `name\na${"\n".repeat(LIMITS.csvRows - 1)}` })],
+  [
+    "cells",
+    () => ({
+      ...roster(1),
+      "r.csv": `name${",".repeat(99)}\n${times(LIMITS.csvCells / 100 - 2, (index) => `u${index}${",".repeat(99)}\n`)}`,
+    }),
+  ],
   ["aliases", () => aliased(LIMITS.valuesPerAlias, LIMITS.aliasedValues / LIMITS.valuesPerAlias)],
   ["size", () => ({ "m.yaml": padded(LIMITS.bytes) })],
   ["tokens", () => config(`{ k: [${"x,".repeat(LIMITS.tokens / 3 - 100)}] }`)],
@@ -38,6 +46,12 @@ test.each([
 test.each([
   ["accounts", () => accounts(LIMITS.accounts + 1), "limit of 250,000 accounts"],
   ["accounts in a roster", () => roster(LIMITS.accounts + 1), "limit of 250,000 accounts"],
+  [
+    "cells",
+    () => ({ ...roster(1), "r.csv": `name,x\na${",".repeat(LIMITS.csvCells + 100)}` }),
+    "limit of 10,000,000 cells",
+  ],
+  ["tokens, by line ends", () => "\n".repeat(60_000_000), "YAML tokens in one piece"],
   ["rows", () => roster(LIMITS.csvRows + 100), "limit of 1,000,000 rows"],
   ["nesting", () => nested(LIMITS.nesting + 1), "nested deeper than the limit"],
   ["nesting, by far", () => config("[".repeat(1_000_000)), "nested deeper than the limit"],
@@ -75,4 +89,9 @@ test.each([
 test.each([LIMITS.bytes + 1, 8 * 2 ** 30])("a file of %i bytes is refused by its size alone", async (size) => {
   const result = await validate("accounts: {}", (folder) => truncateSync(join(folder, "m.yaml"), size));
   expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("over the limit of 64 MiB") });
+});
+
+test("a file that is all mistakes stops at the limit of problems", async () => {
+  const { code, stderr } = await validate({ ...roster(1), "r.csv": `name,type\n${"a\n".repeat(900_000)}` });
+  expect([code, stderr.includes("stopped after 10,000 errors")]).toEqual([1, true]);
 });

@@ -77,3 +77,9 @@ test.each([
 test("a header that nearly names a column is a warning", () => {
   expect(load(files("name,andriodId\nana,a1\n")).warnings[0].message).toContain('did you mean "androidId"?');
 });
+
+test("a roster that is missing is reported where it is named, beside the other mistakes", () => {
+  expect(failure("rosters: [{ file: r.csv }]\naccounts: { a: { protekt: true } }")).toMatch(
+    /^m.yaml:3:19: cannot read r.csv[\s\S]*\n2 errors found/,
+  );
+});

@@ -220,3 +220,11 @@ describe("what is read", () => {
     expect(JSON.parse(first.stdout).changes).toHaveLength(3);
   });
 });
+
+test("a misspelt renamedFrom is pointed out", async () => {
+  const f = await (await fleet()).settle({ accounts: { ben: {}, other: {} } });
+  f.declare({ accounts: { benedikt: { renamedFrom: "bne" }, other: {} } });
+  expect((await f.json("plan")).warnings).toMatchObject([
+    { code: "rename-missed", message: expect.stringContaining('(did you mean "ben"?)') },
+  ]);
+});

@@ -188,3 +188,26 @@ test("history tells who took an app off a phone, when and in which commit, acros
     /\dZ {2}reviewer {2}\(apply, commit \w{12}\)\n {2}update ben\/b1: done.*\n {4}- com.example.chat/,
   );
 });
+
+test("control characters from Google are printed as escapes that read back the same, into a file of several documents", async () => {
+  const f = await fleet();
+  f.declare({ accounts: {} });
+  writeFileSync(
+    f.file,
+    `${readFileSync(f.file, "utf8").replace("accounts: {}", "---\naccounts: { 007: { displayName: 1e5 } }")}`,
+  );
+  await f.apply();
+  const user = f.addUser("asset#1");
+  f.act({ do: "enroll", user, androidId: "a1" });
+  const managedProperty = [{ key: "k\x9b", valueString: "a\x1b[2J\t\u202e\n\x85b" }];
+  f.setPolicy("a1", {
+    productAvailabilityPolicy: "all",
+    productPolicy: [{ productId: "app:a.b", managedConfiguration: { managedProperty } }],
+  });
+  const { stdout } = await f.run(`import old --user-id ${user} --reveal`);
+  writeFileSync(f.file, stdout);
+  expect(await f.apply()).toEqual([]);
+  expect(stdout + (await f.run("state export")).stdout + (await f.run("history")).stdout).not.toMatch(
+    /[^\P{Cc}\n]|\u202e/u,
+  );
+});

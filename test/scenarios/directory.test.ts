@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { codes, fleet, googleError } from "../support/fleet.js";
+import { codes, fleet, googleError, manyAccounts } from "../support/fleet.js";
 import { WORLDS } from "../support/switches.js";
 
 const EMAIL = "chen@example.com";
@@ -127,4 +127,14 @@ test("--passwords sends a hash only when it has changed, and never quotes the fi
     expect(message).toContain("passwords.csv:2:");
     expect(message).not.toContain("marked");
   }
+});
+
+test("creations keep under the Directory's 10 a second, whatever --rate says", async () => {
+  const f = await fleet();
+  f.env.EMMCTL_TIME_SCALE = undefined;
+  f.declare(managed(manyAccounts(12, (number) => chen({ email: `u${number}@example.com` }))));
+  const times = [];
+  f.intercept((call) => void (call.name === INSERT && times.push(performance.now())));
+  await f.json("apply --auto-approve");
+  expect([times.length, times[11] - times[0] > 1000]).toEqual([12, true]);
 });

@@ -184,3 +184,13 @@ test("show gives the enterprise on request, and a CSV that a spreadsheet will ne
   );
   expect(f.calls).toEqual([]);
 });
+
+test("before any apply, drift sees the new device of a declared account that enroll made, but not of an undeclared one", async () => {
+  const f = await fleet();
+  f.declare(OPEN);
+  await f.json("enroll ana");
+  await f.json("enroll zoe --create --product-set base");
+  await f.enroll("ana", "a1");
+  await f.enroll("zoe", "b1");
+  expect((await f.json("drift", 2)).changes).toMatchObject([{ androidId: "a1" }]);
+});
