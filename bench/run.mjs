@@ -68,7 +68,7 @@ const PARTS = {
   },
 
   async apply() {
-    const [ours] = await medians(3, [() => rig.fleet(2000).apply()]);
+    const [ours] = await medians(5, [() => rig.fleet(2000).apply()]);
     const theirs = terraformVersion && (await terraformApply(rig.scratch, rig.fleet(2000).accounts));
     row(
       "first apply, 2,000 accounts, rate not limiting",

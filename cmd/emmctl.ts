@@ -5,7 +5,7 @@ const interruption = new AbortController();
 for (const signal of ["SIGINT", "SIGTERM"] as const) {
   process.on(signal, () => {
     if (interruption.signal.aborted) process.exit(1);
-    process.stderr.write("\nStopping once the calls in flight are recorded. Interrupt again to stop at once.\n");
+    process.stderr.write("\nStopping. Interrupt again to exit without waiting for calls in flight.\n");
     interruption.abort();
   });
 }

@@ -28,7 +28,7 @@ export function buildProgram(io: Io, finish: (code: number) => void): Command {
     .option("--lock-timeout <seconds>", "how long to wait for another run (default: 0)", amount)
     .option("--verbose", "log each call to Google")
     .addHelpText("after", examples(["init --enterprise LC01abcdef", "plan --sandbox", "apply --sandbox"]))
-    .configureHelp({ showGlobalOptions: true, subcommandTerm: (command) => command.name() })
+    .configureHelp({ showGlobalOptions: true, minWidthToWrap: 16, subcommandTerm: (command) => command.name() })
     .configureOutput({
       writeOut: (text) => void io.stdout.write(text),
       writeErr: (text) => void io.stderr.write(text),

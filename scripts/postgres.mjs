@@ -49,7 +49,7 @@ export async function startPostgres({ durable = false } = {}) {
     password: "marked-database-password",
     createPostgresUser: IS_ROOT,
     autoRehydrateSymlinks: true,
-    initdbFlags: ["--encoding=UTF8", "--no-sync"],
+    initdbFlags: ["--encoding=UTF8", "--no-sync", ...(durable ? [] : ["--set=scram_iterations=1"])],
     postgresFlags: settings.flatMap((setting) => ["-c", setting]),
     onLog: () => {},
   });

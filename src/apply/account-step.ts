@@ -6,7 +6,7 @@ import { directoryRef, playRef, type StepContext } from "./context.js";
 import type { Entry } from "./journal.js";
 
 /** Where an account's row stands before its step. */
-export interface Rows {
+interface Rows {
   /** The row with the target's key, if the store has one. */
   readonly current?: StoredAccount;
   readonly target: StoredAccount;

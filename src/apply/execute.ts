@@ -17,7 +17,7 @@ import { runDeviceStep, sealed } from "./device-step.js";
 import { type Entry, Journal } from "./journal.js";
 import { runRemovalStep } from "./removal-step.js";
 
-export interface ExecuteInput extends Pick<RunOptions, "onEvent"> {
+interface ExecuteInput extends Pick<RunOptions, "onEvent"> {
   readonly work: readonly Work[];
   readonly google: GoogleWriter;
   readonly store: Pick<Store, "commit" | "find">;

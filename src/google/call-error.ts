@@ -1,6 +1,6 @@
 import { EmmctlError } from "../model/errors.js";
 
-export interface CallFacts {
+interface CallFacts {
   /** The HTTP status of Google's refusal; absent when Google gave no answer of its own. */
   readonly status?: number;
   /** No further call can succeed, so the run should end with this one message. */

@@ -11,7 +11,7 @@ import type { Tokens } from "./tokens.js";
 import { type Response, transportOptions } from "./transport.js";
 
 /** What every run against one API shares. */
-export interface Service {
+interface Service {
   readonly name: string;
   readonly pacer: Pacer;
   readonly tokens: Tokens;

@@ -21,7 +21,7 @@ const DIRECTORY_SCOPES = {
 const DIRECTORY_RATE = 36;
 const CREATION_RATE = 8;
 
-export interface GoogleSettings {
+interface GoogleSettings {
   readonly enterpriseId: string;
   readonly rootUrl?: string;
   readonly credentialsEnv: Environment;

@@ -4,7 +4,7 @@ const CLIMB_PER_SECOND = 0.01;
 /** Refusals this close together are one burst. */
 const BURST_MS = 250;
 /** How much lost time a busy process may make up, as a share of one second's calls. */
-const CATCH_UP = 0.05;
+const CATCH_UP = 0.025;
 const PLAY_QUOTA = 1000;
 
 interface Waiter {
@@ -35,6 +35,11 @@ export class Pacer {
   /** Resolves when a call may start, or early once `signal` has aborted. Follow each with `release`. */
   acquire(signal: AbortSignal): Promise<void> {
     return new Promise((start) => {
+      // Idle time is no lost time, and must not be made up in a burst.
+      if (this.#inFlight === 0 && this.#waiting.length === 0) {
+        this.#advance(performance.now());
+        this.#allowance = Math.min(this.#allowance, 1);
+      }
       this.#waiting.push({ start, signal });
       this.#pump();
     });

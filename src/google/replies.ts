@@ -69,7 +69,6 @@ const User = S.Struct({
 export type WireUser = typeof User.Type;
 
 const Device = S.Struct({ androidId: id, policy: S.optional(S.Unknown) });
-export type WireDevice = typeof Device.Type;
 
 export interface WireRestriction {
   readonly key?: string;

@@ -1,5 +1,5 @@
 /** Translates between the manifest's words and one of Play's enums. */
-export class Vocabulary {
+class Vocabulary {
   readonly #toPlay: ReadonlyMap<string, string>;
   readonly #fromPlay: ReadonlyMap<string, string>;
 

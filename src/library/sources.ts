@@ -19,7 +19,7 @@ export interface SavedPlan {
   readonly report: Report;
 }
 
-export interface Contents extends Declarations {
+interface Contents extends Declarations {
   readonly folder?: string;
   readonly manifest?: LoadedManifest;
   readonly saved?: PlanFile;

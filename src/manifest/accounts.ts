@@ -25,7 +25,7 @@ export function keysNotFor(type: AccountType): readonly (keyof AccountInput)[] {
   return type === "google" ? PLAY_ONLY : GOOGLE_ONLY;
 }
 
-export interface AccountContext {
+interface AccountContext {
   readonly productSets: ProductSets;
   readonly displayName?: string;
   readonly directory?: DirectorySettings;

@@ -9,7 +9,7 @@ export interface Position {
 }
 
 /** Where a map or list and its entries stand. Flat, since there is one for every map in a manifest. */
-export interface Marks extends Position {
+interface Marks extends Position {
   /** For each entry: its key, the key's offset, and the value's offset. */
   readonly entries: readonly (string | number)[];
 }

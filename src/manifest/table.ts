@@ -13,7 +13,7 @@ export interface Row {
   readonly line: number;
 }
 
-export interface TableOptions<Column extends string> extends TextOptions {
+interface TableOptions<Column extends string> extends TextOptions {
   /** For each column, the headers that may stand for it; the first that the file has wins. */
   readonly headers: ReadonlyMap<Column, readonly string[]>;
   readonly required: readonly Column[];

@@ -4,7 +4,7 @@ import { LIMITS } from "./limits.js";
 import type { Problems } from "./problems.js";
 import type { SourceFile } from "./source-file.js";
 
-export interface Slice {
+interface Slice {
   readonly contents: ParsedNode | null;
   readonly errors: readonly YAMLError[];
   /** False when the next slice goes on with the same YAML document. */

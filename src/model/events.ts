@@ -1,5 +1,5 @@
 /** `done` of `total` accounts have been read, or changes made. */
-export interface ProgressEvent {
+interface ProgressEvent {
   readonly type: "progress";
   readonly phase: "refresh" | "apply";
   readonly done: number;
@@ -7,7 +7,7 @@ export interface ProgressEvent {
 }
 
 /** One attempt at a call to Google. `status` is 0 when no reply came. */
-export interface CallEvent {
+interface CallEvent {
   readonly type: "call";
   readonly method: string;
   readonly path: string;
@@ -16,7 +16,7 @@ export interface CallEvent {
 }
 
 /** Another process holds the lock, and we are waiting for it. */
-export interface WaitEvent {
+interface WaitEvent {
   readonly type: "wait";
   readonly message: string;
 }

@@ -9,7 +9,7 @@ import type { Policy } from "./policy.js";
  * - `forgotten`: no longer managed, kept so that its identifier is never given to someone else.
  */
 export const ACCOUNT_STATUSES = ["active", "incoming", "replaced", "renewed", "suspended", "forgotten"] as const;
-export type AccountStatus = (typeof ACCOUNT_STATUSES)[number];
+type AccountStatus = (typeof ACCOUNT_STATUSES)[number];
 
 export interface StoredAccount {
   /** Never changes. It is the identifier, for an account that has one. */

@@ -7,7 +7,7 @@ import type { Applied, StoredAccount } from "../model/stored.js";
 import { didYouMean, isPrintable, quote } from "../model/text.js";
 import type { Store } from "../store/store.js";
 
-export function describeSelector({ account, userId, androidId }: AccountSelector): string {
+function describeSelector({ account, userId, androidId }: AccountSelector): string {
   if (account !== undefined) return `named ${quote(account)}`;
   return userId === undefined ? `with the device ${quote(androidId ?? "")}` : `with the userId ${quote(userId)}`;
 }

@@ -64,7 +64,7 @@ export async function commonInput(
     refresh: options.refresh ?? "all",
     targets: options.targets ?? [],
     allowRemovals: options.allowRemovals ?? 0,
-    trustsEmptySchemas: !settings.sandbox,
+    isSandbox: settings.sandbox,
     signal: options.signal,
     onEvent: options.onEvent,
   };

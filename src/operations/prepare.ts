@@ -29,8 +29,7 @@ export interface PrepareInput extends RunOptions {
   readonly targets: readonly string[];
   readonly allowRemovals: number;
   readonly reveal?: boolean;
-  /** The sandbox knows no app's schema, so its empty ones say nothing. */
-  readonly trustsEmptySchemas: boolean;
+  readonly isSandbox: boolean;
   readonly manifestWarnings: readonly Notice[];
   /** A plan that was seen earlier: read only what it touches, and keep only its changes. */
   readonly reviewed?: Reviewed & { readonly isKeyed: boolean };
@@ -93,7 +92,7 @@ export async function prepare(input: PrepareInput): Promise<Prepared> {
     waiting: comparison.waiting,
     blockers: [...comparison.blockers, ...guards, ...products.blockers],
     warnings: [
-      ...warnOfNewStore(desired, applied),
+      ...warnOfNewStore(input),
       ...warnOfLoosening(applied.enterprise?.guards, desired.guards),
       ...input.manifestWarnings,
       ...comparison.warnings,
@@ -132,10 +131,12 @@ export function staleError(moved: readonly string[]): EmmctlError {
   );
 }
 
-function warnOfNewStore(desired: Desired, applied: Applied): Notice[] {
+function warnOfNewStore({ desired, applied, isSandbox }: PrepareInput): Notice[] {
   if (applied.enterprise) return [];
-  const message = `This store has never seen ${desired.enterprise.id}. Unless this is the first apply, it is the wrong store: check EMMCTL_DATABASE_URL.`;
-  return [{ code: "new-store", message }];
+  const meaning = isSandbox
+    ? "It is the sandbox's own, so everything is new to it."
+    : "Unless this is the first apply, it is the wrong store: check EMMCTL_DATABASE_URL.";
+  return [{ code: "new-store", message: `This store has never seen ${desired.enterprise.id}. ${meaning}` }];
 }
 
 async function checkProducts(
@@ -157,11 +158,12 @@ async function checkProducts(
       play.hasProduct(packageName),
       configs.length > 0 ? play.getRestrictions(packageName) : null,
     ]);
+    // The sandbox knows no app's schema, so its empty ones say nothing.
     products[index] = {
       packageName,
       configs,
       exists,
-      restrictions: schema?.length || input.trustsEmptySchemas ? (schema ?? undefined) : undefined,
+      restrictions: schema?.length || !input.isSandbox ? (schema ?? undefined) : undefined,
     };
   });
   return judgeProducts(products);

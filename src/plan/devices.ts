@@ -13,7 +13,7 @@ import type { Side } from "./policy-diff.js";
 type DeviceWork = Pick<Work, "deviceSteps" | "notedDevices" | "vanishedDevices">;
 
 /** The account that the devices are under. `listed` is absent when Play was not asked. */
-export interface DeviceHolder {
+interface DeviceHolder {
   readonly declared: DeclaredAccount;
   readonly key: string;
   readonly rows: readonly StoredDevice[];

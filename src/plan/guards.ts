@@ -4,7 +4,7 @@ import type { Applied } from "../model/stored.js";
 import { aFew, count, digits } from "../model/text.js";
 import { changesOf, type Work } from "../model/work.js";
 
-export interface GuardInput {
+interface GuardInput {
   readonly guards: Guards;
   readonly allowRemovals: number;
   readonly applied: Applied;

@@ -10,7 +10,7 @@ import { rejoinByGoogleId } from "./pairing.js";
 import { type PlanInput, Planning } from "./planning.js";
 import { planPlayAccount } from "./play-account.js";
 
-export type Findings = Pick<Planning, "waiting" | "blockers" | "warnings" | "errors" | "gone" | "products">;
+type Findings = Pick<Planning, "waiting" | "blockers" | "warnings" | "errors" | "gone" | "products">;
 
 export interface Comparison extends Findings {
   /** Sorted by account. Accounts with nothing to do or to note are left out. */

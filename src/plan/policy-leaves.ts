@@ -3,7 +3,7 @@ import type { AppPolicy, Config, ConfigText, ConfigValue } from "../model/policy
 /** `null` stands for an empty list or map too, since Play does not keep them apart. */
 export type Leaf = null | boolean | number | ConfigText | readonly ConfigText[];
 
-export interface Setting {
+interface Setting {
   readonly path: readonly string[];
   readonly value: Leaf;
 }

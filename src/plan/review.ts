@@ -8,7 +8,7 @@ import { changesOf, type Work } from "../model/work.js";
 import { configLeaves, isList, settingsOf } from "./policy-leaves.js";
 
 /** Fingerprints of what one change rests on. `google` is null when it was not read. */
-export interface Seen {
+interface Seen {
   readonly store: string;
   readonly google: string | null;
 }

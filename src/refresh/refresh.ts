@@ -7,7 +7,7 @@ import { type Applied, hasNewIdentity, isFresh } from "../model/stored.js";
 import { readDevices } from "./devices.js";
 import { GoogleAccountReader } from "./google-account.js";
 
-export interface RefreshOptions extends RunOptions {
+interface RefreshOptions extends RunOptions {
   readonly directory?: DirectorySettings;
   readonly shouldRead: (subject: Subject) => boolean;
 }

@@ -19,7 +19,7 @@ export interface Call {
   readonly token: string;
 }
 
-export interface Reply {
+interface Reply {
   readonly status: number;
   readonly body?: object;
   readonly headers?: Record<string, string>;

@@ -23,7 +23,7 @@ export interface Dump {
 }
 
 /** Any one of these picks an account. */
-export interface AccountQuery {
+interface AccountQuery {
   readonly name?: string;
   readonly userId?: string;
   readonly androidId?: string;

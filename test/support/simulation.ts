@@ -8,8 +8,9 @@ import { act } from "../../src/sandbox/actions.js";
 import { Sandbox } from "../../src/sandbox/server.js";
 import { Session } from "../../src/session/session.js";
 import { readSettings } from "../../src/session/settings.js";
+import { Postgres } from "../../src/store/postgres.js";
 import { scratch } from "./cli.js";
-import { newDatabase, sql } from "./database.js";
+import { newDatabase } from "./database.js";
 import { SALT, SETS } from "./fleet.js";
 
 const ENTERPRISE = "LCsim";
@@ -80,11 +81,13 @@ export class Simulation {
     this.store = await this.session.store("write");
     await this.store.migrate();
     this.commit = this.store.commit.bind(this.store);
+    this.database = new Postgres(this.url);
     return this;
   }
 
   async close() {
     await this.session.close();
+    await this.database.close();
     await this.sandbox.close();
   }
 
@@ -177,12 +180,8 @@ export class Simulation {
   }
 
   async #restore({ dump, shelves }) {
-    await sql(
-      this.url,
-      ["changes", "runs", "accounts", "policies", "enterprises"]
-        .map((table) => `delete from emmctl.${table};`)
-        .join(""),
-    );
+    for (const table of ["changes", "runs", "accounts", "policies", "enterprises"])
+      await this.database.query(`delete from emmctl.${table}`);
     if (dump) await this.store.restore(dump);
     SHELVES.forEach((name, index) => {
       for (const [key] of [...this.world[name].entries()]) this.world[name].set(key, undefined);
