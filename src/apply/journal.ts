@@ -15,7 +15,9 @@ export type Entry = Pick<
 >;
 
 /** Under load, waiting this long for company costs little and saves most transactions. */
-const GATHER_MS = 20;
+const GATHER_MS = 10;
+/** One commit of everything would leave Google idle while it ran. */
+const MOST_ENTRIES = 250;
 
 /** Groups the commits of many accounts. Each caller still waits for its own, which keeps the write-ahead order. */
 export class Journal {
@@ -30,7 +32,7 @@ export class Journal {
   ) {}
 
   commit(entry: Entry): Promise<void> {
-    if (!this.#next) {
+    if (!this.#next || this.#next.entries.length >= MOST_ENTRIES) {
       const entries: Entry[] = [];
       // A failed commit fails all later ones too, since they may build on it.
       this.#previous = this.#previous.then(() => this.#flush(entries));
@@ -41,8 +43,8 @@ export class Journal {
   }
 
   async #flush(entries: Entry[]): Promise<void> {
-    await (this.#isBusy ? sleep(GATHER_MS) : turn());
-    this.#next = undefined;
+    if (entries.length < MOST_ENTRIES) await (this.#isBusy ? sleep(GATHER_MS) : turn());
+    if (this.#next?.entries === entries) this.#next = undefined;
     this.#isBusy = entries.length > 4;
     this.requireLock();
     await this.store.commit({

@@ -1,21 +1,24 @@
 import * as JSONSchema from "@effect/schema/JSONSchema";
+import { Replies } from "../google/replies.js";
 import { ManifestDocument } from "../manifest/definition.js";
 import { isRecord } from "../model/collections.js";
 import { ReportSchema } from "./report.js";
 
 /** The text of each file in `schemas/`. */
 export function generateSchemas(): Map<string, string> {
-  // Later releases add keys to the plan, and that must not fail a pipeline's check of it.
+  // Later releases add keys to the plan, and Google to its replies. Neither must fail a check.
   const open = (key: string, value: unknown): unknown =>
     key === "additionalProperties" && value === false ? undefined : tidy(key, value);
   return new Map([
     ["manifest.schema.json", `${JSON.stringify(JSONSchema.make(ManifestDocument), tidy, 2)}\n`],
     ["plan.schema.json", `${JSON.stringify(JSONSchema.make(ReportSchema), open, 2)}\n`],
+    ["internal/replies.schema.json", `${JSON.stringify(JSONSchema.make(Replies), open, 2)}\n`],
   ]);
 }
 
-/** Writes a map in the form that editors know best. */
-function tidy(_key: string, value: unknown): unknown {
+/** Writes a map in the form that editors know best, and drops the ids that the generator repeats. */
+function tidy(key: string, value: unknown): unknown {
+  if (key === "$id") return undefined;
   if (!isRecord(value) || !isRecord(value.patternProperties)) return value;
   const { patternProperties, properties: _properties, required: _required, ...rest } = value;
   return { ...rest, additionalProperties: patternProperties[""] };

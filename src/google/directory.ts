@@ -6,9 +6,10 @@ import type { PasswordHash } from "../model/secrets.js";
 import type { DirectoryPatch } from "../model/work.js";
 import { CallError, factsOf, isRefusal, orNull } from "./call-error.js";
 import type { Call, Caller } from "./caller.js";
+import { decode } from "./decode.js";
 import type { Pacer } from "./pacer.js";
 import type { DirectoryReader, DirectorySearch, DirectoryWriter, UserRef } from "./ports.js";
-import { decode, type WireDirectoryUser } from "./replies.js";
+import type { WireDirectoryUser } from "./replies.js";
 
 /** The external id that marks a user as ours. It proves so even after a lost reply or a lost store. */
 const CREATOR_TAG = "emmctl";

@@ -2,8 +2,8 @@ import { androidenterprise_v1 } from "googleapis/build/src/apis/androidenterpris
 import { codeOf, messageOf } from "../model/errors.js";
 import { CallError, factsOf, isRefusal, orNull } from "./call-error.js";
 import type { Call, Caller, Query } from "./caller.js";
+import { decode } from "./decode.js";
 import type { DeviceRef, EnterpriseInfo, UserRef } from "./ports.js";
-import { decode } from "./replies.js";
 
 export type PlayApi = androidenterprise_v1.Androidenterprise;
 

@@ -1,10 +1,11 @@
 import { cached } from "../model/collections.js";
 import { ACCOUNT_TYPES } from "../model/declared.js";
 import type { DeviceState, LiveDevice, LivePolicy, PlayUser, Restriction } from "../model/live.js";
+import { decode } from "./decode.js";
 import { doubtAbout, type PlayApi, type PlayCalls } from "./play-calls.js";
 import type { DeviceRef, EnterpriseInfo, PlayReader, UserRef } from "./ports.js";
 import { readPolicy } from "./read-policy.js";
-import { decode, type WireRestriction, type WireUser } from "./replies.js";
+import type { WireRestriction, WireUser } from "./replies.js";
 import { ACCOUNT_TYPE, DEVICE_STATE, productIdOf } from "./vocabulary.js";
 
 export class PlayReads implements PlayReader {

@@ -2,10 +2,10 @@ import type { DeviceState, LivePolicy, PlayUser } from "../model/live.js";
 import { type Policy, variablesOf } from "../model/policy.js";
 import type { Secrets } from "../model/secrets.js";
 import { CallError, isRefusal, orNull } from "./call-error.js";
+import { decode } from "./decode.js";
 import { doubtAbout } from "./play-calls.js";
 import { PlayReads, toUser } from "./play-reads.js";
 import type { DeviceRef, EnrollmentTokenRequest, PlayAccess, PlayWriter, UserRef } from "./ports.js";
-import { decode } from "./replies.js";
 import { ACCOUNT_TYPE, productIdOf } from "./vocabulary.js";
 import { writePolicy } from "./write-policy.js";
 

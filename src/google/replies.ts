@@ -1,4 +1,5 @@
 // The parts of Google's replies that we read. Enums are plain strings, so that a new value is no error.
+// `schemas/internal/replies.schema.json` is generated from this, and only its types are imported at run time.
 import * as S from "@effect/schema/Schema";
 
 const text = S.optional(S.String);
@@ -21,7 +22,9 @@ export interface WireBundle {
   readonly managedProperty?: readonly WireProperty[];
 }
 
-const Bundle: S.Schema<WireBundle> = S.Struct({ managedProperty: listOf(S.suspend(() => Property)) });
+const Bundle: S.Schema<WireBundle> = S.Struct({
+  managedProperty: listOf(S.suspend(() => Property).annotations({ identifier: "Property" })),
+});
 const Property: S.Schema<WireProperty> = S.Struct({
   key: S.String,
   valueBool: flag,
@@ -80,7 +83,7 @@ const Restriction: S.Schema<WireRestriction> = S.Struct({
   key: text,
   restrictionType: text,
   entryValue: listOf(S.String),
-  nestedRestriction: listOf(S.suspend(() => Restriction)),
+  nestedRestriction: listOf(S.suspend(() => Restriction).annotations({ identifier: "Restriction" })),
 });
 
 const DirectoryUser = S.Struct({
@@ -95,26 +98,25 @@ const DirectoryUser = S.Struct({
 });
 export type WireDirectoryUser = typeof DirectoryUser.Type;
 
-export const decode = {
-  policy: S.decodeUnknownSync(Policy),
-  user: S.decodeUnknownSync(User),
-  users: S.decodeUnknownSync(S.Struct({ user: listOf(User) })),
-  device: S.decodeUnknownSync(Device),
-  devices: S.decodeUnknownSync(S.Struct({ device: listOf(Device) })),
-  deviceState: S.decodeUnknownSync(S.Struct({ accountState: text })),
-  token: S.decodeUnknownSync(S.Struct({ token: S.NonEmptyString })),
-  product: S.decodeUnknownSync(S.Struct({ productId: text })),
-  restrictions: S.decodeUnknownSync(S.Struct({ restrictions: listOf(Restriction) })),
-  enterprise: S.decodeUnknownSync(
-    S.Struct({
-      id,
-      name: text,
-      enterpriseType: text,
-      primaryDomain: text,
-      administrator: listOf(S.Struct({ email: text })),
-    }),
-  ),
-  directoryUser: S.decodeUnknownSync(DirectoryUser),
-  directoryUsers: S.decodeUnknownSync(S.Struct({ users: listOf(DirectoryUser), nextPageToken: text })),
-  members: S.decodeUnknownSync(S.Struct({ members: listOf(S.Struct({ id: text })), nextPageToken: text })),
-};
+export const Replies = S.Struct({
+  policy: Policy,
+  user: User,
+  users: S.Struct({ user: listOf(User) }),
+  device: Device,
+  devices: S.Struct({ device: listOf(Device) }),
+  deviceState: S.Struct({ accountState: text }),
+  token: S.Struct({ token: S.NonEmptyString }),
+  product: S.Struct({ productId: text }),
+  restrictions: S.Struct({ restrictions: listOf(Restriction) }),
+  enterprise: S.Struct({
+    id,
+    name: text,
+    enterpriseType: text,
+    primaryDomain: text,
+    administrator: listOf(S.Struct({ email: text })),
+  }),
+  directoryUser: DirectoryUser,
+  directoryUsers: S.Struct({ users: listOf(DirectoryUser), nextPageToken: text }),
+  members: S.Struct({ members: listOf(S.Struct({ id: text })), nextPageToken: text }),
+});
+export type Replies = typeof Replies.Type;

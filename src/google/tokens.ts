@@ -1,6 +1,6 @@
 import { auth } from "googleapis/build/src/apis/androidenterprise/index.js";
 import { isRecord } from "../model/collections.js";
-import { codeOf } from "../model/errors.js";
+import { codeOf, EmmctlError } from "../model/errors.js";
 import { CallError } from "./call-error.js";
 import type { Credentials } from "./credentials.js";
 
@@ -41,7 +41,7 @@ export class Tokens {
     try {
       // A new client each time, since an old one would answer from its own cache.
       const client = this.#client(credentials);
-      const { token } = await client.getAccessToken();
+      const { token } = await withinLimit(client.getAccessToken());
       if (!token) throw new Error("no token");
       return { value: token, expiresAt: (client.credentials.expiry_date ?? Number.POSITIVE_INFINITY) - ENDS_EARLY_MS };
     } catch (error) {
@@ -56,11 +56,22 @@ export class Tokens {
     const transporterOptions = { redirect: "manual" as const, timeout: EXCHANGE_TIMEOUT_MS, fetchImplementation };
     if (credentials.kind === "metadata") return new auth.Compute({ scopes });
     if (credentials.kind === "federation") {
-      return new auth.GoogleAuth({ scopes }).fromJSON({ ...credentials.json }, { transporterOptions });
+      const client = new auth.GoogleAuth({ scopes }).fromJSON({ ...credentials.json }, { transporterOptions });
+      // The library gives the exchange itself a transporter of its own, which would follow a redirect.
+      Reflect.set(Reflect.get(client, "stsCredential"), "transporter", client.transporter);
+      return client;
     }
     const { email, key, subject } = credentials;
     return new auth.JWT({ email, key, subject, scopes, transporterOptions });
   }
+}
+
+/** The library retries by itself, each time with the whole time limit. */
+function withinLimit<Value>(exchange: Promise<Value>): Promise<Value> {
+  return new Promise((done, fail) => {
+    const timer = setTimeout(() => fail(new EmmctlError("ETIMEDOUT", "")), EXCHANGE_TIMEOUT_MS);
+    exchange.then(done, fail).finally(() => clearTimeout(timer));
+  });
 }
 
 // The library's error can quote the request, so only its status and OAuth code are passed on.

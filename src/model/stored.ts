@@ -141,3 +141,8 @@ export function hasNewIdentity(stored: StoredAccount, declared: DeclaredAccount)
     (stored.declaration !== null && declared.generation !== stored.declaredGeneration)
   );
 }
+
+/** Whether the row stands for an account that is known to have existed. */
+export function isLinked(account: StoredAccount | undefined): boolean {
+  return Boolean(account?.userId ?? account?.directoryId);
+}

@@ -4,6 +4,7 @@ import { type Change, type FieldChange, fieldChange } from "../model/plan.js";
 import type { StoredAccount } from "../model/stored.js";
 import { quote } from "../model/text.js";
 import type { AccountStep, DirectoryPatch } from "../model/work.js";
+import { recordedFields } from "./carry-over.js";
 import type { Planning } from "./planning.js";
 
 const TEXT_FIELDS = ["email", "givenName", "familyName", "orgUnit"] as const;
@@ -75,6 +76,7 @@ export function updateUser(
     account: declared.name,
     cause: hasDrifted ? "drift" : "manifest",
     fields: [
+      ...recordedFields(own, declared),
       ...differing.flatMap((field) => fieldChange(field, actual[field], wanted[field])),
       ...(suspends || restores ? fieldChange("suspended", restores, suspends) : []),
       ...(setPassword ? [NEW_PASSWORD] : []),

@@ -1,14 +1,14 @@
 import type { DeclaredAccount, Desired } from "../model/declared.js";
 import type { Subject } from "../model/live.js";
 import type { Change } from "../model/plan.js";
-import type { Applied, StoredAccount } from "../model/stored.js";
+import { type Applied, isLinked, type StoredAccount } from "../model/stored.js";
 import { changesOf, type Work } from "../model/work.js";
 
 /** Drift is a plan against what was last applied, so an edit to the manifest cannot show in it. */
 export function asLastApplied(manifest: Desired, applied: Applied): { desired: Desired; subjects: Subject[] } {
   const names = new Set(manifest.accounts.map((account) => account.name));
   const subjects = applied.accounts
-    .filter((row) => row.status === "active" && (row.userId !== null || row.directoryId !== null))
+    .filter((row) => row.status === "active" && isLinked(row))
     .map((stored) => ({ declared: lastDeclared(stored, stored.seenDeclared || names.has(stored.name)), stored }));
   const accounts = subjects.map((subject) => subject.declared);
   return { desired: { ...manifest, policies: applied.policies, accounts }, subjects };

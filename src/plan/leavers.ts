@@ -2,7 +2,7 @@ import { findDevice } from "../model/android-id.js";
 import type { DeclaredAccount } from "../model/declared.js";
 import type { LiveAccount, Subject } from "../model/live.js";
 import { type Change, fieldChange } from "../model/plan.js";
-import type { StoredAccount } from "../model/stored.js";
+import { isLinked, type StoredAccount } from "../model/stored.js";
 import { aFew, quote } from "../model/text.js";
 import type { RemovalStep, Work } from "../model/work.js";
 import { recordedFields } from "./carry-over.js";
@@ -156,9 +156,10 @@ function dispose(planning: Planning, stored: StoredAccount, live: LiveAccount | 
     note,
   });
   const isOurs = stored.createdByUs || person?.createdByUs === true;
-  const wasEverOurs = isOurs || stored.userId !== null || stored.directoryId !== null;
+  const isDeclaredElsewhere = planning.isDeclaredAddress(person?.email ?? stored.email);
+  const isOursToEnd = (isOurs || isLinked(stored)) && !isDeclaredElsewhere;
 
-  if (directory?.mode !== "manage" || directory.onRemove === "keep" || directoryId === null || !wasEverOurs) {
+  if (directory?.mode !== "manage" || directory.onRemove === "keep" || directoryId === null || !isOursToEnd) {
     return recordOnly("release", "It is released: emmctl stops managing it, and Google keeps whatever it has.");
   }
   if (directory.onRemove === "delete" && isOurs) {

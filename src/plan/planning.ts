@@ -40,6 +40,7 @@ export class Planning {
   readonly applied: Applied;
   readonly secrets: Secrets;
   readonly #indexes = new Map<string, Map<string | null, StoredAccount>>();
+  readonly #addresses = once(() => new Set(this.desired.accounts.map((account) => account.email)));
   readonly #revocations: Map<string, Revocation[]>;
 
   constructor(input: PlanInput) {
@@ -63,6 +64,10 @@ export class Planning {
   activeRowWith(field: "name" | "lineage", value: string): StoredAccount | undefined {
     const active = (): StoredAccount[] => this.applied.accounts.filter((row) => row.status === "active");
     return cached(this.#indexes, field, () => new Map(active().map((row) => [row[field], row]))).get(value);
+  }
+
+  isDeclaredAddress(email: string | null): boolean {
+    return email !== null && this.#addresses().has(email);
   }
 
   devicesOf(row: StoredAccount | undefined): readonly StoredDevice[] {

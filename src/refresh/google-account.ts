@@ -2,7 +2,7 @@ import type { GoogleReader } from "../google/ports.js";
 import { once } from "../model/collections.js";
 import type { DirectorySettings } from "../model/declared.js";
 import type { DirectoryUser, LiveAccount, Subject } from "../model/live.js";
-import { isFresh } from "../model/stored.js";
+import { isFresh, isLinked, type StoredAccount } from "../model/stored.js";
 
 /** From this many accounts on, a listing at 500 users a call costs less of the Directory's small quota. */
 const LIST_FROM = 200;
@@ -31,20 +31,26 @@ export class GoogleAccountReader {
     const isRecent = own !== undefined && isFresh(own);
     const { play } = this.google;
     const byUserId = own?.userId ? await play.getUser({ userId: own.userId, isFresh: isRecent }) : null;
-    const isLinked = Boolean(own?.userId ?? own?.directoryId);
     // A leaver's address may since have passed to someone else, so only an unfinished creation goes by it.
-    const address = declared?.type === "google" ? declared.email : isLinked ? undefined : (own?.email ?? undefined);
-    const isNewAddress = isLinked && address !== own?.email;
+    const address =
+      declared?.type === "google" ? declared.email : isLinked(own) ? undefined : (own?.email ?? undefined);
+    const isNewAddress = isLinked(own) && address !== own?.email;
     if (!this.directory) return resolve(byUserId, address, isNewAddress, (email) => play.findUser(email));
 
     const directoryKey = own?.directoryId ?? byUserId?.email;
-    // A creation that has no result may never have happened, and its user is not worth a long wait.
-    const byId = directoryKey ? await this.#person(directoryKey, isRecent) : null;
+    const byId = directoryKey ? await this.#person(directoryKey, isRecent) : await this.#halfCreated(own, address);
     const { user: person, ...aboutAddress } = await resolve(byId, address, isNewAddress, (email) =>
       this.#person(email, false),
     );
     const user = person && (person === byId && byUserId ? byUserId : await play.findUser(person.email));
     return { user, directoryUser: person, ...aboutAddress };
+  }
+
+  /** The user whom an unfinished creation made, if the manifest has changed the address since. */
+  async #halfCreated(own: StoredAccount | undefined, address: string | undefined): Promise<DirectoryUser | null> {
+    if (!own?.email || own.insertedAt === null || isLinked(own) || own.email === address) return null;
+    const person = await this.#person(own.email, false);
+    return person?.createdByUs ? person : null;
   }
 
   /** A listing may lag behind, so a recent user and a miss are asked for singly. */

@@ -1,4 +1,4 @@
-import { diffLines } from "diff";
+import { diffLines } from "diff/lib/diff/line.js";
 import type { FieldChange } from "../model/plan.js";
 import { printable, quote } from "../model/text.js";
 import type { Line, Sign } from "./lines.js";

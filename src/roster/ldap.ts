@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { Client, type Entry, NoSuchObjectError } from "ldapts";
 import type { LdapInput } from "../manifest/definition.js";
+import { isRecord } from "../model/collections.js";
 import { EmmctlError, fileError, messageOf } from "../model/errors.js";
 import { isLoopback } from "../model/loopback.js";
 import type { Environment } from "../model/secrets.js";
@@ -38,6 +39,7 @@ export async function readLdap(source: LdapInput, caPath: string | undefined, en
       connectTimeout: TIMEOUT_MS,
       tlsOptions: isSecure ? tlsOptions : undefined,
     });
+    readPastEmptyPages(client);
     if (!isSecure && (caPath !== undefined || !isLoopback(url))) await client.startTLS(tlsOptions);
     if (source.bindDn !== undefined) await client.bind(source.bindDn, password);
     return await readPeople(client, source);
@@ -52,6 +54,19 @@ export async function readLdap(source: LdapInput, caPath: string | undefined, en
   } finally {
     await client?.unbind().catch(() => undefined);
   }
+}
+
+/**
+ * A server may send an empty page before the end, and ldapts takes that for the end, which would drop people.
+ * It goes on if the page holds a reference, so each gets one that refers to nothing.
+ */
+function readPastEmptyPages(client: Client): void {
+  const send: (request: unknown) => Promise<unknown> = Reflect.get(client, "_send").bind(client);
+  Reflect.set(client, "_send", async (request: unknown) => {
+    const response = await send(request);
+    if (isRecord(response) && Array.isArray(response.searchReferences)) response.searchReferences.push({ uris: [] });
+    return response;
+  });
 }
 
 function readAuthority(path: string): Buffer {

@@ -93,6 +93,19 @@ test("a redirect is never followed", async () => {
   expect(elsewhere.calls).toEqual([]);
 });
 
+test("nor is one from the token service", async () => {
+  const [f, elsewhere] = [await fleet(), await fleet()];
+  f.declare({ accounts: {} });
+  // Any of the sandbox's methods can play the token service that redirects.
+  const path = "androidenterprise/v1/enterprises/E/users";
+  f.intercept(() => ({ status: 307, headers: { location: elsewhere.sandbox.url + path } }));
+  f.sandbox.conditions.onReply = undefined;
+  expect(await f.refusal("plan", { env: federated(f, f.sandbox.url + path) })).toContain(
+    "Could not get an access token",
+  );
+  expect(elsewhere.calls).toEqual([]);
+});
+
 test("Play's enums are read in any letter case", () => {
   const entry = (autoUpdateMode) => ({ productId: "app:a.b", autoUpdateMode });
   expect(

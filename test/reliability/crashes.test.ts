@@ -26,7 +26,7 @@ test(
   async () => {
     const simulation = await open();
     let count = 0;
-    for (let seed = 0; count < SCHEDULES; seed++) {
+    for (let seed = Number(process.env.EMMCTL_SEED ?? 0); count < SCHEDULES; seed++) {
       for await (const { faults, name } of schedulesOf(simulation, seed)) {
         expect(faults, name).toEqual([]);
         count += 1;

@@ -138,3 +138,40 @@ test("creations keep under the Directory's 10 a second, whatever --rate says", a
   await f.json("apply --auto-approve");
   expect([times.length, times[11] - times[0] > 1000]).toEqual([12, true]);
 });
+
+/** Applies with Google going silent as soon as it has made the user. */
+async function createWithoutHearing(f) {
+  f.intercept((call) => (f.person(EMAIL) ? "reset" : call.name === INSERT ? "lostReply" : undefined));
+  await f.json("apply --auto-approve", 1);
+  f.intercept(undefined);
+}
+
+test("a user whose creation was never recorded is still found after the address is corrected", async () => {
+  const f = await (await fleet()).settle(managed({}));
+  f.declare(managed({ chen: chen({ suspended: true }) }));
+  await createWithoutHearing(f);
+  f.declare(managed({ chen: chen({ email: "li@example.com" }) }));
+  expect(await f.apply()).toEqual([UPDATE]);
+  expect([...f.world.people.entries()].map(([, person]) => person)).toMatchObject([
+    { primaryEmail: "li@example.com", suspended: false },
+  ]);
+});
+
+test("a replacement by a google account that stopped halfway is finished, and its user is not ended as a leftover", async () => {
+  const f = await (await fleet()).settle(managed({ chen: {} }, "delete"));
+  f.declare(managed({ chen: chen() }, "delete"));
+  await createWithoutHearing(f);
+  expect([await f.apply(), f.person(EMAIL).suspended, (await f.accounts()).length]).toEqual([
+    ["users.delete"],
+    false,
+    2,
+  ]);
+});
+
+test("a google account that was replaced by another type is restored when it comes back", async () => {
+  const f = await (await fleet()).settle(managed({ chen: chen() }));
+  f.declare(managed({ chen: {} }));
+  expect(await f.apply()).toEqual([UPDATE, "users.insert"]);
+  f.declare(managed({ chen: chen() }));
+  expect([await f.apply(), f.person(EMAIL).suspended]).toEqual([[UPDATE, "users.delete"], false]);
+});

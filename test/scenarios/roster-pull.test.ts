@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { Client } from "ldapts";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { fleet, googleError, manyAccounts } from "../support/fleet.js";
 import { BASE, dnOf, READER, startLdap } from "../support/ldap.js";
 import { findProgram } from "../support/programs.js";
@@ -85,6 +86,19 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
         ["name", "old"],
       ]);
     }
+  });
+
+  test("an empty page is not taken for the end", async () => {
+    const f = await pulling(await startLdap(Object.keys(manyAccounts(1200))));
+    const send = Client.prototype._send;
+    let pages = 0;
+    const spy = vi.spyOn(Client.prototype, "_send").mockImplementation(async function (request) {
+      const response = await send.call(this, request);
+      if (response?.searchEntries && ++pages === 2) response.searchEntries.length = 0;
+      return response;
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect((await f.json("roster pull")).rosters[0].people).toBe(700);
   });
 
   test("TLS is verified, for ldaps and for StartTLS", async () => {

@@ -44,6 +44,8 @@ const EDITS = {
   recreate: { before: { recreate: {} }, after: { recreate: {} }, isDeletedByHand: true, mayEnd: true },
   hire: { before: {}, after: { hire: person("hire") } },
   edit: { before: { edit: person("edit") }, after: { edit: person("edited", { suspended: true }) } },
+  convert: { before: { convert: {} }, after: { convert: person("convert") }, mayEnd: true },
+  unlink: { before: { unlink: person("unlink") }, after: { unlink: {} }, mayEnd: true },
   leave: { before: { leave: person("leave") }, after: {} },
   disable: {
     before: { disable: person("disable", withDevice("a3")) },
