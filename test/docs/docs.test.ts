@@ -1,0 +1,126 @@
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { Ajv } from "ajv";
+import { expect, test } from "vitest";
+import { buildProgram } from "../../cmd/program.js";
+import { PICTURED, tell } from "../../scripts/story.mjs";
+import { toSvg } from "../../scripts/svg.mjs";
+import { SWITCHES } from "../../src/sandbox/switches.js";
+import { cli, ROOT } from "../support/cli.js";
+import { newDatabase, sql, uniqueName } from "../support/database.js";
+import { fleet } from "../support/fleet.js";
+import { HEAD, load } from "../support/manifests.js";
+
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+const PAGES = [
+  "README.md",
+  "CONTRIBUTING.md",
+  ...readdirSync(join(ROOT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const ALL = PAGES.map(read).join("\n");
+const captures = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
+const blocks = (language) => captures(ALL, new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "gm"));
+const shellLines = blocks("sh")
+  .flatMap((block) => block.split("\n"))
+  .map((line) => line.replace(/ +#.*/, ""));
+const commandsOf = (command) => [command, ...command.commands.flatMap(commandsOf)];
+const program = () => buildProgram({ stdout: { write() {} }, stderr: { write() {} } }, () => {});
+
+/** Throws on an unknown command or flag, or a bad value, without running anything. */
+function parse(line) {
+  const parser = program();
+  for (const command of commandsOf(parser)) if (command.commands.length === 0) command.action(() => {});
+  parser.parse(line.replaceAll("'", "").split(" ").slice(1), { from: "user" });
+}
+
+test("every command line in the docs and in --help is one that emmctl takes", async () => {
+  const pathOf = (command) => (command.parent ? [...pathOf(command.parent), command.name()] : []);
+  const helps = await Promise.all(commandsOf(program()).map((command) => cli([...pathOf(command), "--help"])));
+  const inline = captures(ALL, /`(emmctl [^`]+)`/g).filter((line) => line !== "emmctl init");
+  const lines = [
+    ...shellLines,
+    ...inline,
+    ...helps.flatMap(({ stdout }) => captures(stdout, /^ {2}(emmctl .*)/gm)),
+  ].filter((line) => line.startsWith("emmctl "));
+  expect(lines.length).toBeGreaterThan(80);
+  for (const line of lines) expect(() => parse(line), line).not.toThrow();
+  expect(() => parse("emmctl plan --nonsense")).toThrow();
+});
+
+test("every npm script that they name exists", () => {
+  expect(Object.keys(JSON.parse(read("package.json")).scripts)).toEqual(
+    expect.arrayContaining(captures(ALL, /npm run (\w+)/g)),
+  );
+});
+
+test.each(blocks("yaml").map((text, index) => [index, text]))("manifest %i is valid, without a warning", (_, text) => {
+  const files = {
+    "m.yaml": text.startsWith("version") ? text : HEAD + text,
+    "kiosks.csv": read("examples/kiosks/kiosks.csv"),
+  };
+  expect(load(files).warnings).toEqual([]);
+});
+
+test("the JSON, the SQL and the JavaScript work", async () => {
+  expect(new Ajv().validate(JSON.parse(read("schemas/plan.schema.json")), JSON.parse(blocks("json")[0]))).toBe(true);
+  const database = await newDatabase();
+  const f = await fleet({ database });
+  await cli(`init ${f.path("fleet")} --enterprise LC01example`);
+  mkdirSync(f.path("node_modules"));
+  symlinkSync(ROOT, f.path("node_modules/emmctl"));
+  const { stdout } = await promisify(execFile)(process.execPath, [f.path("example.mjs", blocks("js")[0])], {
+    cwd: f.folder,
+    env: f.env,
+  });
+  expect(stdout).toContain("Applied: 1 change done.");
+
+  const [grants, query] = blocks("sql");
+  const role = uniqueName("reader");
+  await sql(database, `create role ${role} login password 'p'; ${grants.replaceAll("emmctl_reader", role)}`);
+  expect(await sql(database.replace(/\/\/.*@/, `//${role}:p@`), query)).toMatchObject([{ name: "first-user" }]);
+});
+
+test("every flag, manifest key, variable and switch is documented", () => {
+  const keysOf = (schema) =>
+    typeof schema === "object"
+      ? [...Object.keys(schema.properties ?? {}), ...Object.values(schema).flatMap(keysOf)]
+      : [];
+  const source = readdirSync(join(ROOT, "src"), { recursive: true })
+    .filter((path) => path.endsWith(".ts"))
+    .map((path) => read(`src/${path}`));
+  const names = [
+    ...commandsOf(program()).flatMap((command) => command.options.map((option) => option.long)),
+    ...keysOf(JSON.parse(read("schemas/manifest.schema.json"))),
+    ...captures(source.join(), /(EMMCTL_\w+)/g),
+    ...captures(source.join(), /\.block\(\s*"([\w-]+)"/g),
+    ...Object.entries(SWITCHES).flat(2),
+  ];
+  expect(
+    [...new Set(names)].filter((name) => name !== "--version" && !new RegExp(`[\` ]${name}[\` :,\n]`).test(ALL)),
+  ).toEqual([]);
+});
+
+test.each(PAGES)("the links and paths in %s lead somewhere", (page) => {
+  const anchorsOf = (path) =>
+    captures(read(path), /^#+ (.*)/gm).map((heading) => heading.toLowerCase().replaceAll(",", "").replaceAll(" ", "-"));
+  const isBroken = (link) => {
+    const [file, anchor] = link.split("#");
+    const path = file ? join(dirname(page), file) : page;
+    return !existsSync(join(ROOT, path)) || (anchor && !anchorsOf(path).includes(anchor));
+  };
+  expect(captures(read(page), /\]\(([^)]+)\)/g).filter(isBroken)).toEqual([]);
+  expect(
+    captures(read(page), /`((?:src|test|cmd|schemas)\/[^`]*)`/g).filter((path) => !existsSync(join(ROOT, path))),
+  ).toEqual([]);
+  if (page !== "README.md") expect(read("README.md")).toContain(`](${page})`);
+});
+
+test("the demo runs, and the README's plan and picture are its output (run `npm run picture`)", () => {
+  const step = tell({ capture: true }).find(({ title }) => title === PICTURED);
+  expect(step.stdout).toContain(blocks("text")[0]);
+  expect(read("docs/plan.svg")).toBe(toSvg(step));
+});
