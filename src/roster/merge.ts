@@ -50,7 +50,11 @@ export function mergeRoster(
     ({ name }) => name,
   );
 
-  const changes = { added: [] as string[], renamed: [] as { from: string; to: string }[], reused: [] as string[] };
+  const changes: { added: string[]; renamed: { from: string; to: string }[]; reused: string[] } = {
+    added: [],
+    renamed: [],
+    reused: [],
+  };
   const matched = new Set<unknown>();
   const lines = people.flatMap((person): Line[] => {
     const { name } = person;
