@@ -118,7 +118,8 @@ export class ImportedSets {
 }
 
 function isExpressible(app: AppPolicy): boolean {
-  const hasPlainKeys = !/"key":"\$/.test(JSON.stringify(app.config));
+  // A manifest would read these keys as `$env`, or as Play's own JSON.
+  const hasPlainKeys = !/"key":"(\$|managedProperty")|"androidenterprise#/.test(JSON.stringify(app.config));
   const hasKnownWords = [app.install, app.update, app.network].every((word) => KNOWN_WORDS.includes(word));
   return isPackage(app.package) && hasKnownWords && hasPlainKeys && app.priority >= 0 && app.minimumVersion >= 0;
 }

@@ -5,6 +5,7 @@ import type { Check } from "../model/check.js";
 import { type Desired, policiesUsedBy } from "../model/declared.js";
 import { EmmctlError } from "../model/errors.js";
 import type { RunOptions } from "../model/events.js";
+import { withStoredNames } from "../model/former-names.js";
 import { sha256, wantedIdentifier } from "../model/identifier.js";
 import { formatProblem } from "../model/problem.js";
 import { Secrets } from "../model/secrets.js";
@@ -154,7 +155,7 @@ async function tryLockTwice(store: Store): Promise<Finding> {
 
 /** The accounts whose identifier the manifest alone would not give. */
 function unrecoverable(desired: Desired, applied: Applied): string[] {
-  return pairAccounts(desired, applied).flatMap(({ declared, stored }) => {
+  return pairAccounts(withStoredNames(desired, applied.accounts), applied).flatMap(({ declared, stored }) => {
     if (stored?.status !== "active" || stored.type === "google" || (!declared && stored.seenDeclared)) return [];
     if (
       declared &&

@@ -3,6 +3,7 @@ import { findDevice } from "../model/android-id.js";
 import { cached, groupBy } from "../model/collections.js";
 import type { DeclaredAccount, Desired } from "../model/declared.js";
 import { EmmctlError } from "../model/errors.js";
+import { NAME_SEPARATOR, withStoredNames } from "../model/former-names.js";
 import type { AccountSelector } from "../model/mapping.js";
 import type { StoredAccount } from "../model/stored.js";
 import { quote } from "../model/text.js";
@@ -19,12 +20,16 @@ export interface Identified {
 /** For each name, the declared accounts that have it or had it. */
 const indexes = new WeakMap<Desired, Map<string, { account: DeclaredAccount }[]>>();
 
+/** Under either reading of its `renamedFrom` cell, since the store has not been asked yet. */
+function namesOf(account: DeclaredAccount, { ambiguousRenames }: Desired): string[] {
+  const unsplit = ambiguousRenames?.get(account.name)?.split(NAME_SEPARATOR) ?? [];
+  return [...new Set([account.name, ...(account.renamedFrom ?? []), ...unsplit])];
+}
+
 function bearersOf(desired: Desired, name: string): DeclaredAccount[] {
   const index = cached(indexes, desired, () =>
     groupBy(
-      desired.accounts.flatMap((account) =>
-        [account.name, ...(account.renamedFrom ?? [])].map((borne) => ({ borne, account })),
-      ),
+      desired.accounts.flatMap((account) => namesOf(account, desired).map((borne) => ({ borne, account }))),
       ({ borne }) => borne,
     ),
   );
@@ -43,10 +48,7 @@ export async function identify(store: Store, desired: Desired, selector: Account
   const fault = nameFault(name);
   if (fault) throw new EmmctlError("usage", `The account's name cannot be used: ${fault}.`);
 
-  const names = new Set([
-    name,
-    ...bearersOf(desired, name).flatMap((account) => [account.name, ...(account.renamedFrom ?? [])]),
-  ]);
+  const names = new Set([name, ...bearersOf(desired, name).flatMap((account) => namesOf(account, desired))]);
   const accounts = [...new Set([...names].flatMap((each) => bearersOf(desired, each)))];
   const queries = [
     ...[...names].map((each) => ({ name: each })),
@@ -54,10 +56,12 @@ export async function identify(store: Store, desired: Desired, selector: Account
   ];
   const found = await Promise.all(queries.map((query) => store.find(query)));
   const rows = [...new Map(found.flatMap((applied) => applied.accounts).map((row) => [row.key, row])).values()];
-  const subjects = pairAccounts(
-    { ...desired, accounts },
-    { accounts: rows, devices: new Map(), policies: new Map(), revocations: [] },
-  );
+  const subjects = pairAccounts(withStoredNames({ ...desired, accounts }, rows), {
+    accounts: rows,
+    devices: new Map(),
+    policies: new Map(),
+    revocations: [],
+  });
 
   const byRow = subjects.find(({ stored }) => stored?.status === "active" && stored.name === name);
   const subject =

@@ -1,15 +1,18 @@
 import { relative } from "node:path";
 import type { PlanFile } from "../formats/plan-file.js";
 import type { LoadedManifest } from "../manifest/load.js";
+import type { RosterSummary } from "../manifest/roster-columns.js";
 import { EmmctlError } from "../model/errors.js";
 import type { Report } from "../model/plan.js";
-import type { Problem } from "../model/problem.js";
+import { foldRepeats, type Problem } from "../model/problem.js";
 import type { Declarations } from "../operations/plan.js";
 
 /** A manifest that has passed every check which needs neither Google nor the store. */
 export interface Manifest {
   readonly enterprise: string;
   readonly counts: { readonly accounts: number; readonly devices: number; readonly productSets: number };
+  /** Which columns of each roster were used, and which ignored. */
+  readonly rosters: readonly RosterSummary[];
   readonly warnings: readonly Problem[];
 }
 
@@ -40,9 +43,9 @@ export async function loadManifest(path: string): Promise<Manifest> {
   const { desired, folder, warnings } = manifest;
   const devices = desired.accounts.reduce((sum, account) => sum + (account.devices?.length ?? 0), 0);
   const counts = { accounts: desired.accounts.length, devices, productSets: desired.productSets.size };
-  const source = { enterprise: desired.enterprise.id, counts, warnings };
+  const source = { enterprise: desired.enterprise.id, counts, rosters: manifest.rosterSummaries, warnings };
   // Relative paths, so that a plan is the same wherever it is made.
-  const notices = warnings.map(({ file, line, column, message }) => ({
+  const notices = foldRepeats(warnings).map(({ file, line, column, message }) => ({
     code: "manifest",
     message: `${relative(folder, file)}:${line}:${column}: ${message}`,
   }));

@@ -8,11 +8,9 @@ import {
   type DirectorySettings,
   MAX_DEVICES,
 } from "../model/declared.js";
-import { firstNameOf } from "../model/identifier.js";
 import { compareText, quote } from "../model/text.js";
 import type { AccountInput } from "./definition.js";
 import { asList, joinByName, type Named, nameFault } from "./names.js";
-import { warnOfPersonalData } from "./personal-data.js";
 import type { Problems } from "./problems.js";
 import type { ProductSets } from "./product-sets.js";
 
@@ -59,7 +57,7 @@ class AccountResolver {
     if (email !== undefined) this.#claim("email", email, input);
     if (input.identifier !== undefined) this.#claim("identifier", input.identifier, input);
 
-    const declared: DeclaredAccount = {
+    return {
       name,
       type,
       generation: input.generation ?? 1,
@@ -72,9 +70,6 @@ class AccountResolver {
       productSet,
       devices: input.devices && this.#devices(input, type, productSet),
     };
-    warnOfPersonalData(input, "displayName", [name, firstNameOf(declared)], this.#problems);
-    warnOfPersonalData(input, "identifier", [name, firstNameOf(declared)], this.#problems);
-    return declared;
   }
 
   #checkKeys(account: Named<AccountInput>, type: AccountType): void {

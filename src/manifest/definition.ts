@@ -196,10 +196,18 @@ const GoogleSource = S.Struct({
 });
 export type GoogleSourceInput = typeof GoogleSource.Type;
 
+// It is read as typed. Numbers and booleans are listed only so that an editor does not ask for quotes.
+const Cell = S.Union(S.String, S.Number, S.Boolean).annotations({ title: "a value" });
+
 const Roster = S.Struct({
   file: required(Text, "A CSV file, relative to this one, with a row for each account or device."),
   defaults: optional(S.Struct(defaultable), "Values for cells that are empty and columns that are absent."),
   columns: optional(Columns, "The file's own headers, where they differ from the column names."),
+  ignoreColumns: optional(S.Array(Text), "Headers that have a column's name but mean something else in this file."),
+  where: optional(
+    mapOf(S.Union(Cell, S.Array(Cell)).annotations({ title: "a value or a list of values" })),
+    "For each header, the value or values that a row must have, in any letter case. Other rows are left out.",
+  ),
   encoding: optional(Text, "A legacy code page such as windows-1252. UTF-8 and UTF-16 need no setting."),
   ldap: optional(Ldap, "The LDAP or Active Directory server from which `roster pull` writes the file."),
   google: optional(GoogleSource, "The part of the Google directory from which `roster pull` writes the file."),

@@ -1,15 +1,14 @@
-import { isScalar, type YAMLError } from "yaml";
+import { isScalar } from "yaml";
 import { isRecord } from "../model/collections.js";
-import { codeOf } from "../model/errors.js";
-import { digits } from "../model/text.js";
 import type { ManifestDocument } from "./definition.js";
-import { LIMITS } from "./limits.js";
+import { LIMITS, TOO_MANY_ACCOUNTS } from "./limits.js";
 import type { Position, Problems } from "./problems.js";
 import { readText } from "./read-text.js";
 import { checkDocument, manifestShape } from "./schema-check.js";
 import { SourceFile } from "./source-file.js";
 import { YamlData } from "./yaml-data.js";
-import { parseSlices } from "./yaml-slices.js";
+import { ACCOUNTS_PER_PIECE, parseDocuments, YamlSyntaxError } from "./yaml-documents.js";
+import { describeSyntaxError } from "./yaml-hints.js";
 
 export interface Documents {
   readonly documents: readonly ManifestDocument[];
@@ -21,11 +20,11 @@ export interface Documents {
   readonly start: Position;
 }
 
-export function tooManyAccounts(): string {
-  return `more than the limit of ${digits(LIMITS.accounts)} accounts. Split them between enterprises`;
-}
-
-export function readDocuments(files: readonly string[], problems: Problems): Documents {
+export function readDocuments(
+  files: readonly string[],
+  problems: Problems,
+  accountsPerPiece = ACCOUNTS_PER_PIECE,
+): Documents {
   const documents: ManifestDocument[] = [];
   const typedKeys = new Set<string>();
   const typedProductSets = new Set<string>();
@@ -33,15 +32,16 @@ export function readDocuments(files: readonly string[], problems: Problems): Doc
   let isComplete = true;
   let accounts = 0;
 
+  const accept = (data: Record<string, unknown>): void => {
+    for (const key of Object.keys(data)) typedKeys.add(key);
+    for (const name of keysOf(data.productSets)) typedProductSets.add(name.normalize("NFC"));
+    accounts += keysOf(data.accounts).length;
+    if (accounts > LIMITS.accounts) problems.stop(problems.keyAt(data, "accounts"), TOO_MANY_ACCOUNTS);
+    documents.push(checkDocument(data, problems));
+  };
   for (const source of sources) {
     const found = documents.length;
-    const isParsed = readFile(source, problems, (data) => {
-      for (const key of Object.keys(data)) typedKeys.add(key);
-      for (const name of keysOf(data.productSets)) typedProductSets.add(name.normalize("NFC"));
-      accounts += keysOf(data.accounts).length;
-      if (accounts > LIMITS.accounts) problems.stop(problems.keyAt(data, "accounts"), tooManyAccounts());
-      documents.push(checkDocument(data, problems));
-    });
+    const isParsed = readFile(source, problems, accountsPerPiece, accept);
     if (isParsed && documents.length === found) {
       problems.error({ source, offset: 0 }, "the file is empty. Restore it, or delete it if that is meant");
     }
@@ -55,28 +55,32 @@ function keysOf(value: unknown): string[] {
   return isRecord(value) ? Object.keys(value) : [];
 }
 
-function readFile(source: SourceFile, problems: Problems, accept: (data: Record<string, unknown>) => void): boolean {
+/** Hands each document's data to `accept`. False if the file could not be read to its end. */
+function readFile(
+  source: SourceFile,
+  problems: Problems,
+  accountsPerPiece: number,
+  accept: (data: Record<string, unknown>) => void,
+): boolean {
   const reader = new YamlData(source, problems);
-  for (const { contents, errors, endsDocument } of parseSlices(source, problems)) {
-    // What follows a syntax error is mostly its echo.
-    if (errors[0]) {
-      problems.error({ source, offset: errors[0].pos[0] }, describeSyntaxError(errors[0]));
-      return false;
-    }
-    if (contents !== null && !(isScalar(contents) && contents.source === "")) {
-      const data = reader.read(contents, manifestShape());
+  let takeBack = problems.checkpoint();
+  try {
+    for (const top of parseDocuments(source, problems, accountsPerPiece)) {
+      if (top === null || (isScalar(top) && top.source === "")) continue;
+      const data = reader.readDocument(top, manifestShape());
       if (!isRecord(data)) {
-        problems.error({ source, offset: contents.range[0] }, "a manifest is a map, with keys such as accounts");
+        problems.error({ source, offset: top.range[0] }, "a manifest is a map, with keys such as accounts");
         return false;
       }
       accept(data);
+      takeBack = problems.checkpoint();
     }
-    if (endsDocument) reader.endDocument();
+    return true;
+  } catch (error) {
+    if (!(error instanceof YamlSyntaxError)) throw error;
+    // A document that does not parse gets that one error, however much of it had been read.
+    takeBack();
+    problems.error({ source, offset: error.found.pos[0] }, describeSyntaxError(error.found, source));
+    return false;
   }
-  return true;
-}
-
-function describeSyntaxError(error: YAMLError): string {
-  const advice = codeOf(error) === "TAB_AS_INDENT" ? "Indent with spaces" : "Check the indentation and the quotes here";
-  return `this is not valid YAML: ${error.message.replace(/\.$/, "")}. ${advice}`;
 }

@@ -10,6 +10,9 @@ export interface ManifestFiles {
   readonly isDirectory: boolean;
 }
 
+/** What installing emmctl beside the manifest leaves there. No other name is skipped, since it might hold accounts. */
+const PACKAGE_MANAGERS_OWN = /^(node_modules|pnpm-lock(\..+)?\.yaml|pnpm-workspace\.yaml|shrinkwrap\.yaml)$/;
+
 export function folderOf(path: string): string {
   return attempt(path, () => statSync(path)).isDirectory() ? path : dirname(path);
 }
@@ -34,7 +37,7 @@ function walk(folder: string, visited: Set<string>): string[] {
   if (visited.has(real)) return [];
   visited.add(real);
   return attempt(folder, () => readdirSync(folder))
-    .filter((name) => !name.startsWith(".") && name !== "node_modules")
+    .filter((name) => !name.startsWith(".") && !PACKAGE_MANAGERS_OWN.test(name))
     .sort()
     .flatMap((name) => {
       const path = join(folder, name);

@@ -1,17 +1,18 @@
-import { dirname, isAbsolute, join } from "node:path";
-import { DEFAULT_GUARDS, type Desired } from "../model/declared.js";
+import { dirname, isAbsolute, join, relative } from "node:path";
+import { DEFAULT_GUARDS, type DeclaredRoster, type Desired } from "../model/declared.js";
 import { EmmctlError } from "../model/errors.js";
 import { InvalidFileError, type Problem } from "../model/problem.js";
 import { resolveAccounts } from "./accounts.js";
 import type { ManifestDocument, RosterInput } from "./definition.js";
-import { type Documents, readDocuments, tooManyAccounts } from "./documents.js";
+import { type Documents, readDocuments } from "./documents.js";
 import { findManifestFiles, type ManifestFiles } from "./files.js";
-import { LIMITS } from "./limits.js";
+import { LIMITS, TOO_MANY_ACCOUNTS } from "./limits.js";
 import { joinByName, nameFault } from "./names.js";
 import { warnOfPersonalData } from "./personal-data.js";
 import { Problems } from "./problems.js";
 import { checkPackage, ProductSets } from "./product-sets.js";
-import { readRoster } from "./roster.js";
+import { type Roster, readRoster } from "./roster.js";
+import { checkIgnoreColumns, type RosterSummary } from "./roster-columns.js";
 
 export interface LocatedRoster {
   readonly input: RosterInput;
@@ -22,6 +23,7 @@ export interface LocatedRoster {
 export interface LoadedManifest extends ManifestFiles {
   readonly desired: Desired;
   readonly rosters: readonly LocatedRoster[];
+  readonly rosterSummaries: readonly RosterSummary[];
   readonly warnings: readonly Problem[];
 }
 
@@ -51,10 +53,15 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
     problems,
   );
   const rosters = documents.flatMap((document) => locateRosters(document, productSets, problems));
-  const maps = documents.map((document) => document.accounts);
-  if (withRosters) maps.push(...rosters.map((roster) => readRosterIfPossible(roster, problems)));
+  const tables = withRosters
+    ? rosters.flatMap((roster) => readRosterIfPossible(roster, productSets, problems) ?? [])
+    : [];
+  for (const [name, input] of documents.flatMap((document) => Object.entries(document.accounts ?? {}))) {
+    warnOfPersonalData(input, name, problems);
+  }
+  const maps = [...documents, ...tables].map((each) => each.accounts);
   const named = joinByName(maps, "account", problems);
-  if (named.size > LIMITS.accounts) problems.stop(read.start, tooManyAccounts());
+  if (named.size > LIMITS.accounts) problems.stop(read.start, TOO_MANY_ACCOUNTS);
   const displayName = enterprise?.displayName?.normalize("NFC");
   const accounts = resolveAccounts(named.values(), { productSets, displayName, directory, problems });
 
@@ -71,14 +78,29 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
     productSets: productSets.assignments,
     policies: productSets.policies,
     accounts,
+    rosters: tables.map((table) => toDeclaredRoster(table, files.folder)),
+    ambiguousRenames: new Map(tables.flatMap((table) => [...table.ambiguousRenames])),
   };
-  return { ...files, desired, rosters, warnings };
+  return { ...files, desired, rosters, rosterSummaries: tables.map((table) => table.summary), warnings };
+}
+
+function toDeclaredRoster({ accounts, summary }: Roster, folder: string): DeclaredRoster {
+  return {
+    file: relative(folder, summary.file),
+    accounts: new Set(Object.keys(accounts)),
+    columns: summary.used.map(({ column }) => column),
+    ignored: summary.ignored,
+  };
 }
 
 /** A file that cannot be read is reported where it is named, beside the other mistakes. */
-function readRosterIfPossible({ input, path }: LocatedRoster, problems: Problems): ManifestDocument["accounts"] {
+function readRosterIfPossible(
+  { input, path }: LocatedRoster,
+  productSets: ProductSets,
+  problems: Problems,
+): Roster | undefined {
   try {
-    return readRoster(path, input, problems);
+    return readRoster(path, input, productSets, problems);
   } catch (error) {
     if (!(error instanceof EmmctlError) || error instanceof InvalidFileError) throw error;
     const hint = (input.ldap ?? input.google) && error.code === "file" ? " `emmctl roster pull` writes it." : "";
@@ -122,19 +144,26 @@ function checkEnterprise(enterprise: NonNullable<ManifestDocument["enterprise"]>
     checkPackage(name, () => problems.valueAt(ignoreApps, index), problems);
   const fault = displayName === undefined ? undefined : nameFault(displayName);
   if (fault) problems.error(problems.valueAt(enterprise, "displayName"), fault);
-  warnOfPersonalData(enterprise, "displayName", [], problems);
+  warnOfPersonalData(enterprise, "", problems);
 }
 
 function locateRosters(document: ManifestDocument, productSets: ProductSets, problems: Problems): LocatedRoster[] {
   return (document.rosters ?? []).map((input) => {
     const { ldap, google, defaults } = input;
     if (ldap && google) problems.error(problems.keyAt(input, "google"), "a roster has one source: ldap or google");
-    for (const group of (ldap ?? google)?.groups ?? []) productSets.assignedBy(group);
-    // An unknown default is reported here, and not again on every row.
-    if (defaults && !productSets.assignedBy(defaults)) Reflect.deleteProperty(defaults, "productSet");
+    for (const holder of [defaults ?? {}, ...((ldap ?? google)?.groups ?? [])]) respellSet(holder, productSets);
+    if (defaults) warnOfPersonalData(defaults, "", problems);
+    checkIgnoreColumns(input, problems);
     const caPath = ldap?.caFile && besideManifestFile(ldap, "caFile", ldap.caFile, problems);
     return { input, path: besideManifestFile(input, "file", input.file, problems), caPath };
   });
+}
+
+/** Puts the set's own spelling into `holder`. An unknown set is reported here and taken out, so that no row repeats it. */
+function respellSet(holder: { productSet?: string }, productSets: ProductSets): void {
+  if (holder.productSet === undefined) return;
+  holder.productSet = productSets.spellingOf(holder.productSet);
+  holder.productSet = productSets.assignedBy(holder)?.name;
 }
 
 function besideManifestFile(holder: object, key: string, path: string, problems: Problems): string {

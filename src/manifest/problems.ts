@@ -54,6 +54,16 @@ export class Problems {
     throw new InvalidFileError(this.#sorted());
   }
 
+  /** Returns the function that takes back all that is found from now on. */
+  checkpoint(): () => void {
+    const { size } = this.#found;
+    const errors = this.#errors;
+    return () => {
+      for (const key of [...this.#found.keys()].slice(size)) this.#found.delete(key);
+      this.#errors = errors;
+    };
+  }
+
   /** Throws if there is any error, and returns the warnings otherwise. */
   settle(): Problem[] {
     if (this.#errors > 0) throw new InvalidFileError(this.#sorted());

@@ -1,3 +1,4 @@
+import { groupBy, once } from "../model/collections.js";
 import type { Assignment } from "../model/declared.js";
 import {
   APP_DEFAULTS,
@@ -46,6 +47,7 @@ export class ProductSets {
   readonly assignments = new Map<string, Assignment>();
   readonly policies = new Map<string, Policy>();
   readonly #flattened = new Map<string, Flattened>();
+  readonly #byLowerCase = once(() => groupBy(this.sets.keys(), (name) => name.toLowerCase()));
 
   constructor(
     private readonly sets: ReadonlyMap<string, Named<ProductSetInput>>,
@@ -71,9 +73,23 @@ export class ProductSets {
     return assignment;
   }
 
+  /** Exports change letter case at will, so a roster's name may differ in it, as long as only one set fits. */
+  spellingOf(typed: string): string {
+    const [only, another] = this.#inAnyCase(typed.normalize("NFC"));
+    return only !== undefined && another === undefined ? only : typed;
+  }
+
+  #inAnyCase(name: string): readonly string[] {
+    return this.#byLowerCase().get(name.toLowerCase()) ?? [];
+  }
+
   #reportUnknown(name: string, position: Position): void {
     if (!this.typedNames || this.typedNames.has(name)) return;
-    const hint = didYouMean(name, this.typedNames) || ". Define it under productSets";
+    const alike = this.#inAnyCase(name);
+    const hint =
+      alike.length > 1
+        ? `. It could be ${alike.map(quote).join(" or ")}: write the one that is meant`
+        : didYouMean(name, this.typedNames) || ". Define it under productSets";
     this.problems.error(position, `unknown product set ${quote(name)}${hint}`);
   }
 
@@ -163,7 +179,7 @@ function resolveApp(name: string, input: AppInput, problems: Problems): AppPolic
     network: input.installWhen?.network ?? APP_DEFAULTS.network,
     charging: input.installWhen?.charging ?? APP_DEFAULTS.charging,
     idle: input.installWhen?.idle ?? APP_DEFAULTS.idle,
-    config: input.config ? resolveConfig(input.config, problems) : [],
+    config: input.config ? resolveConfig(name, input.config, problems) : [],
   };
 }
 

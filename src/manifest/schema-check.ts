@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Ajv, type ErrorObject, type SchemaObject } from "ajv";
 import { groupBy, isRecord, once } from "../model/collections.js";
-import { didYouMean, quote } from "../model/text.js";
+import { didYouMean, didYouMeanLoosely, quote } from "../model/text.js";
 import type { ManifestDocument } from "./definition.js";
 import type { Position, Problems } from "./problems.js";
 import { Shape } from "./shape.js";
@@ -27,27 +27,55 @@ interface Slot {
   readonly key: string;
 }
 
+interface Fault {
+  readonly error: ErrorObject;
+  readonly slot: Slot;
+}
+
+const ACCOUNTS_PER_BATCH = 20_000;
+
 /**
  * Reports where the data departs from the schema, and returns it without those parts,
  * so that the checks which follow can report their own findings in the same run.
  */
 export function checkDocument(data: Record<string, unknown>, problems: Problems): ManifestDocument {
   const validate = validator();
+  reportInBatches(data, problems);
   for (let isFirstPass = true; !validate(data); isFirstPass = false) {
-    const faults = mostSpecific(validate.errors ?? []).map((error) => ({ error, slot: slotOf(data, error) }));
-    for (const { error, slot } of faults) {
-      if (isFirstPass) problems.error(positionOf(error, slot, problems), describe(error, slot.key));
-    }
-    // From the back, so that the positions in a list stay right.
-    const slots = groupBy(faults.reverse(), ({ slot }) => slot.container);
-    for (const [container, inside] of slots) {
-      for (const key of new Set(inside.map(({ slot }) => slot.key))) {
-        if (Array.isArray(container)) container.splice(Number(key), 1);
-        else Reflect.deleteProperty(container, key);
-      }
-    }
+    const faults = faultsOf(data, validate.errors);
+    if (isFirstPass) report(faults, problems);
+    prune(faults.map(({ slot }) => slot));
   }
   return data;
+}
+
+/** ajv lists all errors before it returns. In batches, the limit on problems stops it before memory runs out. */
+function reportInBatches(data: Record<string, unknown>, problems: Problems): void {
+  const validate = validator();
+  const accounts = isRecord(data.accounts) ? Object.entries(data.accounts) : [];
+  if (accounts.length <= ACCOUNTS_PER_BATCH) return;
+  for (let from = 0; from < accounts.length; from += ACCOUNTS_PER_BATCH) {
+    const batch = { accounts: Object.fromEntries(accounts.slice(from, from + ACCOUNTS_PER_BATCH)) };
+    if (!validate(batch)) report(faultsOf(data, validate.errors), problems);
+  }
+}
+
+function faultsOf(data: object, errors: readonly ErrorObject[] | null | undefined): Fault[] {
+  return mostSpecific(errors ?? []).map((error) => ({ error, slot: slotOf(data, error) }));
+}
+
+function report(faults: readonly Fault[], problems: Problems): void {
+  for (const { error, slot } of faults) problems.error(positionOf(error, slot, problems), describe(error, slot.key));
+}
+
+function prune(slots: readonly Slot[]): void {
+  // From the back, so that the positions in a list stay right.
+  for (const [container, inside] of groupBy(slots.toReversed(), (slot) => slot.container)) {
+    for (const key of new Set(inside.map((slot) => slot.key))) {
+      if (Array.isArray(container)) container.splice(Number(key), 1);
+      else Reflect.deleteProperty(container, key);
+    }
+  }
 }
 
 /** A union fails once for each member. Keep the errors of the member that was meant, or else the union's own. */
@@ -99,8 +127,7 @@ function describe(error: ErrorObject, key: string): string {
   const expected = error.parentSchema ?? {};
   if (error.keyword === "required") return `${quote(key)} needs the key ${quote(String(error.params.missingProperty))}`;
   if (error.keyword === "additionalProperties") {
-    const known = Object.keys(expected.properties);
-    return `unknown key ${quote(key)}${didYouMean(key, known) || `. Check its indentation; the keys here are ${known.join(", ")}`}`;
+    return `unknown key ${quote(key)}${adviseOnKey(key, Object.keys(expected.properties))}`;
   }
   if (error.data === null) {
     const takesMap = expected.type === "object" || expected.anyOf?.[0]?.type === "object";
@@ -108,12 +135,23 @@ function describe(error: ErrorObject, key: string): string {
       ? `${quote(key)} has nothing under it. Check the indentation, or write {} if it is meant to be empty`
       : `${quote(key)} has no value. Give it one, or take the line out`;
   }
-  const found = Array.isArray(error.data) ? "a list" : isRecord(error.data) ? "a map" : quote(String(error.data));
+  const found = describeValue(error.data);
   if (error.keyword === "enum") {
     const allowed: string[] = expected.enum.map(String);
-    return `${key} cannot be ${found}${didYouMean(String(found).replaceAll('"', ""), allowed)}; use ${allowed.join(", ")}`;
+    return `${key} cannot be ${found}${didYouMean(found.replaceAll('"', ""), allowed)}; use ${allowed.join(", ")}`;
   }
   const wanted = error.keyword === "type" ? TYPE_NAMES.get(expected.type) : expected.title;
-  const isQuoted = error.keyword === "type" && /^"(true|false|\d+)"$/.test(found) && typeof error.data === "string";
-  return `${found} is not ${wanted}${isQuoted ? " (write it without quotes or leading zeros)" : ""}`;
+  const hasLeadingZero = expected.type === "integer" && /^"0\d+"$/.test(found);
+  return `${found} is not ${wanted}${hasLeadingZero ? " (write it without leading zeros)" : ""}`;
+}
+
+function adviseOnKey(key: string, known: readonly string[]): string {
+  const isPlayJson = ["managedConfiguration", "managedProperty"].includes(key) && known.includes("config");
+  if (isPlayJson) return ". Play's own JSON is read too, but it goes under config";
+  return didYouMeanLoosely(key, known) || `. Check its indentation; the keys here are ${known.join(", ")}`;
+}
+
+function describeValue(value: unknown): string {
+  if (Array.isArray(value)) return "a list";
+  return isRecord(value) ? "a map" : quote(String(value));
 }

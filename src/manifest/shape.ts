@@ -18,8 +18,11 @@ export class Shape {
     const types = this.#variants.flatMap((variant) =>
       Array.isArray(variant.enum) ? variant.enum.map((value) => typeof value) : [variant.type],
     );
-    this.isTyped = types.some((type) => type === "boolean" || type === "integer" || type === "number");
     this.allowsText = types.includes("string");
+    // Where any text and any number will do, as in a roster's `where`, 0101 must not become 101.
+    const takesAnything = this.allowsText && types.includes("number");
+    this.isTyped =
+      !takesAnything && types.some((type) => type === "boolean" || type === "integer" || type === "number");
   }
 
   entry(key: string): Shape {

@@ -31,6 +31,13 @@ export class SourceFile {
     return { file: this.path, line: low + 1, column: offset - start + 1, excerpt };
   }
 
+  /** Lines count from 1. One that the file lacks is empty. */
+  lineText(line: number): string {
+    const starts = this.lineStarts();
+    const start = starts[line - 1];
+    return start === undefined ? "" : this.text.slice(start, (starts[line] ?? this.text.length + 1) - 1);
+  }
+
   lineStarts(): Uint32Array {
     if (!this.#lineStarts) {
       // Off the heap, since a file may be nothing but line ends.

@@ -1,5 +1,5 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { didYouMean, digits, quote } from "../model/text.js";
+import { didYouMeanLoosely, digits, quote } from "../model/text.js";
 import { LIMITS } from "./limits.js";
 import type { Position, Problems } from "./problems.js";
 import { readText, type TextOptions } from "./read-text.js";
@@ -74,14 +74,13 @@ export class Table<Column extends string> {
     return this.#cellAt(row, this.#indexes.get(column) ?? 0);
   }
 
-  /** Headers that stand for no column, but nearly do. */
-  warnOfNearMisses(): void {
-    const used = new Set(this.#indexes.values());
-    const absent = [...this.options.headers.keys()].filter((column) => !this.#indexes.has(column) && column.length > 6);
-    this.header.cells.forEach((header, index) => {
-      const hint = used.has(index) ? "" : didYouMean(headerKey(header), absent);
-      if (hint) this.problems.warn(this.#cellAt(this.header, index), `the column ${quote(header)} is ignored${hint}`);
-    });
+  /** The header's cell for a column, or the empty text if the file lacks it. */
+  headerOf(column: Column): string {
+    return this.cell(this.header, column) ?? "";
+  }
+
+  headerAt(index: number): Position {
+    return this.#cellAt(this.header, index);
   }
 
   #matches(cells: readonly string[], column: Column): number[] {
@@ -97,19 +96,38 @@ export class Table<Column extends string> {
     const start = { source: this.#source, offset: 0 };
     if (this.#source.text.trim() === "") this.problems.stop(start, "the file is empty. Restore it, or export it again");
     const lines = this.#source.text.split("\n", MAX_TITLE_LINES + 1);
-    const candidates = lines
-      .flatMap((text, index) =>
-        SEPARATORS.map((separator) => ({ separator, header: toRow(splitLine(text, separator), index + 1) })),
-      )
-      .filter(({ header }) => this.options.required.every((column) => this.#matches(header.cells, column).length > 0));
-    const score = ({ header }: { header: Row }): number =>
-      [...this.options.headers.keys()].filter((column) => this.#matches(header.cells, column).length > 0).length;
-    const [best] = candidates.sort((a, b) => score(b) - score(a));
-    if (best) return best;
-    const wanted = this.options.required.map((column) => quote(this.options.headers.get(column)?.[0] ?? column));
+    const candidates = lines.flatMap((text, index) =>
+      SEPARATORS.map((separator) => ({ separator, header: toRow(splitLine(text, separator), index + 1) })),
+    );
+    const columns = [...this.options.headers.keys()];
+    const score = ({ header }: { header: Row }): number => columns.length - this.#lacking(header, columns).length;
+    const [best] = candidates
+      .filter(({ header }) => this.#lacking(header, this.options.required).length === 0)
+      .sort((a, b) => score(b) - score(a));
+    return best ?? this.#refuseHeader(candidates.map(({ header }) => header));
+  }
+
+  #lacking(header: Row, columns: readonly Column[]): Column[] {
+    return columns.filter((column) => this.#matches(header.cells, column).length === 0);
+  }
+
+  /** Points at the line that comes nearest, and at its headers that nearly match. */
+  #refuseHeader(candidates: readonly Row[]): never {
+    const { headers, required, secret, headerHint = "" } = this.options;
+    const namesOf = (columns: readonly Column[]): string[] => [
+      ...new Set(columns.map((column) => headers.get(column)?.[0] ?? column)),
+    ];
+    const judged = candidates.map((row) => {
+      const lacking = namesOf(this.#lacking(row, required));
+      const hints = lacking.map((name) => (secret ? "" : didYouMeanLoosely(name, row.cells)));
+      return { row, lacking, hints, distance: 2 * lacking.length - hints.filter(Boolean).length };
+    });
+    const [nearest] = judged.sort((a, b) => a.distance - b.distance || b.row.cells.length - a.row.cells.length);
+    const wanted = namesOf(required).map((name) => quote(name) + (nearest?.hints[nearest.lacking.indexOf(name)] ?? ""));
+    const advice = nearest?.hints.some(Boolean) ? "Write each header as the file has it" : "Add one";
     return this.problems.stop(
-      start,
-      `found no header row with ${wanted.join(" and ")}. Add one${this.options.headerHint ?? ""}`,
+      this.#cellAt(nearest?.row ?? toRow([], 1), 0),
+      `found no header row with ${wanted.join(" and ")}. ${advice}${headerHint}`,
     );
   }
 

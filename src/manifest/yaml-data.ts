@@ -1,10 +1,13 @@
-import { type Alias, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap, type YAMLSeq } from "yaml";
+import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap, type YAMLSeq } from "yaml";
 import { cached, isRecord } from "../model/collections.js";
+import { isInt32 } from "../model/policy.js";
 import { didYouMean, digits, quote } from "../model/text.js";
-import { LIMITS } from "./limits.js";
+import { LIMITS, TOO_DEEP } from "./limits.js";
 import type { Position, Problems } from "./problems.js";
 import type { Shape } from "./shape.js";
 import type { SourceFile } from "./source-file.js";
+import { LongMap, type YamlNode } from "./yaml-documents.js";
+import { findFalseSpace, hasFalseSpace } from "./yaml-hints.js";
 
 type Anchored = Exclude<ParsedNode, Alias.Parsed>;
 
@@ -30,17 +33,21 @@ export class YamlData {
   #aliasedValues = 0;
   #deepest = 0;
   #expanding = 0;
+  readonly #hasFalseSpace: boolean;
 
   constructor(
     private readonly source: SourceFile,
     private readonly problems: Problems,
-  ) {}
-
-  endDocument(): void {
-    this.#anchors.clear();
+  ) {
+    this.#hasFalseSpace = hasFalseSpace(source.text);
   }
 
-  read(node: ParsedNode | null, shape: Shape, depth = 1): unknown {
+  readDocument(top: YamlNode, shape: Shape): unknown {
+    this.#anchors.clear();
+    return this.#read(top, shape, 1);
+  }
+
+  #read(node: YamlNode | null, shape: Shape, depth: number): unknown {
     if (node === null) return null;
     if (isAlias(node)) return this.#readAlias(node, shape, depth);
     this.#values += 1;
@@ -50,6 +57,7 @@ export class YamlData {
         `the tag ${quote(node.tag)} means nothing here. Quote a text that starts with !`,
       );
     }
+    if (node instanceof LongMap) return this.#readMap(node, shape, depth);
     const value = isScalar(node) ? this.#readScalar(node, shape) : this.#readCollection(node, shape, depth);
     // Only now, so that no node can hold itself.
     if (node.anchor !== undefined && this.#expanding === 0) this.#anchors.set(node.anchor, node);
@@ -58,10 +66,12 @@ export class YamlData {
 
   #readScalar(node: Scalar.Parsed, shape: Shape): unknown {
     const text = node.source;
-    if (node.type !== "PLAIN" || node.tag === "tag:yaml.org,2002:str") return text;
-    if (NULL.test(text)) return null;
-    if (!shape.isTyped) return text;
-    if (INTEGER.test(text) && (!shape.allowsText || Number(text) === (Number(text) | 0))) return Number(text);
+    const isQuoted = node.type !== "PLAIN" || node.tag === "tag:yaml.org,2002:str";
+    this.#warnOfFalseSpace(node);
+    if (!isQuoted && NULL.test(text)) return null;
+    // Quotes decide only where a text is allowed too. Elsewhere "1" can mean nothing but the number.
+    if (!shape.isTyped || (isQuoted && shape.allowsText)) return text;
+    if (INTEGER.test(text) && (!shape.allowsText || isInt32(Number(text)))) return Number(text);
     if (shape.allowsText && NUMBER_LIKE.test(text)) {
       const reason = /^-?0\d+$/.test(text)
         ? "would lose its leading zero"
@@ -71,22 +81,30 @@ export class YamlData {
     return BOOLEANS.get(text) ?? text;
   }
 
+  #warnOfFalseSpace(node: Scalar.Parsed): void {
+    if (!this.#hasFalseSpace || node.type !== "PLAIN") return;
+    const [start, end] = node.range;
+    const found = findFalseSpace(this.source.text.slice(start, end));
+    if (found) this.problems.warn({ source: this.source, offset: start + found.index }, found.message);
+  }
+
   #readCollection(node: YAMLMap.Parsed | YAMLSeq.Parsed, shape: Shape, depth: number): object {
+    if (!isSeq(node)) return this.#readMap(node, shape, depth);
     this.#reach(node, depth);
-    if (isMap(node)) return this.#readMap(node, shape, depth);
-    const list = node.items.map((item) => this.read(item, shape.item(), depth + 1));
+    const list = node.items.map((item) => this.#read(item, shape.item(), depth + 1));
     const entries = node.items.flatMap((item, index) => [String(index), item.range[0], item.range[0]]);
     this.problems.mark(list, { ...this.#at(node), entries });
     return list;
   }
 
-  #readMap(node: YAMLMap.Parsed, shape: Shape, depth: number): object {
+  #readMap(node: YAMLMap.Parsed | LongMap, shape: Shape, depth: number): object {
+    this.#reach(node, depth);
     const map: Record<string, unknown> = {};
     const entries: (string | number)[] = [];
     const merged: Record<string, unknown>[] = [];
     for (const { key: keyNode, value: valueNode } of node.items) {
       if (!isScalar(keyNode)) {
-        this.problems.error(this.#at(keyNode ?? node), "a key must be plain text");
+        this.problems.error(this.#at(keyNode ?? node), "a key must be plain text. Quote a value that starts with {{");
       } else if (keyNode.source === "<<" && keyNode.type === "PLAIN") {
         merged.push(...this.#readMerged(keyNode, valueNode, shape, depth));
       } else if (Object.hasOwn(map, keyNode.source)) {
@@ -94,26 +112,29 @@ export class YamlData {
         this.problems.error(this.#at(keyNode), `duplicate key ${quote(keyNode.source)}. Keep one of the two`, first);
       } else {
         const key = keyNode.source;
-        setOwn(map, key, this.read(valueNode, shape.entry(key), depth + 1));
-        const isEmpty = valueNode === null || valueNode.range[0] === valueNode.range[1];
-        entries.push(key, keyNode.range[0], isEmpty ? keyNode.range[0] : valueNode.range[0]);
+        this.#warnOfFalseSpace(keyNode);
+        setOwn(map, key, this.#read(valueNode, shape.entry(key), depth + 1));
+        entries.push(key, keyNode.range[0], valueOffset(keyNode, valueNode));
       }
     }
-    for (const base of merged) {
-      for (const key of Object.keys(base).filter((inherited) => !Object.hasOwn(map, inherited))) {
-        setOwn(map, key, base[key]);
-        entries.push(key, this.problems.keyAt(base, key).offset, this.problems.valueAt(base, key).offset);
-      }
-    }
+    for (const base of merged) this.#inherit(map, entries, base);
     this.problems.mark(map, { source: this.source, offset: node.range[0], entries });
     return map;
   }
 
-  #readMerged(key: ParsedNode, node: ParsedNode | null, shape: Shape, depth: number): Record<string, unknown>[] {
-    const isList = node !== null && !isMap(node) && !isAlias(node) && !isScalar(node);
-    const bases = (isList ? node.items : [node]).map((item) => this.read(item, shape, depth));
+  #readMerged(key: ParsedNode, node: YamlNode | null, shape: Shape, depth: number): Record<string, unknown>[] {
+    const items = node instanceof LongMap || !isSeq(node) ? [node] : node.items;
+    const bases = items.map((item) => this.#read(item, shape, depth));
     if (!bases.every(isRecord)) this.problems.error(this.#at(key), "<< needs a map, or a list of maps, to merge");
     return bases.filter(isRecord);
+  }
+
+  /** Adds to `map` and its `entries` each key of `base` that it lacks. */
+  #inherit(map: Record<string, unknown>, entries: (string | number)[], base: Record<string, unknown>): void {
+    for (const key of Object.keys(base).filter((inherited) => !Object.hasOwn(map, inherited))) {
+      setOwn(map, key, base[key]);
+      entries.push(key, this.problems.keyAt(base, key).offset, this.problems.valueAt(base, key).offset);
+    }
   }
 
   #readAlias(alias: Alias.Parsed, shape: Shape, depth: number): unknown {
@@ -142,23 +163,28 @@ export class YamlData {
     const [values, deepest] = [this.#values, this.#deepest];
     this.#deepest = depth - 1;
     this.#expanding += 1;
-    const value = this.read(target, shape, depth);
+    const value = this.#read(target, shape, depth);
     this.#expanding -= 1;
     const expansion = { value, size: this.#values - values, height: this.#deepest - depth };
     [this.#values, this.#deepest] = [values, deepest];
     return expansion;
   }
 
-  #reach(node: ParsedNode, depth: number): void {
+  #reach(node: YamlNode, depth: number): void {
     this.#deepest = Math.max(this.#deepest, depth);
     if (depth > LIMITS.nesting) {
-      this.problems.stop(this.#at(node), `nested deeper than the limit of ${LIMITS.nesting} levels`);
+      this.problems.stop(this.#at(node), TOO_DEEP);
     }
   }
 
-  #at(node: ParsedNode): Position {
+  #at(node: YamlNode): Position {
     return { source: this.source, offset: node.range[0] };
   }
+}
+
+/** An empty value has no place of its own, so its key stands in. */
+function valueOffset(key: ParsedNode, value: YamlNode | null): number {
+  return value === null || value.range[0] === value.range[1] ? key.range[0] : value.range[0];
 }
 
 /** Plain assignment to `__proto__` would change the prototype and add no entry. */

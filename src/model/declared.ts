@@ -74,6 +74,20 @@ export interface Desired {
   readonly policies: ReadonlyMap<string, Policy>;
   /** Sorted by name. */
   readonly accounts: readonly DeclaredAccount[];
+  /** These two are absent from a saved plan, which holds what came of them. */
+  readonly rosters?: readonly DeclaredRoster[];
+  /** By account, each `renamedFrom` cell whose meaning depends on the store. */
+  readonly ambiguousRenames?: ReadonlyMap<string, string>;
+}
+
+/** What a plan needs to know of a roster, to name it as the cause of a warning. */
+export interface DeclaredRoster {
+  /** From the manifest's folder. */
+  readonly file: string;
+  readonly accounts: ReadonlySet<string>;
+  readonly columns: readonly string[];
+  /** The file's headers that stand for no column. */
+  readonly ignored: readonly string[];
 }
 
 /** An open account with no product set leaves its devices alone, so they need not be read. */

@@ -64,12 +64,20 @@ export interface Policy {
   readonly reports?: boolean;
 }
 
+/** The `kind` that Play gives a configuration in its own JSON. */
+export const PLAY_JSON_KIND = "androidenterprise#managedConfiguration";
+
 export function lockOutPolicy(ignored: readonly string[]): Policy {
   return { availability: "listed", apps: [], removed: [], ignored };
 }
 
 export function hashPolicy(policy: Policy): string {
   return sha256(JSON.stringify(policy)).slice(0, 32);
+}
+
+/** Play's integers have 32 bits. */
+export function isInt32(value: number): boolean {
+  return value === (value | 0);
 }
 
 export function isSecret(value: unknown): value is Secret {

@@ -1,5 +1,6 @@
+import { groupBy } from "./collections.js";
 import { EmmctlError } from "./errors.js";
-import { count, printable } from "./text.js";
+import { aFew, count, printable } from "./text.js";
 
 /** A mistake in a file, or a warning about one. Lines and columns count from 1. */
 export interface Problem {
@@ -19,9 +20,26 @@ export class InvalidFileError extends EmmctlError {
 
   constructor(problems: readonly Problem[]) {
     const errors = problems.filter((problem) => problem.severity === "error").length;
-    super("invalid-file", `${problems.map(formatProblem).join("\n\n")}\n\n${count(errors, "error")} found.`);
+    super(
+      "invalid-file",
+      `${foldRepeats(problems).map(formatProblem).join("\n\n")}\n\n${count(errors, "error")} found.`,
+    );
     this.problems = problems;
   }
+}
+
+const MOST_REPEATS_SHOWN = 3;
+
+/** One wrong column is one mistake, however many rows have it: the first stands for the rest, and names their lines. */
+export function foldRepeats(problems: readonly Problem[]): Problem[] {
+  const alike = groupBy(problems, ({ file, message }) => `${file}\n${message}`);
+  return problems.flatMap((problem) => {
+    const all = alike.get(`${problem.file}\n${problem.message}`) ?? [];
+    if (all.length <= MOST_REPEATS_SHOWN) return problem;
+    if (problem !== all[0]) return [];
+    const lines = all.slice(1).map(({ line }) => String(line));
+    return { ...problem, message: `${problem.message} (also on lines ${aFew(lines)})` };
+  });
 }
 
 export function formatProblem(problem: Problem): string {

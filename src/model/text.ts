@@ -50,6 +50,31 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
   return best === undefined ? "" : ` (did you mean ${quote(best)}?)`;
 }
 
+/** As `didYouMean`, and also for a name with words added, left out or shortened: `minVersion` for `minimumVersion`. */
+export function didYouMeanLoosely(name: string, candidates: readonly string[]): string {
+  const distance = (candidate: string): number => Math.abs(candidate.length - name.length);
+  const [best] = candidates
+    .filter((candidate) => sharesWords(name, candidate))
+    .sort((a, b) => distance(a) - distance(b));
+  return didYouMean(name, candidates) || (best === undefined ? "" : ` (did you mean ${quote(best)}?)`);
+}
+
+/** Whether each word of the name with fewer stands in the other, whole or shortened to three letters or more. */
+function sharesWords(a: string, b: string): boolean {
+  const [fewer = [], more = []] = [wordsOf(a), wordsOf(b)].sort((x, y) => x.length - y.length);
+  const shortens = (part: string, whole: string): boolean =>
+    part === whole || (part.length >= 3 && whole.startsWith(part));
+  return (
+    fewer.length > 0 && fewer.every((word) => more.some((other) => shortens(word, other) || shortens(other, word)))
+  );
+}
+
+/** In lower case. A capital after a small letter starts a word, as in `androidId`. */
+function wordsOf(name: string): string[] {
+  const spaced = name.slice(0, 100).replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
+  return spaced.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
 /** Two swapped neighbours count as one edit, since that is the commonest slip. */
 function editDistance(a: string, b: string): number {
   const width = b.length + 1;

@@ -4,6 +4,7 @@ import type { GoogleWriter } from "../google/ports.js";
 import { gitCommitOf } from "../local/actor.js";
 import { once } from "../model/collections.js";
 import { EmmctlError, interrupted } from "../model/errors.js";
+import { withStoredNames } from "../model/former-names.js";
 import { sha256 } from "../model/identifier.js";
 import type { Report } from "../model/plan.js";
 import { hashPolicy, lockOutPolicy } from "../model/policy.js";
@@ -52,7 +53,13 @@ export async function apply(
       const applied = await store.load();
       if (saved) await savedPlans?.requireSameStore(saved, store, applied);
       const reviewed = saved && { ...saved.basis, changes: saved.plan.changes };
-      const input = { ...common, applied, google, reviewed };
+      const input = {
+        ...common,
+        desired: withStoredNames(common.desired, applied.accounts),
+        applied,
+        google,
+        reviewed,
+      };
       const planned = await prepare(input);
       // A saved plan reads only part of the enterprise again, so its own account of the rest is the fuller one.
       const report = saved

@@ -2,6 +2,7 @@ import { once } from "../model/collections.js";
 import type { Desired } from "../model/declared.js";
 import { EmmctlError } from "../model/errors.js";
 import type { RunOptions } from "../model/events.js";
+import { withStoredNames } from "../model/former-names.js";
 import type { Notice, Report } from "../model/plan.js";
 import type { Session } from "../session/session.js";
 import { type PrepareInput, prepare, type RefreshMode } from "./prepare.js";
@@ -38,7 +39,13 @@ export async function plan(session: Session, declarations: Declarations, options
   const common = await commonInput(session, declarations, options);
   const applied = await (await session.store("read", options)).load();
   const google = once(() => session.google({ ...options, directoryScope: "read" }));
-  const input = { ...common, applied, google, reveal: options.reveal };
+  const input = {
+    ...common,
+    desired: withStoredNames(common.desired, applied.accounts),
+    applied,
+    google,
+    reveal: options.reveal,
+  };
   const prepared = await prepare(input);
   if (options.out !== undefined)
     (await import("./saved-plan.js")).savePlan(options.out, session.settings, input, prepared);

@@ -9,8 +9,10 @@ import { type Environment, newDigestKey, type PasswordHash, Secrets } from "../m
 import type { Applied } from "../model/stored.js";
 import { changesOf, type Work } from "../model/work.js";
 import { checkGuards, warnOfLoosening } from "../plan/guards.js";
+import { warnOfLostControl } from "../plan/lost-control.js";
 import { pairAccounts } from "../plan/pairing.js";
 import { type Comparison, compare } from "../plan/planner.js";
+import { explainPlayJsonRepair } from "../plan/play-json-repair.js";
 import { judgeProducts, type Product } from "../plan/products.js";
 import { type Fingerprinting, keepReviewed, type Reviewed } from "../plan/review.js";
 import { differsFromApplied, selectTargets } from "../plan/scope.js";
@@ -85,15 +87,18 @@ export async function prepare(input: PrepareInput): Promise<Prepared> {
     work,
     gone: comparison.gone,
   });
+  const changes = work.flatMap(changesOf);
   const report: Report = {
     format: 1,
     enterprise: desired.enterprise.id,
-    changes: work.flatMap(changesOf),
+    changes,
     waiting: comparison.waiting,
     blockers: [...comparison.blockers, ...guards, ...products.blockers],
     warnings: [
       ...warnOfNewStore(input),
       ...warnOfLoosening(applied.enterprise?.guards, desired.guards),
+      ...warnOfLostControl(work, desired, applied),
+      ...explainPlayJsonRepair(changes),
       ...input.manifestWarnings,
       ...comparison.warnings,
       ...products.warnings,

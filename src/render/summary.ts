@@ -6,7 +6,14 @@ import { labelOf, verbOf } from "./groups.js";
 export type ReportKind = "plan" | "drift" | "apply";
 
 /** Warnings that change how all the rest should be read. */
-const LEADING = ["new-store", "guards-loosened"];
+const LEADING = [
+  "new-store",
+  "guards-loosened",
+  "accounts-opened",
+  "lock-outs-lifted",
+  "devices-unmanaged",
+  "play-json-repaired",
+];
 
 export function splitWarnings({ warnings }: Report): { leading: Notice[]; others: Notice[] } {
   return {

@@ -1,9 +1,10 @@
 import type { RosterColumn, RosterInput } from "../manifest/definition.js";
-import { NAME_SEPARATOR } from "../manifest/roster.js";
-import type { Row, Table } from "../manifest/table.js";
+import { isIgnored, type RosterTable } from "../manifest/roster-columns.js";
+import type { Row } from "../manifest/table.js";
 import { cached, groupBy } from "../model/collections.js";
 import { asSpreadsheetText, csvLine } from "../model/csv.js";
 import { EmmctlError } from "../model/errors.js";
+import { NAME_SEPARATOR, splitFormerNames } from "../model/former-names.js";
 import { compareText, printable, quote } from "../model/text.js";
 import type { Person } from "./person.js";
 
@@ -25,7 +26,7 @@ interface Line {
 /** Brings a roster up to date with the directory, and keeps all that people added to it by hand. */
 export function mergeRoster(
   roster: RosterInput,
-  old: Table<RosterColumn> | undefined,
+  old: RosterTable | undefined,
   people: readonly Person[],
 ): RosterChanges & { csv: string } {
   const cell = (row: Row | undefined, column: RosterColumn): string | undefined => row && old?.cell(row, column);
@@ -46,7 +47,10 @@ export function mergeRoster(
     accounts.filter((account) => account.sourceId === undefined).map((account) => [account.name, account]),
   );
   const bearers = groupBy(
-    accounts.flatMap((account) => [account.name, ...account.former].map((name) => ({ name, account }))),
+    accounts.flatMap((account) => {
+      const former = account.former.flatMap((typed) => [typed, ...splitFormerNames(typed, account.name)]);
+      return [account.name, ...former].map((name) => ({ name, account }));
+    }),
     ({ name }) => name,
   );
 
@@ -106,12 +110,13 @@ const WRITTEN: readonly RosterColumn[] = [
   "generation",
 ];
 
-function toCsv(roster: RosterInput, old: Table<RosterColumn> | undefined, lines: readonly Line[]): string {
+function toCsv(roster: RosterInput, old: RosterTable | undefined, lines: readonly Line[]): string {
   const header = [...(old?.header.raw ?? [])];
   const indexes = new Map<RosterColumn, number>();
   // `renamedFrom` is there from the start, so that the first rename does not touch every line.
   for (const column of WRITTEN.filter(
-    (each) => each === "renamedFrom" || lines.some((line) => line.cells[each] !== undefined),
+    (each) =>
+      !isIgnored(roster, each) && (each === "renamedFrom" || lines.some((line) => line.cells[each] !== undefined)),
   )) {
     cached(indexes, column, () => old?.indexOf(column) ?? header.push(roster.columns?.[column] ?? column) - 1);
   }

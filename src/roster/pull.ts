@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { writeWhole } from "../local/files.js";
 import { type LocatedRoster, readManifest } from "../manifest/load.js";
 import { Problems } from "../manifest/problems.js";
-import { openRosterTable } from "../manifest/roster.js";
+import { openRosterTable } from "../manifest/roster-columns.js";
 import { EmmctlError, interrupted } from "../model/errors.js";
 import type { RunOptions } from "../model/events.js";
 import { compareText } from "../model/text.js";
@@ -53,7 +53,8 @@ function draft({ input, path }: LocatedRoster, people: Person[]): Omit<PulledRos
     );
   }
   const problems = new Problems();
-  const old = existsSync(path) ? openRosterTable(path, input, problems) : undefined;
+  // `where` chooses among the rows when they are read. The file keeps them all.
+  const old = existsSync(path) ? openRosterTable(path, { ...input, where: undefined }, problems) : undefined;
   problems.settle();
   const { csv, ...changes } = mergeRoster(
     input,

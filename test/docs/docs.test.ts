@@ -61,6 +61,7 @@ test.each(blocks("yaml").map((text, index) => [index, text]))("manifest %i is va
   const files = {
     "m.yaml": text.startsWith("version") ? text : HEAD + text,
     "kiosks.csv": read("examples/kiosks/kiosks.csv"),
+    "export.csv": "userPrincipalName,displayName,type,accountEnabled\nann@example.com,Ann Berg,Member,True\n",
   };
   expect(load(files).warnings).toEqual([]);
 });

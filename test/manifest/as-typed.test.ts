@@ -82,7 +82,7 @@ accounts: { constructor: { productSet: __proto__, devices: { __proto__: { androi
 
 const many = (line, amount = 5000) => Array.from({ length: amount }, (_, index) => line(index)).join("");
 
-test("anchors and merge keys serve thousands of accounts, across the slices of a long file", () => {
+test("anchors and merge keys serve thousands of accounts, across the pieces of a long file", () => {
   const lines = many((index) =>
     index % 2 ? `  # a comment\n  u${index}: *first\n\n` : `  u${index}:\n    <<: [*first]\n    generation: 2 # more\n`,
   );
@@ -96,9 +96,7 @@ test("anchors and merge keys serve thousands of accounts, across the slices of a
 
 test("a mistake is found at its place anywhere in a long file, and once under an anchor", () => {
   const lines = many((index) => `  u${index}: {}\n`, 500);
-  expect(failure(`accounts:\n${lines}  u3: {}\n`)).toMatch(
-    /^m.yaml:504:3: the account "u3" is defined twice[\s\S]*m.yaml:7:3/,
-  );
+  expect(failure(`accounts:\n${lines}  u3: {}\n`)).toMatch(/^m.yaml:504:3: duplicate key "u3"[\s\S]*m.yaml:7:3/);
   for (const index of [96, 97, 98, 99, 100, 101]) {
     expect(failure(`accounts:\n${lines.replace(`  u${index}:`, ` u${index}:`)}`)).toMatch(
       new RegExp(`^m.yaml:${index + 4}:\\d+: this is not valid YAML`),

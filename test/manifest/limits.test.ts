@@ -79,6 +79,7 @@ test.each([
       ),
     "aliases expand past the limit",
   ],
+  ["nesting, by far, in block style", () => `a:\n${"- ".repeat(200_000)}x\nb: 1\n`, "nested deeper than the limit"],
   ["tokens", () => config(`{ k: [${"x,".repeat(LIMITS.tokens * 5)}] }`), "YAML tokens in one piece"],
 ])("one past the limit of %s is refused clearly, in a 512 MB heap", async (_, make, message) => {
   const { code, stderr } = await validate(make());
@@ -93,5 +94,10 @@ test.each([LIMITS.bytes + 1, 8 * 2 ** 30])("a file of %i bytes is refused by its
 
 test("a file that is all mistakes stops at the limit of problems", async () => {
   const { code, stderr } = await validate({ ...roster(1), "r.csv": `name,type\n${"a\n".repeat(900_000)}` });
+  expect([code, stderr.includes("stopped after 10,000 errors")]).toEqual([1, true]);
+});
+
+test("so does a long accounts map with mistakes in every entry, in a 512 MB heap", async () => {
+  const { code, stderr } = await validate(accounts(LIMITS.accounts).replaceAll("{}", "{ a: 1, b: 1, c: 1, d: 1 }"));
   expect([code, stderr.includes("stopped after 10,000 errors")]).toEqual([1, true]);
 });

@@ -42,7 +42,15 @@ test.each([
   ["accounts: [ana]", "a list is not a map"],
   ["accounts: {}\nana: {}", '4:1: unknown key "ana". Check its indentation'],
   ["accounts:\n  ana: {}\n ben: {}", "5:1: this is not valid YAML"],
-  ["accounts:\n\tana: {}", "Indent with spaces"],
+  ["accounts:\n\tana: {}", "Line 4 has a tab at column 1. Indent with spaces"],
+  [app('\n        config: {\n        \t"k": 1\n        }'), "Line 9 has a tab at column 9"],
+  ["accounts:\n  ana: {}\u00a0\n", "Line 4 has a no-break space (U+00A0) at column 10"],
+  ["accounts:\n  ana:\u00a0{}\n  ben: {}", "Line 4 has a no-break space (U+00A0) at column 7"],
+  [app("{ minVersion: 1 }"), '(did you mean "minimumVersion"?)'],
+  [app("{ minimum_version_code: 1 }"), '(did you mean "minimumVersion"?)'],
+  [app('{ priority: "007" }'), "write it without leading zeros"],
+  [app("{ managedConfiguration: {} }"), "it goes under config"],
+  [app("{ config: { k: {{ mail }} } }"), "Quote a value that starts with {{"],
   ["accounts:\n  ana: {}\n  ana: {}", '5:3: duplicate key "ana"'],
   ["accounts: { a: {} }\naccounts: { b: {} }", 'duplicate key "accounts"'],
   ['accounts: { "Zoe\\u0308": {}, Zoë: {} }', 'the account "Zoë" is defined twice'],
@@ -120,13 +128,15 @@ test.each([
   expect(failure({ "a.yaml": `${HEAD}accounts: {}`, "b.yaml": content })).toContain(message);
 });
 
-test("a directory's files are joined, hidden ones aside, and a name in two shows both places", () => {
+test("a directory's files are joined, hidden ones and a package manager's aside, and a name in two shows both places", () => {
   const files = {
     "a.yaml": `${HEAD}accounts: { a: {} }`,
     "deep/er/b.yml": "accounts: { b: {} }",
     ".hidden/c.yaml": "x",
     "node_modules/d.yaml": "x",
     "notes.txt": "x",
+    "pnpm-lock.yaml": "lockfileVersion: '9.0'",
+    "pnpm-workspace.yaml": "packages: []",
   };
   expect(load(files).desired.accounts.map((account) => account.name)).toEqual(["a", "b"]);
   expect(failure({ ...files, "z.yaml": "accounts:\n  b: {}" })).toMatch(
@@ -170,4 +180,31 @@ test.each([
 test("validate --format json lists the errors too", async () => {
   const { code, stdout } = await cli(`validate --format json -f ${scratch({ "a.yaml": `${HEAD}accounts:` })}`);
   expect([code, JSON.parse(stdout)]).toMatchObject([1, { valid: false, errors: [{ line: 3, column: 1 }] }]);
+});
+
+test.each([
+  ["accounts:\n\u00a0\u00a0ana: {}", "4:1"],
+  ["accounts:\n  ana: { type:\u00a0device }", "4:15"],
+  ["accounts:\n  ana:\n    type: device\u00a0", "5:17"],
+])("%j parses, and its no-break space is named beside the error", (text, place) => {
+  expect(failure(text)).toContain(`m.yaml:${place}: warning: this is a no-break space (U+00A0)`);
+});
+
+test.each([
+  ["k: \u00a0true", 1],
+  ["\u00a0k: 1", 1],
+  ["k: 10\u00a0km", 0],
+  ['k: "\u00a0x"', 0],
+])("the setting %j gets %i warnings of a no-break space", (setting, amount) => {
+  expect(load(app(`{ config: { ${setting} } }`)).warnings).toHaveLength(amount);
+});
+
+test("quotes make no difference where no text is allowed", () => {
+  const manifest = (quote) => ({
+    "m.yaml": `${HEAD}guards: { maxRemovals: 5 }
+productSets: { s: { reports: true, apps: { a.b: { priority: 2, minimumVersion: 510 } } } }
+accounts: { a: { generation: 2, protect: false } }`.replace(/(?<=: )(\d+|true|false)(?=[, \n])/g, `${quote}$1${quote}`),
+  });
+  expect(manifest('"')["m.yaml"]).toContain('version: "1"');
+  expect(load(manifest('"')).desired).toEqual(load(manifest("")).desired);
 });
