@@ -56,12 +56,14 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
   const tables = withRosters
     ? rosters.flatMap((roster) => readRosterIfPossible(roster, productSets, problems) ?? [])
     : [];
-  for (const [name, input] of documents.flatMap((document) => Object.entries(document.accounts ?? {}))) {
-    warnOfPersonalData(input, name, problems);
-  }
   const maps = [...documents, ...tables].map((each) => each.accounts);
   const named = joinByName(maps, "account", problems);
   if (named.size > LIMITS.accounts) problems.stop(read.start, TOO_MANY_ACCOUNTS);
+  // A roster's are judged a column at a time.
+  const typedMaps = new Set<object | undefined>(documents.map((document) => document.accounts));
+  for (const { name, input, container } of named.values()) {
+    if (typedMaps.has(container)) warnOfPersonalData(input, name, problems);
+  }
   const displayName = enterprise?.displayName?.normalize("NFC");
   const accounts = resolveAccounts(named.values(), { productSets, displayName, directory, problems });
 

@@ -28,7 +28,10 @@ export function joinByName<Input>(
   const joined = new Map<string, Named<Input>>();
   for (const container of maps) {
     if (!container) continue;
-    for (const [key, input] of Object.entries(container)) {
+    // Not `Object.entries`, which is several times slower on a map of 100,000.
+    for (const key of Object.keys(container)) {
+      const input = container[key];
+      if (input === undefined) continue;
       const name = key.normalize("NFC");
       const first = joined.get(name);
       const fault = first ? `the ${noun} ${quote(name)} is defined twice. Keep one of the two` : nameFault(name);

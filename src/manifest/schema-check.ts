@@ -32,15 +32,13 @@ interface Fault {
   readonly slot: Slot;
 }
 
-const ACCOUNTS_PER_BATCH = 20_000;
-
 /**
  * Reports where the data departs from the schema, and returns it without those parts,
  * so that the checks which follow can report their own findings in the same run.
  */
 export function checkDocument(data: Record<string, unknown>, problems: Problems): ManifestDocument {
   const validate = validator();
-  reportInBatches(data, problems);
+  reportEachAccount(data, problems);
   for (let isFirstPass = true; !validate(data); isFirstPass = false) {
     const faults = faultsOf(data, validate.errors);
     if (isFirstPass) report(faults, problems);
@@ -49,14 +47,15 @@ export function checkDocument(data: Record<string, unknown>, problems: Problems)
   return data;
 }
 
-/** ajv lists all errors before it returns. In batches, the limit on problems stops it before memory runs out. */
-function reportInBatches(data: Record<string, unknown>, problems: Problems): void {
+/** ajv lists all errors before it returns. One account at a time, the limit on problems stops it in good time. */
+function reportEachAccount(data: Record<string, unknown>, problems: Problems): void {
   const validate = validator();
-  const accounts = isRecord(data.accounts) ? Object.entries(data.accounts) : [];
-  if (accounts.length <= ACCOUNTS_PER_BATCH) return;
-  for (let from = 0; from < accounts.length; from += ACCOUNTS_PER_BATCH) {
-    const batch = { accounts: Object.fromEntries(accounts.slice(from, from + ACCOUNTS_PER_BATCH)) };
-    if (!validate(batch)) report(faultsOf(data, validate.errors), problems);
+  const accounts = isRecord(data.accounts) ? data.accounts : {};
+  for (const name of Object.keys(accounts)) {
+    // Under a fixed name first, since an object with a key of its own for each account is slow to make.
+    if (validate({ accounts: { any: accounts[name] } })) continue;
+    validate({ accounts: { [name]: accounts[name] } });
+    report(faultsOf(data, validate.errors), problems);
   }
 }
 

@@ -5,7 +5,7 @@
 /** The start of a line on which an account begins. */
 export interface Cut {
   readonly offset: number;
-  /** The `accounts:` line above it, which makes what follows a document of its own. */
+  /** `accounts:` and one dummy entry. Below them, what follows parses as it does in its place. */
   readonly heading: string;
 }
 
@@ -23,40 +23,37 @@ const CONTINUATION = /^([-:](\s|$)|[\]}])/;
 
 export function findCuts(text: string, accountsPerPiece: number): Cut[] {
   const cuts: Cut[] = [];
-  let rootIndent: number | undefined;
-  let accounts: AccountsMap | undefined;
-  for (const line of contentLines(text)) {
-    if (line.indent === 0 && DOCUMENT_MARK.test(line.text)) {
-      rootIndent = undefined;
-      accounts = undefined;
-      continue;
-    }
-    rootIndent ??= line.indent;
-    if (line.indent <= rootIndent) {
-      accounts = ACCOUNTS_KEY.test(line.text)
-        ? { heading: `${" ".repeat(line.indent)}accounts:\n`, size: 0 }
-        : undefined;
-    } else if (accounts) {
-      accounts.indent ??= line.indent;
-      if (!startsEntry(line, accounts)) continue;
-      if (accounts.size > 0 && accounts.size % accountsPerPiece === 0) {
-        cuts.push({ offset: line.offset, heading: accounts.heading });
-      }
-      accounts.size += 1;
+  let entries = 0;
+  for (const { line, topIndent } of accountLines(text)) {
+    entries += 1;
+    if (entries % accountsPerPiece === 0) {
+      cuts.push({
+        offset: line.offset,
+        heading: `${" ".repeat(topIndent)}accounts:\n${" ".repeat(line.indent)}_: {}\n`,
+      });
     }
   }
   return cuts;
 }
 
-interface AccountsMap {
-  readonly heading: string;
-  /** That of its keys, once the first is seen. */
-  indent?: number;
-  size: number;
-}
-
-function startsEntry(line: Line, accounts: AccountsMap): boolean {
-  return line.indent === accounts.indent && line.text.includes(":") && !CONTINUATION.test(line.text);
+/** The first line of each entry of a top-level `accounts:`, but for the map's very first. */
+function* accountLines(text: string): Generator<{ line: Line; topIndent: number }> {
+  let topIndent: number | undefined;
+  let entryIndent: number | undefined;
+  let isInAccounts = false;
+  for (const line of contentLines(text)) {
+    if (line.indent === 0 && DOCUMENT_MARK.test(line.text)) {
+      topIndent = undefined;
+    } else if (topIndent === undefined || line.indent <= topIndent) {
+      topIndent ??= line.indent;
+      entryIndent = undefined;
+      isInAccounts = ACCOUNTS_KEY.test(line.text);
+    } else if (entryIndent === undefined) {
+      entryIndent = line.indent;
+    } else if (isInAccounts && line.indent === entryIndent && !CONTINUATION.test(line.text)) {
+      yield { line, topIndent };
+    }
+  }
 }
 
 /** Every line but blank ones and comments. */

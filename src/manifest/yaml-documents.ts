@@ -93,7 +93,8 @@ function* accountEntries(parts: Parts, first: ParsedNode, stop: () => never): Ge
   yield* entriesOf(first);
   do {
     parts.advance();
-    const more = entriesOf(parts.entries[0]?.value);
+    // The first is the dummy of the piece's heading.
+    const more = entriesOf(parts.entries[0]?.value).slice(1);
     amount += more.length;
     if (amount > LIMITS.accounts) stop();
     yield* more;

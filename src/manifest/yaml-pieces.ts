@@ -112,8 +112,9 @@ function* tokensOf(text: string, stop: Stop): Generator<CST.Token> {
 /** Turns offsets in a piece into offsets in the file. */
 function move(node: ParsedNode | null, distance: number): void {
   if (node === null) return;
-  const [start, valueEnd, end] = node.range;
-  node.range = [start + distance, valueEnd + distance, end + distance];
+  node.range[0] += distance;
+  node.range[1] += distance;
+  node.range[2] += distance;
   if (isSeq(node)) {
     for (const item of node.items) move(item, distance);
   } else if (isMap(node)) {
