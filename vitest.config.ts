@@ -3,6 +3,8 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
+    // These need the git history, which a shallow clone lacks. `npm run test:upgrade` runs them.
+    exclude: ["test/upgrade/**"],
     globalSetup: "test/support/global-setup.ts",
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -18,5 +18,8 @@ jobs:
         node: ["20.19", "22", "24"]
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The upgrade tests build each release from its commit.
+          fetch-depth: 0
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
