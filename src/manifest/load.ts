@@ -7,7 +7,7 @@ import type { ManifestDocument, RosterInput } from "./definition.js";
 import { type Documents, readDocuments } from "./documents.js";
 import { findManifestFiles, type ManifestFiles } from "./files.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "./limits.js";
-import { joinByName, nameFault } from "./names.js";
+import { joinByName, nameFault, warnOfNoBreakSpace } from "./names.js";
 import { warnOfPersonalData } from "./personal-data.js";
 import { Problems } from "./problems.js";
 import { checkPackage, ProductSets } from "./product-sets.js";
@@ -146,6 +146,7 @@ function checkEnterprise(enterprise: NonNullable<ManifestDocument["enterprise"]>
     checkPackage(name, () => problems.valueAt(ignoreApps, index), problems);
   const fault = displayName === undefined ? undefined : nameFault(displayName);
   if (fault) problems.error(problems.valueAt(enterprise, "displayName"), fault);
+  warnOfNoBreakSpace(enterprise, "displayName", displayName ?? "", problems);
   warnOfPersonalData(enterprise, "", problems);
 }
 

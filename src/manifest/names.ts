@@ -11,6 +11,15 @@ export function nameFault(name: string): string | undefined {
   return undefined;
 }
 
+/** It cannot simply be replaced, since an account's identifier is derived from its name as typed. */
+export function warnOfNoBreakSpace(holder: object, key: string, text: string, problems: Problems): void {
+  if (!/\S[\u00a0\u202f]+\S/.test(text)) return;
+  const message =
+    "this holds a no-break space, so it is not the name that it looks like. Type an ordinary space in its place, " +
+    "unless it was applied like this";
+  problems.warn(problems.keyAt(holder, key), message);
+}
+
 /** An entry of a map, with the way back to where it was typed. */
 export interface Named<Input> {
   readonly name: string;
@@ -37,6 +46,7 @@ export function joinByName<Input>(
       const fault = first ? `the ${noun} ${quote(name)} is defined twice. Keep one of the two` : nameFault(name);
       if (fault)
         problems.error(problems.keyAt(container, key), fault, first && problems.keyAt(first.container, first.key));
+      warnOfNoBreakSpace(container, key, name, problems);
       if (!first) joined.set(name, { name, input, container, key });
     }
   }

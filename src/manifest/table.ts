@@ -124,7 +124,8 @@ export class Table<Column extends string> {
     });
     const [nearest] = judged.sort((a, b) => a.distance - b.distance || b.row.cells.length - a.row.cells.length);
     const wanted = namesOf(required).map((name) => quote(name) + (nearest?.hints[nearest.lacking.indexOf(name)] ?? ""));
-    const advice = nearest?.hints.some(Boolean) ? "Write each header as the file has it" : "Add one";
+    const lacking = nearest?.lacking.map(quote).join(" and ");
+    const advice = nearest?.hints.some(Boolean) ? "Write each header as the file has it" : `Add ${lacking}`;
     return this.problems.stop(
       this.#cellAt(nearest?.row ?? toRow([], 1), 0),
       `found no header row with ${wanted.join(" and ")}. ${advice}${headerHint}`,

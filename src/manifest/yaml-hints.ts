@@ -32,6 +32,7 @@ export function findFalseSpace(text: string): { index: number; message: string }
 
 export function describeSyntaxError(error: YAMLError, source: SourceFile): string {
   if (error.code === "RESOURCE_EXHAUSTION") return TOO_DEEP;
+  if (source.text.startsWith("```")) return "this is a Markdown code fence. Take it out, and the one at the end";
   const advice = blameFalseSpace(error, source) ?? "Check the indentation and the quotes here";
   return `this is not valid YAML: ${error.message.replace(/\.$/, "")}. ${advice}`;
 }

@@ -192,3 +192,9 @@ describe("validate says how a roster was read", () => {
     expect(rosters[0].used[0]).toEqual({ header: "Login", column: "name" });
   });
 });
+
+test("a name with a no-break space inside is kept as typed, with a warning", () => {
+  const { desired, warnings } = load(files("name\nAnn\u00a0Berg\n"));
+  expect(desired.accounts[0].name).toBe("Ann\u00a0Berg");
+  expect(warnings).toMatchObject([{ line: 2, message: expect.stringContaining("holds a no-break space") }]);
+});

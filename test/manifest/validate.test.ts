@@ -118,6 +118,7 @@ test.each([
   ["", "the file is empty"],
   ["# nothing\n---\n", "the file is empty"],
   ["- a", "a manifest is a map"],
+  ["```yaml\nguards: {}\n```\n", "a Markdown code fence"],
   ["accounts:\n<<<<<<< HEAD\n  a: {}\n=======\n>>>>>>> other\n", "b.yaml:2:1: a merge conflict marker"],
   [
     Buffer.from("accounts:\n  Zo\xeb: {}", "latin1"),
