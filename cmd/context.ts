@@ -13,11 +13,11 @@ import {
   renderReport,
   type SavedPlan,
 } from "../src/index.js";
-import { interrupted, messageOf } from "../src/model/errors.js";
-import { printableLines } from "../src/model/text.js";
-import { renderJson } from "../src/render/json.js";
-import { codeBlock } from "../src/render/markdown.js";
-import { type Style, wrap } from "../src/render/terminal.js";
+import { renderJson } from "../src/report/json.js";
+import { codeBlock } from "../src/report/markdown.js";
+import { type Style, wrap } from "../src/report/terminal.js";
+import { interrupted, messageOf } from "../src/util/errors.js";
+import { printableLines } from "../src/util/text.js";
 import type { GlobalFlags, Io, Output } from "./io.js";
 import { Progress } from "./progress.js";
 

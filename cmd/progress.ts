@@ -1,5 +1,5 @@
 import type { EmmctlEvent } from "../src/index.js";
-import { digits, printable } from "../src/model/text.js";
+import { digits, printable } from "../src/util/text.js";
 import type { Output } from "./io.js";
 
 const TERMINAL_EVERY_MS = 200;

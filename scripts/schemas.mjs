@@ -1,4 +1,4 @@
 import { writeFileSync } from "node:fs";
-import { generateSchemas } from "../dist/src/formats/json-schemas.js";
+import { generateSchemas } from "./json-schemas.mjs";
 
 for (const [name, text] of generateSchemas()) writeFileSync(new URL(`../schemas/${name}`, import.meta.url), text);

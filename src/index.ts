@@ -1,23 +1,24 @@
 // The library. Everything here is a promise to its users, and nothing here prints or exits.
-export type { ImportOptions, ImportResult } from "./adopt/import.js";
-export type { EnrollRequest, EnrollResult } from "./enroll/enroll.js";
-export type { EnrollmentToken, EnrollmentTokenOptions } from "./enroll/enrollment-token.js";
-export type { RevokeOptions, RevokeResult } from "./enroll/revoke.js";
+
 export type { EnterpriseInfo } from "./google/ports.js";
-export { type Enterprise, openEnterprise } from "./library/enterprise.js";
-export { loadManifest, loadPlan, type Manifest, type SavedPlan } from "./library/sources.js";
-export { doctor, pullRosters } from "./library/standalone.js";
-export { initManifest } from "./manifest/starter.js";
+export { InvalidFileError, type Problem } from "./manifest/problem.js";
 export type { Check } from "./model/check.js";
-export { EmmctlError } from "./model/errors.js";
 export type { EmmctlEvent, RunOptions } from "./model/events.js";
 export type { HistoryEntry } from "./model/history.js";
 export type { AccountSelector, MappedAccount } from "./model/mapping.js";
-export type { Change, FieldChange, Notice, Report } from "./model/plan.js";
-export { InvalidFileError, type Problem } from "./model/problem.js";
+export type { Change, FieldChange, Notice, Report } from "./model/report.js";
 export type { ApplyOptions } from "./operations/apply.js";
 export type { DriftOptions } from "./operations/drift.js";
+export type { EnrollRequest, EnrollResult } from "./operations/enroll/enroll.js";
+export type { EnrollmentToken, EnrollmentTokenOptions } from "./operations/enrollment-token.js";
+export { type Enterprise, openEnterprise } from "./operations/enterprise.js";
+export type { ImportOptions, ImportResult } from "./operations/import/import.js";
+export { initManifest } from "./operations/init.js";
+export { loadManifest, loadPlan, type Manifest, type SavedPlan } from "./operations/load.js";
 export type { PlanOptions } from "./operations/plan.js";
-export { type RenderOptions, renderReport } from "./render/report.js";
-export type { PulledRoster } from "./roster/pull.js";
-export type { OpenOptions } from "./session/settings.js";
+export type { RevokeOptions, RevokeResult } from "./operations/revoke.js";
+export type { PulledRoster } from "./operations/roster-pull/pull.js";
+export type { OpenOptions } from "./operations/session/settings.js";
+export { doctor, pullRosters } from "./operations/standalone.js";
+export { type RenderOptions, renderReport } from "./report/render.js";
+export { EmmctlError } from "./util/errors.js";

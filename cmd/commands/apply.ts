@@ -1,5 +1,5 @@
 import { loadPlan, type Report, renderReport } from "../../src/index.js";
-import { renderOutcome } from "../../src/render/text.js";
+import { renderOutcome } from "../../src/report/text.js";
 import type { Context } from "../context.js";
 import type { CompareFlags } from "./plan.js";
 

@@ -1,5 +1,5 @@
 import { doctor as examine } from "../../src/index.js";
-import { renderChecks } from "../../src/render/checks.js";
+import { renderChecks } from "../../src/report/checks.js";
 import type { Context } from "../context.js";
 
 export async function doctor(context: Context): Promise<number> {

@@ -1,5 +1,5 @@
 import type { EnrollRequest, EnrollResult } from "../../src/index.js";
-import { printable, quote } from "../../src/model/text.js";
+import { printable, quote } from "../../src/util/text.js";
 import { type Context, usageError } from "../context.js";
 
 interface Flags extends Pick<EnrollRequest, "userId" | "androidId" | "renew" | "move"> {

@@ -1,4 +1,4 @@
-import { printable } from "../../src/model/text.js";
+import { printable } from "../../src/util/text.js";
 import type { Context } from "../context.js";
 
 interface Flags {

@@ -1,4 +1,4 @@
-import { quote } from "../../src/model/text.js";
+import { quote } from "../../src/util/text.js";
 import type { Context } from "../context.js";
 
 export async function forget(context: Context, _flags: object, account = ""): Promise<number> {

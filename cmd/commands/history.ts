@@ -1,4 +1,4 @@
-import { renderHistory } from "../../src/render/history.js";
+import { renderHistory } from "../../src/report/history.js";
 import type { Context } from "../context.js";
 
 export async function history(

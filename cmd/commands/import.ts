@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { writeWhole } from "../../src/local/files.js";
-import { count } from "../../src/model/text.js";
+import { writeWhole } from "../../src/util/files.js";
+import { count } from "../../src/util/text.js";
 import { type Context, usageError } from "../context.js";
 
 interface Flags {

@@ -1,5 +1,5 @@
 import { EmmctlError } from "../../src/index.js";
-import { renderChecks } from "../../src/render/checks.js";
+import { renderChecks } from "../../src/report/checks.js";
 import type { Context } from "../context.js";
 
 export async function probe(context: Context, flags: { autoApprove?: boolean }): Promise<number> {

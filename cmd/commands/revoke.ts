@@ -1,5 +1,5 @@
 import type { RevokeOptions, RevokeResult } from "../../src/index.js";
-import { count, quote } from "../../src/model/text.js";
+import { count, quote } from "../../src/util/text.js";
 import type { Context } from "../context.js";
 
 interface Flags extends Pick<RevokeOptions, "userId" | "androidId" | "undo"> {

@@ -1,5 +1,5 @@
 import { type PulledRoster, pullRosters } from "../../src/index.js";
-import { aFew, count, digits } from "../../src/model/text.js";
+import { aFew, count, digits } from "../../src/util/text.js";
 import type { Context } from "../context.js";
 
 export async function pull(context: Context): Promise<number> {

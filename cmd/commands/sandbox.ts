@@ -1,16 +1,7 @@
 import { once } from "node:events";
 import { loadManifest } from "../../src/index.js";
-import {
-  type Action,
-  emptySandbox,
-  FAULTS,
-  Puppeteer,
-  Quota,
-  randomFaults,
-  sendAction,
-  serveSandbox,
-} from "../../src/library/sandbox.js";
-import { aFew, count } from "../../src/model/text.js";
+import { emptySandbox, SandboxControl, serveSandbox } from "../../src/operations/sandbox/control.js";
+import { aFew, count } from "../../src/util/text.js";
 import { type Context, usageError } from "../context.js";
 
 interface ServeFlags {
@@ -22,21 +13,10 @@ interface ServeFlags {
   readonly switch?: string[];
 }
 
-export function switchActions(settings: readonly string[] = []): Action[] {
-  return settings.map((text) => {
-    const [name = "", setting = ""] = text.split("=");
-    return { do: "setSwitch", name, setting };
-  });
-}
-
 export async function serve(context: Context, flags: ServeFlags): Promise<number> {
-  const { url, close } = await serveSandbox(context.flags.file, context.openOptions, flags.port ?? 0, {
-    latencyMs: flags.latency,
-    quota: flags.quota === undefined ? undefined : new Quota(flags.quota),
-    intercept: flags.faultRate ? randomFaults(flags.faultRate, FAULTS, flags.seed ?? 1) : undefined,
-  });
+  const options = { ...context.openOptions, ...flags, latencyMs: flags.latency, switches: flags.switch };
+  const { url, close } = await serveSandbox(context.flags.file, options);
   try {
-    for (const action of switchActions(flags.switch)) await sendAction(url, action);
     context.say({ url }, `The sandbox is at ${url}`);
     context.note(
       `Use it with --sandbox from the same state folder, or from anywhere with:\n  export EMMCTL_API_URL=${url} EMMCTL_ACCESS_TOKEN=sandbox`,
@@ -48,13 +28,13 @@ export async function serve(context: Context, flags: ServeFlags): Promise<number
   }
 }
 
-export async function withPuppeteer<Result>(
+export async function withSandbox<Result>(
   context: Context,
-  work: (puppeteer: Puppeteer, enterprise: string) => Promise<Result>,
+  work: (sandbox: SandboxControl, enterprise: string) => Promise<Result>,
 ): Promise<Result> {
   const manifest = await loadManifest(context.manifestPath);
-  const puppeteer = new Puppeteer(manifest, context.openOptions);
-  return work(puppeteer, manifest.enterprise).finally(() => puppeteer.close());
+  const sandbox = new SandboxControl(manifest, context.openOptions);
+  return work(sandbox, manifest.enterprise).finally(() => sandbox.close());
 }
 
 export async function enroll(
@@ -63,8 +43,8 @@ export async function enroll(
   account: string | undefined,
 ): Promise<number> {
   if ((account === undefined) === !flags.waiting) throw usageError("Give either an account's name or --waiting.");
-  const enrolled = await withPuppeteer(context, (puppeteer) =>
-    account === undefined ? puppeteer.enrollWaiting() : puppeteer.enroll(account, flags.androidId),
+  const enrolled = await withSandbox(context, (sandbox) =>
+    account === undefined ? sandbox.enrollWaiting() : sandbox.enroll(account, flags.androidId),
   );
   const none = "No device could enrol: none is waiting under an account that exists.";
   context.say(

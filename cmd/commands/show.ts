@@ -1,7 +1,7 @@
 import { type AccountSelector, EmmctlError, type EnterpriseInfo, loadPlan } from "../../src/index.js";
-import { printable, quote } from "../../src/model/text.js";
-import { renderAccount, renderAccountList, renderMappingCsv } from "../../src/render/mapping.js";
-import { table } from "../../src/render/terminal.js";
+import { renderAccount, renderAccountList, renderMappingCsv } from "../../src/report/mapping.js";
+import { table } from "../../src/report/terminal.js";
+import { printable, quote } from "../../src/util/text.js";
 import { type Context, usageError } from "../context.js";
 
 interface Flags extends Omit<AccountSelector, "account"> {

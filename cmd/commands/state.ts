@@ -1,5 +1,5 @@
-import { writeWhole } from "../../src/local/files.js";
-import { count } from "../../src/model/text.js";
+import { writeWhole } from "../../src/util/files.js";
+import { count } from "../../src/util/text.js";
 import type { Context } from "../context.js";
 
 export async function exportState(context: Context, { out }: { out?: string }): Promise<number> {

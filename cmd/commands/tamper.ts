@@ -1,7 +1,8 @@
-import type { Action } from "../../src/library/sandbox.js";
 import { spellAndroidId } from "../../src/model/android-id.js";
+import { switchActions } from "../../src/operations/sandbox/control.js";
+import type { Action } from "../../src/sandbox/records.js";
 import { type Context, usageError } from "../context.js";
-import { switchActions, withPuppeteer } from "./sandbox.js";
+import { withSandbox } from "./sandbox.js";
 
 interface Flags {
   readonly androidId?: string;
@@ -20,17 +21,17 @@ interface Flags {
 }
 
 export async function tamper(context: Context, flags: Flags, account: string | undefined): Promise<number> {
-  const done = await withPuppeteer(context, async (puppeteer, enterprise) => {
+  const done = await withSandbox(context, async (sandbox, enterprise) => {
     const own = onAccount(
       flags,
       enterprise,
-      account === undefined ? "" : await puppeteer.userOf(account, flags.androidId),
+      account === undefined ? "" : await sandbox.userOf(account, flags.androidId),
     );
     const actions = [...onWorld(flags, enterprise), ...own];
     if (actions.length === 0)
       throw usageError("Say what to change, such as --remove-app PACKAGE. --help lists the choices.");
     if (own.length > 0 && account === undefined) throw usageError("Name the account to tamper with.");
-    for (const action of actions) await puppeteer.send(action);
+    for (const action of actions) await sandbox.send(action);
     return actions.map((action) => action.do);
   });
   context.say({ done }, "Changed in the sandbox, behind emmctl's back.");

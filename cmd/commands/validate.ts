@@ -1,6 +1,6 @@
 import { InvalidFileError, loadManifest, type Manifest } from "../../src/index.js";
-import { foldRepeats, formatProblem } from "../../src/model/problem.js";
-import { count, digits, quote } from "../../src/model/text.js";
+import { foldRepeats, formatProblem } from "../../src/manifest/problem.js";
+import { count, digits, quote } from "../../src/util/text.js";
 import type { Context } from "../context.js";
 
 export async function validate(context: Context): Promise<number> {

@@ -1,14 +1,14 @@
-import { cached, once } from "../model/collections.js";
 import type { RunOptions } from "../model/events.js";
-import type { Environment } from "../model/secrets.js";
-import { Caller } from "./caller.js";
-import { directoryCredentials, playCredentials } from "./credentials.js";
-import { Pacer } from "./pacer.js";
-import { Play } from "./play.js";
-import { type PlayApi, PlayCalls, playApi } from "./play-calls.js";
+import { cached, once } from "../util/collections.js";
+import type { Environment } from "../util/environment.js";
+import { EnterpriseClient, type PlayApi, playApi } from "./enterprise-client.js";
+import { directoryCredentials, playCredentials } from "./http/credentials.js";
+import { Pacer } from "./http/pacer.js";
+import { INTERACTIVE_RETRIES, UNATTENDED_RETRIES } from "./http/retry-policy.js";
+import { RetryingClient } from "./http/retrying-client.js";
+import { Tokens } from "./http/tokens.js";
+import { PlayWriteClient } from "./play-writer.js";
 import type { Google } from "./ports.js";
-import { BRISK, PATIENT } from "./retry-policy.js";
-import { Tokens } from "./tokens.js";
 
 const SCOPE = "https://www.googleapis.com/auth/";
 const DIRECTORY_SCOPES = {
@@ -33,7 +33,7 @@ interface GoogleSettings {
 export interface GoogleRunOptions extends RunOptions {
   readonly directoryScope: keyof typeof DIRECTORY_SCOPES;
   /** A person is waiting: give up soon. */
-  readonly isBrisk?: boolean;
+  readonly isInteractive?: boolean;
 }
 
 /** The tokens and the pace, which all runs of one process share. */
@@ -55,11 +55,13 @@ export class GoogleConnection {
 
   begin(run: GoogleRunOptions): Google {
     const { enterpriseId, rootUrl, credentialsEnv, rate, callTimeoutMs, timeScale } = this.settings;
-    const base = run.isBrisk ? BRISK : PATIENT;
+    const base = run.isInteractive ? INTERACTIVE_RETRIES : UNATTENDED_RETRIES;
     const policy = { ...base, timeScale, timeoutMs: callTimeoutMs ?? base.timeoutMs };
     const play = once(() => {
       const service = { name: "Google Play", pacer: this.#playPacer, tokens: this.#playTokens() };
-      return new Play(new PlayCalls(this.#api, new Caller(service, policy, run), enterpriseId));
+      return new PlayWriteClient(
+        new EnterpriseClient(this.#api, new RetryingClient(service, policy, run), enterpriseId),
+      );
     });
     return {
       // On first use, so that work on the Directory alone needs no Play credentials.
@@ -74,8 +76,12 @@ export class GoogleConnection {
           run.directoryScope,
           () => new Tokens(directoryCredentials(credentialsEnv), DIRECTORY_SCOPES[run.directoryScope]),
         );
-        const caller = new Caller({ name: "The Google directory", pacer: this.#directoryPacer, tokens }, policy, run);
-        return new Directory(rootUrl, caller, this.#creationPacer, enterpriseId, run.signal);
+        const client = new RetryingClient(
+          { name: "The Google directory", pacer: this.#directoryPacer, tokens },
+          policy,
+          run,
+        );
+        return new Directory(rootUrl, client, this.#creationPacer, enterpriseId, run.signal);
       }),
     };
   }

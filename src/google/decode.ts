@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Ajv, type SchemaObject } from "ajv";
-import { once } from "../model/collections.js";
+import { once } from "../util/collections.js";
 import type { Replies } from "./replies.js";
 
 // Checking against the generated schema saves each run the third of a second that the schema library takes to load.

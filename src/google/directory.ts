@@ -1,19 +1,17 @@
 import { randomBytes } from "node:crypto";
 import { admin_directory_v1 } from "googleapis/build/src/apis/admin/directory_v1.js";
-import type { DirectoryProfile } from "../model/declared.js";
+import type { DirectoryPatch, DirectoryProfile, PasswordHash } from "../model/declared.js";
 import type { DirectoryUser } from "../model/live.js";
-import type { PasswordHash } from "../model/secrets.js";
-import type { DirectoryPatch } from "../model/work.js";
-import { CallError, factsOf, isRefusal, orNull } from "./call-error.js";
-import type { Call, Caller } from "./caller.js";
 import { decode } from "./decode.js";
-import type { Pacer } from "./pacer.js";
+import { CallError, factsOf, isRefusal, orNull } from "./http/call-error.js";
+import type { Pacer } from "./http/pacer.js";
+import type { ApiRequest, RetryingClient } from "./http/retrying-client.js";
 import type { DirectoryReader, DirectorySearch, DirectoryWriter, UserRef } from "./ports.js";
 import type { WireDirectoryUser } from "./replies.js";
 
 /** The external id that marks a user as ours. It proves so even after a lost reply or a lost store. */
 const CREATOR_TAG = "emmctl";
-const AFTER_CREATION: Call["doubt"] = { statuses: [403, 404, 412], times: 7 };
+const AFTER_CREATION: ApiRequest["retryWhileNew"] = { statuses: [403, 404, 412], times: 7 };
 const NEVER_ABORTED = new AbortController().signal;
 
 export class Directory implements DirectoryReader, DirectoryWriter {
@@ -22,7 +20,7 @@ export class Directory implements DirectoryReader, DirectoryWriter {
 
   constructor(
     rootUrl: string | undefined,
-    private readonly caller: Caller,
+    private readonly client: RetryingClient,
     private readonly creations: Pacer,
     private readonly enterpriseId: string,
     private readonly signal: AbortSignal = NEVER_ABORTED,
@@ -35,7 +33,7 @@ export class Directory implements DirectoryReader, DirectoryWriter {
       () => undefined,
       (error) => {
         if (!isRefusal(error, 400, 403, 404) || !(error instanceof CallError)) throw error;
-        throw this.caller.giveUp(
+        throw this.client.giveUp(
           "credentials",
           `${error.message}. Check that EMMCTL_DIRECTORY_SUBJECT is an administrator who may read users, and that ` +
             "the service account has domain-wide delegation.",
@@ -47,11 +45,11 @@ export class Directory implements DirectoryReader, DirectoryWriter {
 
   getUser(userKey: string, isFresh = false): Promise<DirectoryUser | null> {
     return this.#orGone(
-      this.caller.call({
+      this.client.request({
         method: "directory.users.get",
         send: (options) => this.#api.users.get({ userKey }, options),
         decode: (body) => this.#toUser(decode.directoryUser(body)),
-        doubt: isFresh ? AFTER_CREATION : undefined,
+        retryWhileNew: isFresh ? AFTER_CREATION : undefined,
       }),
       userKey,
     );
@@ -64,7 +62,7 @@ export class Directory implements DirectoryReader, DirectoryWriter {
 
   async listMemberIds(groupKey: string): Promise<string[]> {
     const pages = await allPages((pageToken) =>
-      this.caller.call({
+      this.client.request({
         method: `directory.members.list of ${groupKey}`,
         send: (options) => this.#api.members.list({ groupKey, pageToken, includeDerivedMembership: true }, options),
         decode: decode.members,
@@ -86,7 +84,7 @@ export class Directory implements DirectoryReader, DirectoryWriter {
     await this.creations.acquire(this.signal);
     this.creations.release();
     try {
-      return await this.caller.call({
+      return await this.client.request({
         method: "directory.users.insert",
         send: (options) => this.#api.users.insert({ requestBody }, options),
         decode: (body) => this.#toUser(decode.directoryUser(body)),
@@ -94,31 +92,31 @@ export class Directory implements DirectoryReader, DirectoryWriter {
       });
     } catch (error) {
       if (!isRefusal(error, 409)) throw error;
-      return this.#settleConflict(email, factsOf(error).hadNoEffect === true);
+      return this.#userAfterConflict(email, factsOf(error).hadNoEffect === true);
     }
   }
 
   updateUser({ userId, isFresh }: UserRef, patch: DirectoryPatch, password?: PasswordHash): Promise<void> {
     const params = { userKey: userId, requestBody: toBody(patch, password) };
-    return this.caller.send({
+    return this.client.send({
       method: "directory.users.update",
       send: (options) => this.#api.users.update(params, options),
-      doubt: isFresh ? AFTER_CREATION : undefined,
+      retryWhileNew: isFresh ? AFTER_CREATION : undefined,
       isSensitive: password !== undefined,
     });
   }
 
   async deleteUser({ userId, isFresh }: UserRef): Promise<void> {
-    const deletion = this.caller.send({
+    const deletion = this.client.send({
       method: "directory.users.delete",
       send: (options) => this.#api.users.delete({ userKey: userId }, options),
-      doubt: isFresh ? AFTER_CREATION : undefined,
+      retryWhileNew: isFresh ? AFTER_CREATION : undefined,
     });
     await this.#orGone(deletion, userId);
   }
 
   /** A 409 follows our own insert when its reply was lost. */
-  async #settleConflict(email: string, wasFirstAttempt: boolean): Promise<DirectoryUser> {
+  async #userAfterConflict(email: string, wasFirstAttempt: boolean): Promise<DirectoryUser> {
     const user = await this.getUser(email, true);
     if (user?.email === email && (user.createdByUs || !wasFirstAttempt)) return user;
     const cause = user
@@ -131,9 +129,9 @@ export class Directory implements DirectoryReader, DirectoryWriter {
   }
 
   /** A 412 is given for a deleted user and for one still being created; only the list of deleted users tells which. */
-  async #orGone<Value>(call: Promise<Value>, userKey: string): Promise<Value | null> {
+  async #orGone<Value>(request: Promise<Value>, userKey: string): Promise<Value | null> {
     try {
-      const value = await orNull(call);
+      const value = await orNull(request);
       if (value === null) await this.checkAccess();
       return value;
     } catch (error) {
@@ -154,7 +152,7 @@ export class Directory implements DirectoryReader, DirectoryWriter {
       pageToken,
       showDeleted,
     };
-    return this.caller.call({
+    return this.client.request({
       method: "directory.users.list",
       send: (options) => this.#api.users.list(params, options),
       decode: decode.directoryUsers,

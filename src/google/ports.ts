@@ -1,9 +1,9 @@
 // Reading and writing are separate, so that planning can be handed no means of writing.
-import type { DirectoryProfile } from "../model/declared.js";
+
+import type { DirectoryPatch, DirectoryProfile, PasswordHash } from "../model/declared.js";
 import type { DeviceState, DirectoryUser, LiveDevice, LivePolicy, PlayUser, Restriction } from "../model/live.js";
 import type { Policy } from "../model/policy.js";
-import type { PasswordHash, Secrets } from "../model/secrets.js";
-import type { DirectoryPatch } from "../model/work.js";
+import type { Secrets } from "../policy/secrets.js";
 
 /** `isFresh`: only just created, so that a 404 is not believed at once. */
 export interface UserRef {

@@ -1,5 +1,5 @@
 import type { AppPolicy, Config, ConfigValue, Policy } from "../model/policy.js";
-import { compareText } from "../model/text.js";
+import { compareText } from "../util/text.js";
 import type { WireApp, WireBundle, WirePolicy, WireProperty } from "./replies.js";
 import { AVAILABILITY, CHARGING, IDLE, INSTALL, NETWORK, packageOf, REPORTS, UPDATE } from "./vocabulary.js";
 

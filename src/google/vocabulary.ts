@@ -1,5 +1,5 @@
 /** Translates between the manifest's words and one of Play's enums. */
-class Vocabulary {
+class EnumWords {
   readonly #toPlay: ReadonlyMap<string, string>;
   readonly #fromPlay: ReadonlyMap<string, string>;
 
@@ -27,23 +27,23 @@ function fold(value: string): string {
   return value.toLowerCase().replaceAll("_", "");
 }
 
-export const AVAILABILITY = new Vocabulary("unset", { listed: "whitelist", all: "all" });
-export const REPORTS = new Vocabulary("false", { true: "deviceReportEnabled", false: "deviceReportDisabled" });
-export const INSTALL = new Vocabulary("available", {
+export const AVAILABILITY = new EnumWords("unset", { listed: "whitelist", all: "all" });
+export const REPORTS = new EnumWords("false", { true: "deviceReportEnabled", false: "deviceReportDisabled" });
+export const INSTALL = new EnumWords("available", {
   available: "doNotAutoInstall",
   once: "autoInstallOnce",
   forced: "forceAutoInstall",
 });
-export const UPDATE = new Vocabulary("default", {
+export const UPDATE = new EnumWords("default", {
   default: "autoUpdateDefault",
   postponed: "autoUpdatePostponed",
   highPriority: "autoUpdateHighPriority",
 });
-export const NETWORK = new Vocabulary("any", { any: "anyNetwork", unmetered: "unmeteredNetwork" });
-export const CHARGING = new Vocabulary("false", { true: "chargingRequired", false: "chargingNotRequired" });
-export const IDLE = new Vocabulary("false", { true: "deviceIdleRequired", false: "deviceIdleNotRequired" });
-export const ACCOUNT_TYPE = new Vocabulary("unset", { user: "userAccount", device: "deviceAccount" });
-export const DEVICE_STATE = new Vocabulary("disabled", { enabled: "enabled", disabled: "disabled" });
+export const NETWORK = new EnumWords("any", { any: "anyNetwork", unmetered: "unmeteredNetwork" });
+export const CHARGING = new EnumWords("false", { true: "chargingRequired", false: "chargingNotRequired" });
+export const IDLE = new EnumWords("false", { true: "deviceIdleRequired", false: "deviceIdleNotRequired" });
+export const ACCOUNT_TYPE = new EnumWords("unset", { user: "userAccount", device: "deviceAccount" });
+export const DEVICE_STATE = new EnumWords("disabled", { enabled: "enabled", disabled: "disabled" });
 
 export function productIdOf(packageName: string): string {
   return `app:${packageName}`;

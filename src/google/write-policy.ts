@@ -1,13 +1,7 @@
-import { isRecord } from "../model/collections.js";
-import {
-  APP_DEFAULTS,
-  type AppPolicy,
-  type Config,
-  type ConfigText,
-  type ConfigValue,
-  type Policy,
-} from "../model/policy.js";
-import type { Secrets } from "../model/secrets.js";
+import type { AppPolicy, Config, ConfigText, ConfigValue, Policy } from "../model/policy.js";
+import { APP_DEFAULTS } from "../policy/fields.js";
+import type { Secrets } from "../policy/secrets.js";
+import { isRecord } from "../util/collections.js";
 import {
   AVAILABILITY,
   CHARGING,

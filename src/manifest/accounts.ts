@@ -1,14 +1,14 @@
 import { deviceKey, spellAndroidId } from "../model/android-id.js";
 import {
   type AccountType,
-  type Assignment,
   type DeclaredAccount,
   type DeclaredDevice,
   type DirectoryProfile,
   type DirectorySettings,
   MAX_DEVICES,
+  type ProductSetRef,
 } from "../model/declared.js";
-import { compareText, quote } from "../model/text.js";
+import { compareText, quote } from "../util/text.js";
 import type { AccountInput } from "./definition.js";
 import { asList, joinByName, type Named, nameFault } from "./names.js";
 import type { Problems } from "./problems.js";
@@ -128,7 +128,7 @@ class AccountResolver {
     return { givenName, familyName, orgUnit: input.orgUnit?.normalize("NFC"), suspended: input.suspended ?? false };
   }
 
-  #devices(account: AccountInput, type: AccountType, inherited: Assignment | undefined): DeclaredDevice[] {
+  #devices(account: AccountInput, type: AccountType, inherited: ProductSetRef | undefined): DeclaredDevice[] {
     const problems = this.#problems;
     const devices = [...joinByName([account.devices], "device", problems).values()];
     const most = type === "device" ? 1 : MAX_DEVICES;

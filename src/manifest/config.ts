@@ -1,5 +1,6 @@
 import type { Config, ConfigText, ConfigValue, Secret } from "../model/policy.js";
-import { compareText, didYouMean, quote } from "../model/text.js";
+import { didYouMean } from "../util/suggest.js";
+import { compareText, quote } from "../util/text.js";
 import type { ConfigMap } from "./definition.js";
 import { warnOfPlaceholder } from "./placeholders.js";
 import { fromPlayJson, isList, type Setting } from "./play-json.js";

@@ -3,7 +3,7 @@
 import * as S from "@effect/schema/Schema";
 import { ANDROID_ID } from "../model/android-id.js";
 import { ACCOUNT_TYPES, EMAIL } from "../model/declared.js";
-import { DURATION } from "../model/policy.js";
+import { DURATION } from "../policy/window.js";
 
 const INT32_MAX = 2 ** 31 - 1;
 

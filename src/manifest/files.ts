@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { EmmctlError, fileError } from "../model/errors.js";
+import { EmmctlError, fileError } from "../util/errors.js";
 import { refuseOversize, sizeOf } from "./read-text.js";
 
 export interface ManifestFiles {

@@ -1,4 +1,4 @@
-import { digits } from "../model/text.js";
+import { digits } from "../util/text.js";
 
 export const LIMITS = {
   /** For one file, and for all of a manifest's files together. */

@@ -1,18 +1,18 @@
 import { dirname, isAbsolute, join, relative } from "node:path";
-import { DEFAULT_GUARDS, type DeclaredRoster, type Desired } from "../model/declared.js";
-import { EmmctlError } from "../model/errors.js";
-import { InvalidFileError, type Problem } from "../model/problem.js";
+import { DEFAULT_GUARDS, type DeclaredRoster, type DeclaredState } from "../model/declared.js";
+import { EmmctlError } from "../util/errors.js";
 import { resolveAccounts } from "./accounts.js";
+import { type Roster, readRoster } from "./csv/roster.js";
+import { checkIgnoreColumns, type RosterSummary } from "./csv/roster-columns.js";
 import type { ManifestDocument, RosterInput } from "./definition.js";
-import { type Documents, readDocuments } from "./documents.js";
 import { findManifestFiles, type ManifestFiles } from "./files.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "./limits.js";
 import { joinByName, nameFault, warnOfNoBreakSpace } from "./names.js";
 import { warnOfPersonalData } from "./personal-data.js";
+import { InvalidFileError, type Problem } from "./problem.js";
 import { Problems } from "./problems.js";
 import { checkPackage, ProductSets } from "./product-sets.js";
-import { type Roster, readRoster } from "./roster.js";
-import { checkIgnoreColumns, type RosterSummary } from "./roster-columns.js";
+import { type Documents, readDocuments } from "./yaml/documents.js";
 
 export interface LocatedRoster {
   readonly input: RosterInput;
@@ -21,7 +21,7 @@ export interface LocatedRoster {
 }
 
 export interface LoadedManifest extends ManifestFiles {
-  readonly desired: Desired;
+  readonly declaredState: DeclaredState;
   readonly rosters: readonly LocatedRoster[];
   readonly rosterSummaries: readonly RosterSummary[];
   readonly warnings: readonly Problem[];
@@ -67,9 +67,9 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
   const displayName = enterprise?.displayName?.normalize("NFC");
   const accounts = resolveAccounts(named.values(), { productSets, displayName, directory, problems });
 
-  const warnings = problems.settle();
+  const warnings = problems.finish();
   if (!enterprise) throw new Error("a manifest with no enterprise passed its checks");
-  const desired: Desired = {
+  const declaredState: DeclaredState = {
     enterprise: { id: enterprise.id, identifierSalt: enterprise.identifierSalt, displayName, ignoreApps },
     guards: {
       maxRemovals: guards?.maxRemovals ?? DEFAULT_GUARDS.maxRemovals,
@@ -83,7 +83,7 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
     rosters: tables.map((table) => toDeclaredRoster(table, files.folder)),
     ambiguousRenames: new Map(tables.flatMap((table) => [...table.ambiguousRenames])),
   };
-  return { ...files, desired, rosters, rosterSummaries: tables.map((table) => table.summary), warnings };
+  return { ...files, declaredState, rosters, rosterSummaries: tables.map((table) => table.summary), warnings };
 }
 
 function toDeclaredRoster({ accounts, summary }: Roster, folder: string): DeclaredRoster {

@@ -1,4 +1,4 @@
-import { isPrintable, quote } from "../model/text.js";
+import { isPrintable, quote } from "../util/text.js";
 import type { Problems } from "./problems.js";
 
 const MAX_NAME_LENGTH = 256;

@@ -1,6 +1,7 @@
 // Google forbids personal data in a display name or an identifier. Nothing can be sure of it, so these only warn.
-import { groupBy } from "../model/collections.js";
-import { quote } from "../model/text.js";
+
+import { groupBy } from "../util/collections.js";
+import { quote } from "../util/text.js";
 import type { AccountInput } from "./definition.js";
 import { asList } from "./names.js";
 import type { Problems } from "./problems.js";

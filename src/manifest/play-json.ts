@@ -3,8 +3,10 @@
 //     { "kind": "…", "productId": "app:…", "managedProperty": [{ "key": "lock_screen", "valueBool": true }] }
 //
 // That means `lock_screen: true`, and so does the same inside `managedConfiguration`.
-import { isInt32, PLAY_JSON_KIND } from "../model/policy.js";
-import { didYouMeanLoosely, quote } from "../model/text.js";
+
+import { isInt32 } from "../policy/config.js";
+import { didYouMeanLoosely } from "../util/suggest.js";
+import { quote } from "../util/text.js";
 import type { ConfigInput, ConfigMap } from "./definition.js";
 import type { Position, Problems } from "./problems.js";
 
@@ -187,3 +189,6 @@ function isBundle(input: ConfigInput | undefined): input is ConfigMap {
 function isZero(input: ConfigInput): boolean {
   return typeof input === "object" ? Object.keys(input).length === 0 : !input;
 }
+
+/** The `kind` that Play gives a configuration in its own JSON. */
+export const PLAY_JSON_KIND = "androidenterprise#managedConfiguration";

@@ -1,6 +1,6 @@
-import { InvalidFileError, type Problem } from "../model/problem.js";
-import { compareText, digits, printable } from "../model/text.js";
+import { compareText, digits, printable } from "../util/text.js";
 import { LIMITS } from "./limits.js";
+import { InvalidFileError, type Problem } from "./problem.js";
 import type { SourceFile } from "./source-file.js";
 
 export interface Position {
@@ -65,7 +65,7 @@ export class Problems {
   }
 
   /** Throws if there is any error, and returns the warnings otherwise. */
-  settle(): Problem[] {
+  finish(): Problem[] {
     if (this.#errors > 0) throw new InvalidFileError(this.#sorted());
     return this.#sorted();
   }

@@ -1,14 +1,11 @@
-import { groupBy, once } from "../model/collections.js";
-import type { Assignment } from "../model/declared.js";
-import {
-  APP_DEFAULTS,
-  type AppPolicy,
-  hashPolicy,
-  type MaintenanceWindow,
-  type Policy,
-  parseDuration,
-} from "../model/policy.js";
-import { compareText, didYouMean, quote } from "../model/text.js";
+import type { ProductSetRef } from "../model/declared.js";
+import type { AppPolicy, MaintenanceWindow, Policy } from "../model/policy.js";
+import { APP_DEFAULTS } from "../policy/fields.js";
+import { hashPolicy } from "../policy/hash.js";
+import { isValidWindow, parseDuration } from "../policy/window.js";
+import { groupBy, once } from "../util/collections.js";
+import { didYouMean } from "../util/suggest.js";
+import { compareText, quote } from "../util/text.js";
 import { resolveConfig } from "./config.js";
 import type { AppInput, ProductSetInput } from "./definition.js";
 import { LIMITS } from "./limits.js";
@@ -29,11 +26,6 @@ export function checkPackage(name: string, position: () => Position, problems: P
   problems.error(position(), `${quote(name)} is not a package name${hint}`);
 }
 
-export function isValidWindow({ startMs, durationMs }: MaintenanceWindow): boolean {
-  const day = 24 * 60 * MINUTE_MS;
-  return durationMs >= 30 * MINUTE_MS && durationMs <= day && startMs < day;
-}
-
 /** A set with its `extends` worked in. A dropped app stays as `false`, so that it also wins over an earlier set. */
 interface Flattened {
   readonly availability?: string;
@@ -44,7 +36,7 @@ interface Flattened {
 
 /** Resolves and hashes each product set once, however many devices use it. */
 export class ProductSets {
-  readonly assignments = new Map<string, Assignment>();
+  readonly assignments = new Map<string, ProductSetRef>();
   readonly policies = new Map<string, Policy>();
   readonly #flattened = new Map<string, Flattened>();
   readonly #byLowerCase = once(() => groupBy(this.sets.keys(), (name) => name.toLowerCase()));
@@ -65,7 +57,7 @@ export class ProductSets {
   }
 
   /** The product set that `holder` names, if any. An unknown name is reported. */
-  assignedBy(holder: { readonly productSet?: string }): Assignment | undefined {
+  assignedBy(holder: { readonly productSet?: string }): ProductSetRef | undefined {
     if (holder.productSet === undefined) return undefined;
     const name = holder.productSet.normalize("NFC");
     const assignment = this.assignments.get(name);

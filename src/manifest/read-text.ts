@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
-import { EmmctlError, fileError } from "../model/errors.js";
-import { InvalidFileError } from "../model/problem.js";
-import { quote } from "../model/text.js";
+import { EmmctlError, fileError } from "../util/errors.js";
+import { quote } from "../util/text.js";
 import { LIMITS } from "./limits.js";
+import { InvalidFileError } from "./problem.js";
 import { SourceFile } from "./source-file.js";
 
 export function sizeOf(path: string): number {

@@ -1,5 +1,5 @@
-import type { Problem } from "../model/problem.js";
-import { printable } from "../model/text.js";
+import { printable } from "../util/text.js";
+import type { Problem } from "./problem.js";
 
 const EXCERPT_WIDTH = 120;
 

@@ -1,4 +1,3 @@
-import { findDevice } from "./android-id.js";
 import type { Policy } from "./policy.js";
 
 export const ACCOUNT_TYPES = ["user", "device", "google"] as const;
@@ -8,7 +7,7 @@ export const EMAIL = /^[^\s@]+@[^\s@]+\.[^\s@]+$/;
 export const MAX_DEVICES = 10;
 
 /** A product set by name, and the hash of the policy that it resolved to. */
-export interface Assignment {
+export interface ProductSetRef {
   readonly name: string;
   readonly hash: string;
 }
@@ -17,7 +16,7 @@ export interface DeclaredDevice {
   readonly name: string;
   readonly androidId: string;
   /** Its own, or else its account's. */
-  readonly productSet?: Assignment;
+  readonly productSet?: ProductSetRef;
 }
 
 export interface DirectoryProfile {
@@ -39,7 +38,7 @@ export interface DeclaredAccount {
   readonly email?: string;
   /** Only in `manage` mode. */
   readonly profile?: DirectoryProfile;
-  readonly productSet?: Assignment;
+  readonly productSet?: ProductSetRef;
   /** Absent for an open account. */
   readonly devices?: readonly DeclaredDevice[];
 }
@@ -65,11 +64,11 @@ export interface DirectorySettings {
 }
 
 /** All that a manifest says, resolved. */
-export interface Desired {
+export interface DeclaredState {
   readonly enterprise: EnterpriseSettings;
   readonly guards: Guards;
   readonly directory?: DirectorySettings;
-  readonly productSets: ReadonlyMap<string, Assignment>;
+  readonly productSets: ReadonlyMap<string, ProductSetRef>;
   /** By hash. */
   readonly policies: ReadonlyMap<string, Policy>;
   /** Sorted by name. */
@@ -90,35 +89,11 @@ export interface DeclaredRoster {
   readonly ignored: readonly string[];
 }
 
-/** An open account with no product set leaves its devices alone, so they need not be read. */
-export function managesDevices(account: DeclaredAccount): boolean {
-  return account.type === "google" || account.productSet !== undefined || account.devices !== undefined;
+export interface PasswordHash {
+  readonly hashFunction: "MD5" | "SHA-1" | "crypt";
+  readonly hash: string;
 }
 
-/** What one account's declaration asks for a device that Play lists under it. */
-export interface DeviceWish {
-  readonly declared?: DeclaredDevice;
-  readonly productSet?: Assignment;
-  readonly isLockOut: boolean;
-}
-
-export function wishFor(account: DeclaredAccount, androidId: string): DeviceWish {
-  if (!account.devices) return { productSet: account.productSet, isLockOut: false };
-  const declared = findDevice(account.devices, androidId);
-  return { declared, productSet: declared?.productSet, isLockOut: !declared };
-}
-
-export function policyHashesOf(account: DeclaredAccount | null | undefined): string[] {
-  const holders = account?.devices ?? (account ? [account] : []);
-  return holders.flatMap((holder) => holder.productSet?.hash ?? []);
-}
-
-export function policyByHash(policies: ReadonlyMap<string, Policy>, hash: string): Policy {
-  const policy = policies.get(hash);
-  if (!policy) throw new Error(`no policy has the hash ${hash}`);
-  return policy;
-}
-
-export function policiesUsedBy(accounts: readonly (DeclaredAccount | undefined)[], desired: Desired): Policy[] {
-  return [...new Set(accounts.flatMap(policyHashesOf))].map((hash) => policyByHash(desired.policies, hash));
+export interface DirectoryPatch extends Partial<DirectoryProfile> {
+  readonly email?: string;
 }

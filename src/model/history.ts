@@ -1,4 +1,4 @@
-import type { Change, FieldChange } from "./plan.js";
+import type { Change, FieldChange } from "./report.js";
 
 /** One command that wrote to the store. */
 export interface Run {
@@ -12,7 +12,7 @@ export interface Run {
 }
 
 /** One thing that happened to an account. `action` is a change's, or `token`, `renew`, `revoke` and the like. */
-export interface Happening {
+export interface AccountEvent {
   readonly kind: Change["kind"];
   readonly action: string;
   readonly account: string;
@@ -25,7 +25,7 @@ export interface Happening {
   readonly note?: string;
 }
 
-export interface HistoryEntry extends Happening {
+export interface HistoryEntry extends AccountEvent {
   readonly at: string;
   readonly command: string;
   readonly actor: string;
@@ -51,17 +51,17 @@ export interface HistoryRow {
 export function historyRow(
   run: Run,
   account: Pick<HistoryRow, "lineage" | "userId" | "identifier">,
-  happening: Happening,
+  event: AccountEvent,
 ): HistoryRow {
   return {
     runId: run.id,
     at: new Date().toISOString(),
-    account: happening.account,
+    account: event.account,
     lineage: account.lineage,
-    action: happening.action,
-    androidId: happening.androidId ?? null,
+    action: event.action,
+    androidId: event.androidId ?? null,
     userId: account.userId,
     identifier: account.identifier,
-    detail: JSON.stringify(happening),
+    detail: JSON.stringify(event),
   };
 }

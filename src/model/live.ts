@@ -1,6 +1,5 @@
-import type { AccountType, DeclaredAccount } from "./declared.js";
+import type { AccountType } from "./declared.js";
 import type { Policy } from "./policy.js";
-import type { StoredAccount } from "./stored.js";
 
 export interface PlayUser {
   readonly id: string;
@@ -48,17 +47,6 @@ export interface LiveAccount {
   /** The declared address leads to this person, but is not their primary one. */
   readonly isAlias?: boolean;
   readonly devices?: readonly LiveDevice[];
-}
-
-/** One account's three sides. Without `live` it was not read, and is taken to be as last applied. */
-export interface Subject {
-  readonly declared?: DeclaredAccount;
-  readonly stored?: StoredAccount;
-  readonly live?: LiveAccount;
-}
-
-export function nameOf(subject: Subject): string {
-  return subject.declared?.name ?? subject.stored?.name ?? "";
 }
 
 /** One key of an app's restrictions schema. */

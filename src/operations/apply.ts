@@ -1,19 +1,20 @@
-import { execute, lockLostError } from "../apply/execute.js";
-import type { PlanFile } from "../formats/plan-file.js";
+import { execute, lockLostError } from "../engine/apply/execute.js";
+import { review } from "../engine/plan/review.js";
+import type { PlanFile } from "../engine/plan-file.js";
+import { type Prepared, type PrepareInput, prepare } from "../engine/prepare.js";
 import type { GoogleWriter } from "../google/ports.js";
-import { gitCommitOf } from "../local/actor.js";
-import { once } from "../model/collections.js";
-import { EmmctlError, interrupted } from "../model/errors.js";
-import { withStoredNames } from "../model/former-names.js";
-import { sha256 } from "../model/identifier.js";
-import type { Report } from "../model/plan.js";
-import { hashPolicy, lockOutPolicy } from "../model/policy.js";
-import { newDigestKey, Secrets } from "../model/secrets.js";
-import { review } from "../plan/review.js";
-import type { Session } from "../session/session.js";
+import { withStoredNames } from "../identity/former-names.js";
+import type { Report } from "../model/report.js";
+import { hashPolicy } from "../policy/hash.js";
+import { lockOutPolicy } from "../policy/layers.js";
+import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Store } from "../store/store.js";
+import { once } from "../util/collections.js";
+import { EmmctlError, interrupted } from "../util/errors.js";
+import { sha256 } from "../util/hash.js";
 import { type CompareOptions, commonInput, type Declarations } from "./plan.js";
-import { type Prepared, type PrepareInput, prepare } from "./prepare.js";
+import { gitCommitOf } from "./session/actor.js";
+import type { Session } from "./session/session.js";
 
 export interface ApplyOptions extends CompareOptions {
   /** Is shown the plan before the first write, unless it is blocked or empty. False cancels. Default: go ahead. */
@@ -48,15 +49,15 @@ export async function apply(
     options.signal?.addEventListener("abort", interrupt);
     if (options.signal?.aborted) interrupt();
     try {
-      const directoryScope = common.desired.directory?.mode === "manage" ? "write" : "read";
+      const directoryScope = common.declaredState.directory?.mode === "manage" ? "write" : "read";
       const google = once(() => session.google({ onEvent: options.onEvent, signal: stop.signal, directoryScope }));
-      const applied = await store.load();
-      if (saved) await savedPlans?.requireSameStore(saved, store, applied);
+      const appliedState = await store.load();
+      if (saved) await savedPlans?.requireSameStore(saved, store, appliedState);
       const reviewed = saved && { ...saved.basis, changes: saved.plan.changes };
       const input = {
         ...common,
-        desired: withStoredNames(common.desired, applied.accounts),
-        applied,
+        declaredState: withStoredNames(common.declaredState, appliedState.accounts),
+        appliedState,
         google,
         reviewed,
       };
@@ -100,7 +101,7 @@ async function approve(
     ...review(planned.work, planned.fingerprinting),
     isKeyed: planned.fingerprinting.secrets !== undefined,
   };
-  const again = await prepare({ ...input, applied: await store.load(), reviewed });
+  const again = await prepare({ ...input, appliedState: await store.load(), reviewed });
   if (again.report.blockers[0])
     throw new EmmctlError("stale-plan", `The plan is now blocked. ${again.report.blockers[0].message}`);
   return again;
@@ -108,18 +109,18 @@ async function approve(
 
 async function carryOut(
   session: Session,
-  { desired, env, passwords, onEvent }: PrepareInput,
+  { declaredState, env, passwords, onEvent }: PrepareInput,
   { work }: Prepared,
   saved: PlanFile | undefined,
   { store, stop, lockLost, google }: Locked,
 ): Promise<Pick<Report, "changes" | "stopped">> {
-  const lockOut = lockOutPolicy(desired.enterprise.ignoreApps);
-  const policies = new Map([...desired.policies, [hashPolicy(lockOut), lockOut]]);
-  const saltDigest = sha256(desired.enterprise.identifierSalt);
+  const lockOut = lockOutPolicy(declaredState.enterprise.ignoreApps);
+  const policies = new Map([...declaredState.policies, [hashPolicy(lockOut), lockOut]]);
+  const saltDigest = sha256(declaredState.enterprise.identifierSalt);
   const gitCommit = saved?.basis.gitCommit ?? gitCommitOf(session.settings.folder ?? ".", env);
   const run = { ...session.newRun("apply"), gitCommit, planId: saved?.checksum ?? null };
   const { digestKey } = await store.register(saltDigest, newDigestKey());
-  await store.commit({ run, policies, settings: { guards: desired.guards, saltDigest } });
+  await store.commit({ run, policies, settings: { guards: declaredState.guards, saltDigest } });
   const secrets = new Secrets(digestKey, env, passwords);
   return execute({ work, google: await google(), store, secrets, policies, run, stop, lockLost, onEvent });
 }

@@ -1,14 +1,14 @@
-import type { Desired } from "../model/declared.js";
-import { EmmctlError } from "../model/errors.js";
+import { compare } from "../engine/plan/compare.js";
+import { asLastApplied, driftOf } from "../engine/plan/last-applied.js";
+import { selectTargets } from "../engine/plan/scope.js";
+import { others } from "../engine/prepare.js";
+import { confirmAccess, refresh } from "../engine/refresh/refresh.js";
+import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
-import type { Report } from "../model/plan.js";
-import { Secrets } from "../model/secrets.js";
-import { asLastApplied, driftOf } from "../plan/drift.js";
-import { compare } from "../plan/planner.js";
-import { selectTargets } from "../plan/scope.js";
-import { confirmAccess, refresh } from "../refresh/refresh.js";
-import type { Session } from "../session/session.js";
-import { others } from "./prepare.js";
+import type { Report } from "../model/report.js";
+import { Secrets } from "../policy/secrets.js";
+import { EmmctlError } from "../util/errors.js";
+import type { Session } from "./session/session.js";
 
 export interface DriftOptions extends RunOptions {
   /** Only the accounts whose names match one of these. `*` and `?` are wild. */
@@ -17,31 +17,31 @@ export interface DriftOptions extends RunOptions {
   readonly reveal?: boolean;
 }
 
-export async function drift(session: Session, manifest: Desired, options: DriftOptions): Promise<Report> {
+export async function drift(session: Session, manifest: DeclaredState, options: DriftOptions): Promise<Report> {
   session.requireCredentials();
   const store = await session.store("read", options);
-  const applied = await store.load();
-  if (!applied.enterprise) {
+  const appliedState = await store.load();
+  if (!appliedState.enterprise) {
     throw new EmmctlError(
       "wrong-store",
       `The store (${store.description}) has never seen ${manifest.enterprise.id}, so there is nothing to compare with. ` +
         "Check EMMCTL_DATABASE_URL, or apply first.",
     );
   }
-  const { desired, subjects: all } = asLastApplied(manifest, applied);
+  const { declaredState, accountSides: all } = asLastApplied(manifest, appliedState);
   const targeted = selectTargets(all, options.targets ?? []);
   const google = await session.google({ ...options, directoryScope: "read" });
-  const subjects = await refresh(google, targeted, applied, {
+  const accountSides = await refresh(google, targeted, appliedState, {
     ...options,
-    directory: desired.directory,
+    directory: declaredState.directory,
     shouldRead: () => true,
   });
-  await confirmAccess(google, subjects);
-  const secrets = new Secrets(applied.enterprise.digestKey, {});
+  await confirmAccess(google, accountSides);
+  const secrets = new Secrets(appliedState.enterprise.digestKey, {});
   const { work, waiting, warnings, errors } = compare({
-    desired,
-    applied,
-    subjects,
+    declaredState,
+    appliedState,
+    accountSides,
     untargeted: others(all, targeted),
     secrets,
     reveal: options.reveal,
@@ -51,7 +51,7 @@ export async function drift(session: Session, manifest: Desired, options: DriftO
   if (fault) throw new EmmctlError(fault.code, fault.message);
   return {
     format: 1,
-    enterprise: desired.enterprise.id,
+    enterprise: declaredState.enterprise.id,
     changes: driftOf(work),
     waiting,
     blockers: [],

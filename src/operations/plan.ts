@@ -1,11 +1,11 @@
-import { once } from "../model/collections.js";
-import type { Desired } from "../model/declared.js";
-import { EmmctlError } from "../model/errors.js";
+import { type PrepareInput, prepare, type RefreshMode } from "../engine/prepare.js";
+import { withStoredNames } from "../identity/former-names.js";
+import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
-import { withStoredNames } from "../model/former-names.js";
-import type { Notice, Report } from "../model/plan.js";
-import type { Session } from "../session/session.js";
-import { type PrepareInput, prepare, type RefreshMode } from "./prepare.js";
+import type { Notice, Report } from "../model/report.js";
+import { once } from "../util/collections.js";
+import { EmmctlError } from "../util/errors.js";
+import type { Session } from "./session/session.js";
 
 /** What `plan` and `apply` have in common. */
 export interface CompareOptions extends RunOptions {
@@ -27,7 +27,7 @@ export interface PlanOptions extends CompareOptions {
 }
 
 export interface Declarations {
-  readonly desired: Desired;
+  readonly declaredState: DeclaredState;
   readonly warnings: readonly Notice[];
 }
 
@@ -37,12 +37,12 @@ export async function plan(session: Session, declarations: Declarations, options
   }
   if (options.refresh !== "none") session.requireCredentials();
   const common = await commonInput(session, declarations, options);
-  const applied = await (await session.store("read", options)).load();
+  const appliedState = await (await session.store("read", options)).load();
   const google = once(() => session.google({ ...options, directoryScope: "read" }));
   const input = {
     ...common,
-    desired: withStoredNames(common.desired, applied.accounts),
-    applied,
+    declaredState: withStoredNames(common.declaredState, appliedState.accounts),
+    appliedState,
     google,
     reveal: options.reveal,
   };
@@ -54,20 +54,20 @@ export async function plan(session: Session, declarations: Declarations, options
 
 export async function commonInput(
   { settings }: Session,
-  { desired, warnings }: Declarations,
+  { declaredState, warnings }: Declarations,
   options: CompareOptions,
-): Promise<Omit<PrepareInput, "applied" | "google">> {
-  if (options.passwords !== undefined && desired.directory?.mode !== "manage") {
+): Promise<Omit<PrepareInput, "appliedState" | "google">> {
+  if (options.passwords !== undefined && declaredState.directory?.mode !== "manage") {
     throw new EmmctlError("usage", "--passwords needs a manifest with directory.mode: manage.");
   }
   return {
-    desired,
+    declaredState,
     manifestWarnings: warnings,
     env: settings.env,
     passwords:
       options.passwords === undefined
         ? undefined
-        : (await import("../manifest/passwords.js")).readPasswords(options.passwords),
+        : (await import("../manifest/csv/passwords.js")).readPasswords(options.passwords),
     refresh: options.refresh ?? "all",
     targets: options.targets ?? [],
     allowRemovals: options.allowRemovals ?? 0,

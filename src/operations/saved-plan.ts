@@ -1,14 +1,14 @@
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
-import { type PlanContent, type PlanFile, writePlanFile } from "../formats/plan-file.js";
-import { gitCommitOf } from "../local/actor.js";
-import type { Desired } from "../model/declared.js";
-import { EmmctlError, fileError } from "../model/errors.js";
-import type { Applied } from "../model/stored.js";
-import { review } from "../plan/review.js";
-import type { Settings } from "../session/settings.js";
+import { review } from "../engine/plan/review.js";
+import { type PlanContent, type PlanFile, writePlanFile } from "../engine/plan-file.js";
+import { type Prepared, type PrepareInput, staleError } from "../engine/prepare.js";
+import type { AppliedState } from "../model/applied.js";
+import type { DeclaredState } from "../model/declared.js";
 import type { Store } from "../store/store.js";
-import { type Prepared, type PrepareInput, staleError } from "./prepare.js";
+import { EmmctlError, fileError } from "../util/errors.js";
+import { gitCommitOf } from "./session/actor.js";
+import type { Settings } from "./session/settings.js";
 
 type Basis = PlanContent["basis"];
 
@@ -24,13 +24,13 @@ export function savePlan(
     if (wasPlan) rmSync(path);
     return;
   }
-  const { enterprise, guards, directory, policies, accounts } = input.desired;
+  const { enterprise, guards, directory, policies, accounts } = input.declaredState;
   const { seen, accounts: touched } = review(work, fingerprinting);
   const folder = settings.folder ?? ".";
   writePlanFile(path, {
     plan: report,
     basis: {
-      revision: input.applied.enterprise?.revision ?? null,
+      revision: input.appliedState.enterprise?.revision ?? null,
       isKeyed: fingerprinting.secrets !== undefined,
       world: worldOf(settings),
       checksProducts: input.refresh !== "none",
@@ -82,7 +82,7 @@ export function manifestFolderOf({ basis: { manifestFolder } }: PlanFile, planPa
   return join(manifestFolder.from === "cwd" ? "." : dirname(planPath), manifestFolder.path);
 }
 
-export function desiredOf({ desired }: PlanFile): Desired {
+export function declaredStateOf({ desired }: PlanFile): DeclaredState {
   return { ...desired, policies: new Map(desired.policies), productSets: new Map() };
 }
 
@@ -93,9 +93,13 @@ export function requireSameWorld({ basis }: PlanFile, settings: Settings): void 
   throw new EmmctlError("stale-plan", `The plan was made ${WORLDS[basis.world]}, and must be applied the same way.`);
 }
 
-export async function requireSameStore({ basis, checksum }: PlanFile, store: Store, applied: Applied): Promise<void> {
-  const revision = applied.enterprise?.revision ?? null;
-  if (revision === basis.revision && (applied.enterprise || !basis.isKeyed)) return;
+export async function requireSameStore(
+  { basis, checksum }: PlanFile,
+  store: Store,
+  appliedState: AppliedState,
+): Promise<void> {
+  const revision = appliedState.enterprise?.revision ?? null;
+  if (revision === basis.revision && (appliedState.enterprise || !basis.isKeyed)) return;
   const runs = await store.runs(revision, checksum);
   const same = runs.find((run) => run.planId === checksum);
   const latest = runs.find((run) => run.id === revision);

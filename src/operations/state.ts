@@ -1,7 +1,7 @@
-import { formatState, readStateFile } from "../formats/state-file.js";
-import { EmmctlError } from "../model/errors.js";
-import { quote } from "../model/text.js";
-import type { Session } from "../session/session.js";
+import { formatState, readStateFile } from "../store/export-file.js";
+import { EmmctlError } from "../util/errors.js";
+import { quote } from "../util/text.js";
+import type { Session } from "./session/session.js";
 
 export async function exportState(session: Session): Promise<string> {
   const { enterpriseId } = session.settings;

@@ -1,3 +1,4 @@
+import { seededRandom } from "../util/random.js";
 /**
  * - `rateLimit`: 429 from Play, and the Directory's 403.
  * - `reset`: the connection drops before the effect. `lostReply`: after it.
@@ -20,11 +21,7 @@ export type Fault = (typeof FAULTS)[number];
 
 /** Fails about `rate` of the calls, the same ones for the same seed. */
 export function randomFaults(rate: number, kinds: readonly Fault[], seed: number): () => Fault | undefined {
-  let state = seed >>> 0;
-  const random = (): number => {
-    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
-    return state / 2 ** 32;
-  };
+  const random = seededRandom(seed);
   return () => (random() < rate ? kinds[Math.floor(random() * kinds.length)] : undefined);
 }
 

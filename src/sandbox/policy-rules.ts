@@ -1,4 +1,4 @@
-import { isRecord } from "../model/collections.js";
+import { isRecord } from "../util/collections.js";
 import { invalid } from "./api.js";
 import type { PolicyRecord } from "./records.js";
 import type { World } from "./world.js";

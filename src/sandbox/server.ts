@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import { isRecord, parseJson } from "../model/collections.js";
+import { isRecord, parseJson } from "../util/collections.js";
 import { act } from "./actions.js";
 import { invalid, notFound, Refusal, type Route } from "./api.js";
 import { DIRECTORY_ROUTES } from "./directory-routes.js";

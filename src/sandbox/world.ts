@@ -1,11 +1,11 @@
 import { appendFileSync, closeSync, existsSync, openSync, readFileSync } from "node:fs";
-import { writeWhole } from "../local/files.js";
-import { parseJson } from "../model/collections.js";
+import { parseJson } from "../util/collections.js";
+import { writeWhole } from "../util/files.js";
 import { Devices, PersonRecord, PolicyRecord, Restrictions, reader, Texts, UserRecord } from "./records.js";
 import { SWITCHES, type SwitchName } from "./switches.js";
 
 /** A table whose readers can be shown the value from before the last write. */
-class Shelf<Value> {
+class RecordMap<Value> {
   readonly #values = new Map<string, Value>();
   readonly #stale = new Map<string, Value | undefined>();
 
@@ -48,7 +48,7 @@ class Shelf<Value> {
     this.#put(key, this.decode(data));
   }
 
-  settle(): void {
+  showAllWrites(): void {
     this.#stale.clear();
   }
 
@@ -60,16 +60,16 @@ class Shelf<Value> {
 
 /** All that the sandbox knows. Play's keys begin with the enterprise; the Directory is one for all. */
 export class World {
-  readonly users = new Shelf("users", reader(UserRecord), this);
-  readonly userIds = new Shelf("userIds", reader(Texts), this);
-  readonly devices = new Shelf("devices", reader(Devices), this);
-  readonly policies = new Shelf("policies", reader(PolicyRecord), this);
-  readonly people = new Shelf("people", reader(PersonRecord), this);
-  readonly addresses = new Shelf("addresses", reader(Texts), this);
-  readonly schemas = new Shelf("schemas", reader(Restrictions), this);
+  readonly users = new RecordMap("users", reader(UserRecord), this);
+  readonly userIds = new RecordMap("userIds", reader(Texts), this);
+  readonly devices = new RecordMap("devices", reader(Devices), this);
+  readonly policies = new RecordMap("policies", reader(PolicyRecord), this);
+  readonly people = new RecordMap("people", reader(PersonRecord), this);
+  readonly addresses = new RecordMap("addresses", reader(Texts), this);
+  readonly schemas = new RecordMap("schemas", reader(Restrictions), this);
   /** Switches, and single facts such as `unpublished/PACKAGE`. */
-  readonly facts = new Shelf("facts", reader(Texts), this);
-  readonly #shelves = [
+  readonly facts = new RecordMap("facts", reader(Texts), this);
+  readonly #maps = [
     this.users,
     this.userIds,
     this.devices,
@@ -86,11 +86,10 @@ export class World {
     if (path === undefined) return;
     for (const line of existsSync(path) ? readFileSync(path, "utf8").split("\n") : []) {
       const entry = parseJson(line);
-      if (Array.isArray(entry))
-        this.#shelves.find(({ name }) => name === entry[0])?.restore(String(entry[1]), entry[2]);
+      if (Array.isArray(entry)) this.#maps.find(({ name }) => name === entry[0])?.restore(String(entry[1]), entry[2]);
     }
-    const lines = this.#shelves.flatMap((shelf) =>
-      [...shelf.entries()].map((entry) => `${JSON.stringify([shelf.name, ...entry])}\n`),
+    const lines = this.#maps.flatMap((map) =>
+      [...map.entries()].map((entry) => `${JSON.stringify([map.name, ...entry])}\n`),
     );
     writeWhole(path, lines.join(""));
     this.#file = openSync(path, "a");
@@ -121,8 +120,8 @@ export class World {
   }
 
   /** Makes every write visible. */
-  settle(): void {
-    for (const shelf of this.#shelves) shelf.settle();
+  showAllWrites(): void {
+    for (const map of this.#maps) map.showAllWrites();
   }
 
   close(): void {

@@ -1,11 +1,11 @@
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { PGlite } from "@electric-sql/pglite";
-import { makeStateFolder } from "../local/files.js";
-import { tryLockFolder } from "../local/folder-lock.js";
-import { type LockOptions, waitForLock } from "../local/wait-for.js";
+import { makeStateFolder } from "../util/files.js";
 import type { Database, HeldLock, Queries } from "./database.js";
+import { tryLockFolder } from "./folder-lock.js";
 import { storeError } from "./store-error.js";
+import { type LockOptions, waitForLock } from "./wait-for-lock.js";
 
 const ADVICE = "If its folder is damaged, move it away and restore the last `state export`.";
 

@@ -1,4 +1,4 @@
-import { EmmctlError } from "../model/errors.js";
+import { EmmctlError } from "../util/errors.js";
 import type { Database, Queries } from "./database.js";
 
 /** A released migration never changes: add another. */

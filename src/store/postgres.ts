@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
-import { EmmctlError } from "../model/errors.js";
-import { sha256 } from "../model/identifier.js";
+import { EmmctlError } from "../util/errors.js";
+import { sha256 } from "../util/hash.js";
 import { BEGIN, type Database, type HeldLock, type Queries } from "./database.js";
 import { storeError } from "./store-error.js";
 

@@ -1,4 +1,4 @@
-import { codeOf, EmmctlError, messageOf } from "../model/errors.js";
+import { codeOf, EmmctlError, messageOf } from "../util/errors.js";
 
 const ADVICE = new Map([
   ["42501", "Grant the role the rights that docs/gitops.md lists."],

@@ -1,22 +1,22 @@
-import { type LockOptions, waitForLock } from "../local/wait-for.js";
 import { deviceKey } from "../model/android-id.js";
-import { groupBy } from "../model/collections.js";
-import { EmmctlError } from "../model/errors.js";
-import type { Happening, HistoryEntry, HistoryRow, Run } from "../model/history.js";
+import type { AccountRow, AppliedState, DeviceRow, EnterpriseRow, Revocation } from "../model/applied.js";
+import type { AccountEvent, HistoryEntry, HistoryRow, Run } from "../model/history.js";
 import type { Policy } from "../model/policy.js";
-import type { Applied, Revocation, StoredAccount, StoredDevice, StoredEnterprise } from "../model/stored.js";
-import { compareText } from "../model/text.js";
+import { groupBy } from "../util/collections.js";
+import { EmmctlError } from "../util/errors.js";
+import { compareText } from "../util/text.js";
 import type { Database, HeldLock, Queries } from "./database.js";
 import { MIGRATIONS, type Migrated, migrate, schemaVersion } from "./migrations.js";
 import { ACCOUNTS, CHANGES, DEVICES, ENTERPRISES, POLICIES, type PolicyRow, REVOCATIONS, RUNS } from "./tables.js";
+import { type LockOptions, waitForLock } from "./wait-for-lock.js";
 import { type Writes, write } from "./writes.js";
 
 /** All rows of one enterprise. */
 export interface Dump {
-  readonly settings: StoredEnterprise;
-  readonly accounts: readonly StoredAccount[];
+  readonly settings: EnterpriseRow;
+  readonly accounts: readonly AccountRow[];
   readonly policies: readonly PolicyRow[];
-  readonly devices: readonly StoredDevice[];
+  readonly devices: readonly DeviceRow[];
   readonly revocations: readonly Revocation[];
   readonly runs: readonly Run[];
   readonly changes: readonly HistoryRow[];
@@ -30,7 +30,7 @@ interface AccountQuery {
   readonly key?: string;
 }
 
-const EMPTY: Applied = { accounts: [], devices: new Map(), policies: new Map(), revocations: [] };
+const EMPTY: AppliedState = { accounts: [], devices: new Map(), policies: new Map(), revocations: [] };
 
 /** One enterprise's part of the store. Without a database it is empty, and can only be read. */
 export class Store {
@@ -50,7 +50,7 @@ export class Store {
     return "query" in this.source;
   }
 
-  load(): Promise<Applied> {
+  load(): Promise<AppliedState> {
     return this.#read(EMPTY, async (queries, settings) => {
       const policies = await POLICIES.select(queries, this.enterprise);
       return {
@@ -61,7 +61,7 @@ export class Store {
   }
 
   /** The matching accounts and all that share their names, without policies. */
-  find({ name, userId, androidId, key }: AccountQuery): Promise<Applied> {
+  find({ name, userId, androidId, key }: AccountQuery): Promise<AppliedState> {
     return this.#read(EMPTY, async (queries, settings) => {
       const digits = androidId === undefined ? null : deviceKey(androidId).replace(/^0$/, "");
       const accounts = await ACCOUNTS.select(
@@ -98,13 +98,13 @@ export class Store {
         (run) => run.id,
       );
       return rows.flatMap(({ runId, at, userId, identifier, detail }) => {
-        const happening: Happening = JSON.parse(detail);
+        const event: AccountEvent = JSON.parse(detail);
         return (runs.get(runId) ?? []).map(({ command, actor, gitCommit }) => ({
           at,
           actor,
           command,
           gitCommit,
-          ...happening,
+          ...event,
           userId,
           accountIdentifier: identifier,
         }));
@@ -163,7 +163,7 @@ export class Store {
   }
 
   /** Notes the enterprise unless it is there already, and returns what the store has of it. */
-  async register(saltDigest: string, digestKey: string): Promise<StoredEnterprise> {
+  async register(saltDigest: string, digestKey: string): Promise<EnterpriseRow> {
     await this.migrate();
     const fresh = { standIn: this.standIn, saltDigest, digestKey, revision: null, guards: null };
     await ENTERPRISES.insertMissing(this.#database, this.enterprise, [fresh]);
@@ -213,7 +213,7 @@ export class Store {
 
   async #read<Result>(
     whenUnseen: Result,
-    work: (queries: Queries, settings: StoredEnterprise) => Promise<Result>,
+    work: (queries: Queries, settings: EnterpriseRow) => Promise<Result>,
   ): Promise<Result> {
     if (!("query" in this.source)) return whenUnseen;
     return this.source.transaction("read", async (queries) => {
@@ -231,11 +231,11 @@ export class Store {
 
   async #withDevices(
     queries: Queries,
-    enterprise: StoredEnterprise,
-    accounts: StoredAccount[],
+    enterprise: EnterpriseRow,
+    accounts: AccountRow[],
     filter: string,
     params: readonly unknown[] = [],
-  ): Promise<Applied> {
+  ): Promise<AppliedState> {
     const devices = await DEVICES.select(queries, this.enterprise, filter, params);
     return {
       ...EMPTY,
@@ -249,14 +249,14 @@ export class Store {
     };
   }
 
-  async #settings(queries: Queries): Promise<StoredEnterprise | undefined> {
+  async #settings(queries: Queries): Promise<EnterpriseRow | undefined> {
     const [settings] = await ENTERPRISES.select(queries, this.enterprise);
     if (settings) this.#requireSameWorld(settings, `The store (${this.description})`);
     return settings;
   }
 
   /** Every account of one world would read as gone in the other. */
-  #requireSameWorld({ standIn }: StoredEnterprise, subject: string): void {
+  #requireSameWorld({ standIn }: EnterpriseRow, subject: string): void {
     if (standIn === this.standIn) return;
     const world = (isStandIn: boolean): string => (isStandIn ? "a stand-in on loopback" : "Google");
     throw new EmmctlError(

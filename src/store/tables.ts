@@ -1,5 +1,5 @@
+import type { AccountRow, DeviceRow, EnterpriseRow, Revocation } from "../model/applied.js";
 import type { HistoryRow, Run } from "../model/history.js";
-import type { Revocation, StoredAccount, StoredDevice, StoredEnterprise } from "../model/stored.js";
 import type { Queries } from "./database.js";
 
 type SqlType = "text" | "integer" | "boolean" | "json" | "jsonb";
@@ -73,13 +73,13 @@ export class Table<Row extends object> {
   }
 }
 
-export const ENTERPRISES = new Table<StoredEnterprise>(
+export const ENTERPRISES = new Table<EnterpriseRow>(
   "enterprises",
   { standIn: "boolean", saltDigest: "text", digestKey: "text", revision: "text", guards: "jsonb" },
   [],
 );
 
-export const ACCOUNTS = new Table<StoredAccount>(
+export const ACCOUNTS = new Table<AccountRow>(
   "accounts",
   {
     key: "text",
@@ -107,7 +107,7 @@ export const ACCOUNTS = new Table<StoredAccount>(
   ["key"],
 );
 
-export const DEVICES = new Table<StoredDevice>(
+export const DEVICES = new Table<DeviceRow>(
   "devices",
   {
     accountKey: "text",

@@ -1,7 +1,7 @@
+import type { AccountRow, DeviceRow, Revocation } from "../model/applied.js";
 import type { Guards } from "../model/declared.js";
 import type { HistoryRow, Run } from "../model/history.js";
 import type { Policy } from "../model/policy.js";
-import type { Revocation, StoredAccount, StoredDevice } from "../model/stored.js";
 import type { Queries } from "./database.js";
 import { ACCOUNTS, CHANGES, DEVICES, POLICIES, REVOCATIONS, RUNS } from "./tables.js";
 
@@ -9,16 +9,16 @@ import { ACCOUNTS, CHANGES, DEVICES, POLICIES, REVOCATIONS, RUNS } from "./table
 export interface Writes {
   readonly run?: Run;
   readonly policies?: ReadonlyMap<string, Policy>;
-  readonly accounts?: readonly StoredAccount[];
+  readonly accounts?: readonly AccountRow[];
   /** Written only where no row has the key, for those who hold no lock. */
-  readonly accountsIfAbsent?: readonly StoredAccount[];
+  readonly accountsIfAbsent?: readonly AccountRow[];
   /** Sets the `userId` alone, for the same reason. */
-  readonly userIds?: readonly StoredAccount[];
-  readonly droppedAccounts?: readonly StoredAccount[];
+  readonly userIds?: readonly AccountRow[];
+  readonly droppedAccounts?: readonly AccountRow[];
   /** Keys of accounts that were made anew, whose old devices mean nothing now. */
   readonly clearedDevices?: readonly string[];
-  readonly devices?: readonly StoredDevice[];
-  readonly droppedDevices?: readonly StoredDevice[];
+  readonly devices?: readonly DeviceRow[];
+  readonly droppedDevices?: readonly DeviceRow[];
   readonly revocations?: readonly Revocation[];
   readonly droppedRevocations?: readonly Revocation[];
   readonly history?: readonly HistoryRow[];

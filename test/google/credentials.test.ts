@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { directoryCredentials, playCredentials } from "../../src/google/credentials.js";
+import { directoryCredentials, playCredentials } from "../../src/google/http/credentials.js";
+import { Tokens } from "../../src/google/http/tokens.js";
 import { readPolicy } from "../../src/google/read-policy.js";
-import { Tokens } from "../../src/google/tokens.js";
 import { scratch } from "../support/cli.js";
 import { federated, serviceAccountKey } from "../support/credentials.js";
 import { fleet } from "../support/fleet.js";

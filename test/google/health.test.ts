@@ -1,13 +1,13 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { Health } from "../../src/google/health.js";
-import { PATIENT } from "../../src/google/retry-policy.js";
+import { Health } from "../../src/google/http/health.js";
+import { UNATTENDED_RETRIES } from "../../src/google/http/retry-policy.js";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 /** The second at which the service counts as down, when a call ends every `step` seconds, on a simulated clock. */
 function downAfter(outcomeAt, step = 1) {
-  const health = new Health(PATIENT.silenceMs);
+  const health = new Health(UNATTENDED_RETRIES.silenceMs);
   for (let second = step; second <= 600; second += step) {
     const startedAt = performance.now();
     vi.advanceTimersByTime(step * 1000);
@@ -20,7 +20,7 @@ function downAfter(outcomeAt, step = 1) {
 
 test("a service that only fails is given up within about a minute, however many calls are queued", () => {
   expect(downAfter(() => ({ kind: "fault" }))).toBe(41);
-  expect(downAfter(() => ({ kind: "unreachable" }), PATIENT.timeoutMs / 1000)).toBe(45);
+  expect(downAfter(() => ({ kind: "unreachable" }), UNATTENDED_RETRIES.timeoutMs / 1000)).toBe(45);
   expect(downAfter(() => ({ kind: "rateLimited" }))).toBe(65);
 });
 

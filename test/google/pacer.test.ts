@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { Pacer } from "../../src/google/pacer.js";
-import { backoffMs, PATIENT, retryAfterMs } from "../../src/google/retry-policy.js";
+import { Pacer } from "../../src/google/http/pacer.js";
+import { backoffMs, retryAfterMs, UNATTENDED_RETRIES } from "../../src/google/http/retry-policy.js";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -61,7 +61,7 @@ test("a rate limit waits 2, 4 and 8 s, each give or take half", () => {
     [2, 4000],
     [3, 8000],
   ]) {
-    const waits = Array.from({ length: 200 }, () => backoffMs(PATIENT, failures, true));
+    const waits = Array.from({ length: 200 }, () => backoffMs(UNATTENDED_RETRIES, failures, true));
     expect([Math.min(...waits) >= ms / 2, Math.max(...waits) <= ms * 1.5, new Set(waits).size > 100]).toEqual([
       true,
       true,

@@ -13,7 +13,7 @@ accounts:
   ben: {}
 `;
 const CLEAN = HEAD + BODY;
-const desiredOf = (content) => load({ "m.yaml": content }).desired;
+const desiredOf = (content) => load({ "m.yaml": content }).declaredState;
 
 test.each([
   ["a byte-order mark", `\ufeff${CLEAN}`],
@@ -41,7 +41,7 @@ test("unquoted text keeps its spelling wherever text is expected", () => {
     maintenanceWindow: { start: 02:30, duration: 3h }
     apps: { a.b: { tracks: [0471, 1e3], config: { list: [01, true], n: -2147483648, on: true, word: no, time: 12:30, 010: x } } }
 accounts:
-  007: { productSet: 1.10, displayName: true, identifier: 1e5, renamedFrom: 0x10, devices: { 1: { androidId: 12e4567890123456 }, 2: { androidId: 9234567890123457 } } }`).desired;
+  007: { productSet: 1.10, displayName: true, identifier: 1e5, renamedFrom: 0x10, devices: { 1: { androidId: 12e4567890123456 }, 2: { androidId: 9234567890123457 } } }`).declaredState;
   expect(accounts).toMatchObject([
     {
       name: "007",
@@ -67,7 +67,7 @@ accounts:
 test("__proto__ and constructor are just names, everywhere", () => {
   const { accounts, policies } =
     load(`productSets: { __proto__: { apps: { a.b: { config: { __proto__: 1, constructor: { env: x } } } } } }
-accounts: { constructor: { productSet: __proto__, devices: { __proto__: { androidId: a1 } } } }`).desired;
+accounts: { constructor: { productSet: __proto__, devices: { __proto__: { androidId: a1 } } } }`).declaredState;
   expect(accounts).toMatchObject([
     { name: "constructor", devices: [{ name: "__proto__", productSet: { name: "__proto__" } }] },
   ]);
@@ -88,7 +88,7 @@ test("anchors and merge keys serve thousands of accounts, across the pieces of a
   );
   const { accounts, guards } = load(
     `productSets: { &set s: {} }\naccounts:\n  first: &first { productSet: s, protect: true }\n${lines}guards: { maxRemovals: 1 }\n`,
-  ).desired;
+  ).declaredState;
   expect([accounts.length, guards.maxRemovals]).toEqual([5001, 1]);
   expect(accounts.every((account) => account.protect && account.productSet.name === "s")).toBe(true);
   expect(accounts.filter((account) => account.generation === 2)).toHaveLength(2500);

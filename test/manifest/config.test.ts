@@ -5,7 +5,7 @@ import { failure, load } from "../support/manifests.js";
 
 const manifest = (config) =>
   `accounts: {}\nproductSets:\n  s:\n    apps:\n      com.example.a:\n        config: ${JSON.stringify(config)}\n`;
-const configOf = (config) => [...load(manifest(config)).desired.policies.values()][0].apps[0].config;
+const configOf = (config) => [...load(manifest(config)).declaredState.policies.values()][0].apps[0].config;
 const warningsOf = (config) => load(manifest(config)).warnings.map((warning) => warning.message);
 const properties = (...managedProperty) => ({ managedProperty });
 const KIND = "androidenterprise#managedConfiguration";

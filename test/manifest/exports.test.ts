@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { splitFormerNames } from "../../src/model/former-names.js";
+import { splitFormerNames } from "../../src/identity/former-names.js";
 import { cli, scratch } from "../support/cli.js";
 import { failure, HEAD, load } from "../support/manifests.js";
 
@@ -7,7 +7,7 @@ const files = (csv, settings = "") => ({
   "m.yaml": `${HEAD}productSets: { Office: {}, till: { reports: true }, TILL: {} }\nrosters: [{ file: r.csv, ${settings} }]`,
   "r.csv": csv,
 });
-const accountsOf = (csv, settings) => load(files(csv, settings)).desired.accounts;
+const accountsOf = (csv, settings) => load(files(csv, settings)).declaredState.accounts;
 const warningsOf = (csv, settings) => load(files(csv, settings)).warnings.map((warning) => warning.message);
 const column = (header, cells) => `name,${header}\n${cells.map((cell, index) => `u${index},"${cell}"\n`).join("")}`;
 
@@ -127,7 +127,7 @@ test.each([
     `name,email,givenName,familyName,suspended\na,a@example.com,A,B,${word}\n`,
     "defaults: { type: google }",
   );
-  const [account] = load({ ...roster, "d.yaml": "directory: { mode: manage }" }).desired.accounts;
+  const [account] = load({ ...roster, "d.yaml": "directory: { mode: manage }" }).declaredState.accounts;
   expect(account.profile.suspended).toBe(suspended);
 });
 
@@ -194,7 +194,7 @@ describe("validate says how a roster was read", () => {
 });
 
 test("a name with a no-break space inside is kept as typed, with a warning", () => {
-  const { desired, warnings } = load(files("name\nAnn\u00a0Berg\n"));
-  expect(desired.accounts[0].name).toBe("Ann\u00a0Berg");
+  const { declaredState, warnings } = load(files("name\nAnn\u00a0Berg\n"));
+  expect(declaredState.accounts[0].name).toBe("Ann\u00a0Berg");
   expect(warnings).toMatchObject([{ line: 2, message: expect.stringContaining("holds a no-break space") }]);
 });

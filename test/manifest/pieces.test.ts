@@ -2,9 +2,9 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseAllDocuments } from "yaml";
-import { readDocuments } from "../../src/manifest/documents.js";
 import { Problems } from "../../src/manifest/problems.js";
-import { findCuts } from "../../src/manifest/yaml-cuts.js";
+import { findCuts } from "../../src/manifest/yaml/cuts.js";
+import { readDocuments } from "../../src/manifest/yaml/documents.js";
 import { scratch } from "../support/cli.js";
 import { HEAD, load } from "../support/manifests.js";
 
@@ -89,7 +89,7 @@ function read(file, accountsPerPiece) {
   const problems = new Problems();
   try {
     const { documents } = readDocuments([file], problems, accountsPerPiece);
-    return { documents, problems: problems.settle() };
+    return { documents, problems: problems.finish() };
   } catch (error) {
     if (!error.problems) throw error;
     return { problems: error.problems };
@@ -131,5 +131,5 @@ test.each([0, 1000, 1100, 50_000])("1,500 accounts load below %i characters of o
   const sets = Array.from({ length: length / 10 }, (_, index) => `  s${index}: {}\n`).join("");
   const accounts = Array.from({ length: 1500 }, (_, index) => `  u${index}:\n    productSet: base\n`).join("");
   const files = { "m.yaml": `${HEAD}productSets:\n  base: {}\n${sets}accounts:\n${accounts}` };
-  expect(load(files).desired.accounts).toHaveLength(1500);
+  expect(load(files).declaredState.accounts).toHaveLength(1500);
 });

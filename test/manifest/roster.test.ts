@@ -7,7 +7,7 @@ const files = (csv, settings = "") => ({
   "m.yaml": `${HEAD}productSets: { one: {}, two: { reports: true } }\nrosters: [{ file: r.csv, ${settings} }]`,
   "r.csv": csv,
 });
-const accountsOf = (csv, settings) => load(files(csv, settings)).desired.accounts;
+const accountsOf = (csv, settings) => load(files(csv, settings)).declaredState.accounts;
 
 test("rows become accounts, and an androidId column closes them all", () => {
   expect(accountsOf(CLEAN)).toMatchObject([

@@ -139,7 +139,7 @@ test("a directory's files are joined, hidden ones and a package manager's aside,
     "pnpm-lock.yaml": "lockfileVersion: '9.0'",
     "pnpm-workspace.yaml": "packages: []",
   };
-  expect(load(files).desired.accounts.map((account) => account.name)).toEqual(["a", "b"]);
+  expect(load(files).declaredState.accounts.map((account) => account.name)).toEqual(["a", "b"]);
   expect(failure({ ...files, "z.yaml": "accounts:\n  b: {}" })).toMatch(
     /^z.yaml:2:3: the account "b" is defined twice.*\n.*\n.*\n {2}The other is at deep\/er\/b.yml:1:13/,
   );
@@ -159,7 +159,7 @@ test("extends: later entries win whole, and a dropped app stays dropped", () => 
 productSets:
   one: { reports: true, availability: all, apps: { a.a: { install: forced, priority: 2 }, a.b: {}, a.c: {} } }
   two: { reports: false, apps: { a.a: { update: postponed }, a.b: false } }
-  both: { extends: [one, two], apps: { a.c: { install: removed } } }`).desired;
+  both: { extends: [one, two], apps: { a.c: { install: removed } } }`).declaredState;
   expect(policies.get(productSets.get("both").hash)).toMatchObject({
     availability: "all",
     reports: false,
@@ -207,5 +207,5 @@ productSets: { s: { reports: true, apps: { a.b: { priority: 2, minimumVersion: 5
 accounts: { a: { generation: 2, protect: false } }`.replace(/(?<=: )(\d+|true|false)(?=[, \n])/g, `${quote}$1${quote}`),
   });
   expect(manifest('"')["m.yaml"]).toContain('version: "1"');
-  expect(load(manifest('"')).desired).toEqual(load(manifest("")).desired);
+  expect(load(manifest('"')).declaredState).toEqual(load(manifest("")).declaredState);
 });

@@ -1,8 +1,9 @@
 // Stores hold these hashes and digests, so a vector is never edited. Each is what release 0.1.0 computes.
 // A policy is hashed as JSON, so even the order in which the code builds its keys counts.
 import { describe, expect, test } from "vitest";
-import { hashPolicy, lockOutPolicy } from "../../src/model/policy.js";
-import { Secrets } from "../../src/model/secrets.js";
+import { hashPolicy } from "../../src/policy/hash.js";
+import { lockOutPolicy } from "../../src/policy/layers.js";
+import { Secrets } from "../../src/policy/secrets.js";
 import { fleet } from "../support/fleet.js";
 import { load } from "../support/manifests.js";
 
@@ -14,7 +15,7 @@ function desiredOf(productSets, ignoreApps = undefined) {
     `productSets: { ${productSets} }`,
     "accounts: {}",
   ];
-  return load({ "m.yaml": lines.join("\n") }).desired;
+  return load({ "m.yaml": lines.join("\n") }).declaredState;
 }
 
 const hashOfSetAmong = (sets, ignoreApps = undefined) => desiredOf(sets, ignoreApps).productSets.get("set").hash;

@@ -112,7 +112,7 @@ test("from any manifests, enrolments and tampering, under any switches, apply co
           kept: stored.filter(isKept).map((row) => row.userId),
         };
         f.declare(manifest);
-        f.world.settle();
+        f.world.showAllWrites();
         await f.json("apply --auto-approve --allow-removals 99");
         const accepted = f.calls
           .filter((call) => call.verb !== "GET" && call.status < 300)
@@ -127,7 +127,7 @@ test("from any manifests, enrolments and tampering, under any switches, apply co
             expectNeeded(f, before, call);
           }
         }
-        f.world.settle();
+        f.world.showAllWrites();
         expect(await f.plan()).toEqual([]);
         await f.json("drift");
 

@@ -2,9 +2,10 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { tryLockFolder } from "../../src/local/folder-lock.js";
-import { newAccount, newDevice } from "../../src/model/stored.js";
+import { newAccountRow } from "../../src/identity/account-row.js";
+import { newDeviceRow } from "../../src/model/applied.js";
 import { openEmbedded } from "../../src/store/embedded.js";
+import { tryLockFolder } from "../../src/store/folder-lock.js";
 import { MIGRATIONS, migrate } from "../../src/store/migrations.js";
 import { Postgres } from "../../src/store/postgres.js";
 import { Store } from "../../src/store/store.js";
@@ -12,7 +13,7 @@ import { scratch } from "../support/cli.js";
 import { newDatabase, uniqueName } from "../support/database.js";
 
 const account = (name, more = {}) => ({
-  ...newAccount(`key-${name}`, { name, type: "user", generation: 1, protect: false }),
+  ...newAccountRow(`key-${name}`, { name, type: "user", generation: 1, protect: false }),
   userId: `id-${name}`,
   ...more,
 });
@@ -43,7 +44,7 @@ describe.each([
     const [store, other] = [await registered(), await registered()];
     const row = account('o\'brien \\ "名" $1', { formerNames: ["a"], insertedAt: "2026-01-01T00:00:00.000Z" });
     const policy = { availability: "listed", apps: [], removed: ["nul\0"], ignored: [] };
-    const device = { ...newDevice(row.key, "00ab"), policyHash: "h", digests: [["KEY", "d"]] };
+    const device = { ...newDeviceRow(row.key, "00ab"), policyHash: "h", digests: [["KEY", "d"]] };
     await store.commit({ accounts: [row], policies: new Map([["h", policy]]), devices: [device] });
     expect(await store.load()).toMatchObject({
       accounts: [row],
@@ -76,7 +77,7 @@ describe.each([
       account("c", { userId: null }),
       account("d", { status: "forgotten" }),
     ];
-    await store.commit({ accounts: rows, devices: [newDevice("key-a", "a1")] });
+    await store.commit({ accounts: rows, devices: [newDeviceRow("key-a", "a1")] });
     expect(await database.query("select * from emmctl.mapping where enterprise = 'LCview' order by retired")).toEqual([
       {
         enterprise: "LCview",

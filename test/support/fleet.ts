@@ -85,7 +85,7 @@ export class Fleet {
   async apply(flags = "") {
     await this.json(`apply --auto-approve ${flags}`.trim());
     const writes = this.writes();
-    this.world.settle();
+    this.world.showAllWrites();
     expect(await this.plan(flags)).toEqual([]);
     return writes;
   }

@@ -4,17 +4,18 @@ import { stringify } from "yaml";
 import { readManifest } from "../../src/manifest/load.js";
 import { apply } from "../../src/operations/apply.js";
 import { plan } from "../../src/operations/plan.js";
+import { Session } from "../../src/operations/session/session.js";
+import { readSettings } from "../../src/operations/session/settings.js";
 import { act } from "../../src/sandbox/actions.js";
 import { Sandbox } from "../../src/sandbox/server.js";
-import { Session } from "../../src/session/session.js";
-import { readSettings } from "../../src/session/settings.js";
 import { Postgres } from "../../src/store/postgres.js";
+import { seededRandom } from "../../src/util/random.js";
 import { scratch } from "./cli.js";
 import { newDatabase } from "./database.js";
 import { SALT, SETS } from "./fleet.js";
 
 const ENTERPRISE = "LCsim";
-const SHELVES = ["users", "userIds", "devices", "policies", "people", "addresses", "facts"];
+const RECORD_MAPS = ["users", "userIds", "devices", "policies", "people", "addresses", "facts"];
 const ALLOW = { allowRemovals: 99 };
 const person = (name, more = {}) => ({
   type: "google",
@@ -54,13 +55,8 @@ const EDITS = {
   },
 };
 
-function generator(seed) {
-  let state = Math.imul(seed + 1, 2_654_435_761) >>> 0;
-  return () => {
-    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
-    return state / 2 ** 32;
-  };
-}
+/** Neighbouring seeds are spread first, since they would otherwise begin alike. */
+const generator = (seed) => seededRandom(Math.imul(seed + 1, 2_654_435_761));
 
 /** Stops an apply at a chosen instant, as the death of its process would, and then examines what another makes of it. */
 export class Simulation {
@@ -104,7 +100,7 @@ export class Simulation {
     Object.assign(this, { random, onRemove, before: manifest("before"), after: manifest("after") });
     this.renamedBack = manifest("before", renames ? { rename: { renamedFrom: ["rename", "renamed"] } } : {});
 
-    await this.#restore({ shelves: SHELVES.map(() => []) });
+    await this.#restore({ recordMaps: RECORD_MAPS.map(() => []) });
     for (const [name, setting] of [
       ["listCarriesPolicy", "no"],
       ["getCarriesDisplayName", "no"],
@@ -127,7 +123,10 @@ export class Simulation {
       if (edit.before[name] && !edit.mayEnd && !(name === "leave" && onRemove === "delete"))
         this.mustLast.push(await idOf(name));
     }
-    this.start = { dump: await this.store.dump(), shelves: SHELVES.map((name) => [...this.world[name].entries()]) };
+    this.start = {
+      dump: await this.store.dump(),
+      recordMaps: RECORD_MAPS.map((name) => [...this.world[name].entries()]),
+    };
     this.endStates = { reverted: await this.#calmEnd(this.before), same: await this.#calmEnd(this.after) };
   }
 
@@ -168,7 +167,7 @@ export class Simulation {
       accounts,
     };
     writeFileSync(path, stringify(data));
-    return { desired: readManifest(path).desired, warnings: [] };
+    return { declaredState: readManifest(path).declaredState, warnings: [] };
   }
 
   #apply(manifest, signal = undefined) {
@@ -181,13 +180,13 @@ export class Simulation {
     return this.#describe();
   }
 
-  async #restore({ dump, shelves }) {
+  async #restore({ dump, recordMaps }) {
     for (const table of ["changes", "runs", "accounts", "policies", "enterprises"])
       await this.database.query(`delete from emmctl.${table}`);
     if (dump) await this.store.restore(dump);
-    SHELVES.forEach((name, index) => {
+    RECORD_MAPS.forEach((name, index) => {
       for (const [key] of [...this.world[name].entries()]) this.world[name].set(key, undefined);
-      for (const [key, value] of shelves[index]) this.world[name].set(key, value);
+      for (const [key, value] of recordMaps[index]) this.world[name].set(key, value);
     });
   }
 

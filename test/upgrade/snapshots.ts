@@ -5,7 +5,7 @@ import { inject } from "vitest";
 import { newDatabase, sql, uniqueName } from "../support/database.js";
 import { fleet } from "../support/fleet.js";
 
-const SHELVES = ["users", "userIds", "devices", "policies", "people", "addresses", "schemas", "facts"];
+const RECORD_MAPS = ["users", "userIds", "devices", "policies", "people", "addresses", "schemas", "facts"];
 
 /** Runs `make` when it is first asked for. A fleet lives in a test, so `beforeAll` cannot make one. */
 export function lazily(make) {
@@ -44,8 +44,8 @@ function fill(f, snapshot, isCopied) {
   f.id = snapshot.id;
   f.env = { ...snapshot.env, ...f.env };
   cpSync(snapshot.folder, f.folder, { recursive: true, filter: isCopied });
-  for (const shelf of SHELVES) {
-    for (const [key, value] of snapshot.world[shelf].entries()) f.world[shelf].set(key, structuredClone(value));
+  for (const name of RECORD_MAPS) {
+    for (const [key, value] of snapshot.world[name].entries()) f.world[name].set(key, structuredClone(value));
   }
 }
 

@@ -1,0 +1,212 @@
+import { factsOf } from "../../google/http/call-error.js";
+import type { GoogleWriter } from "../../google/ports.js";
+import { findDevice } from "../../model/android-id.js";
+import type { AccountRow } from "../../model/applied.js";
+import { progressCounter, type RunOptions } from "../../model/events.js";
+import { historyRow, type Run } from "../../model/history.js";
+import type { Policy } from "../../model/policy.js";
+import type { Change, Notice } from "../../model/report.js";
+import type { Secrets } from "../../policy/secrets.js";
+import type { Store } from "../../store/store.js";
+import { forEachConcurrently } from "../../util/concurrency.js";
+import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
+import { type AccountPlan, changesOf } from "../account-plan.js";
+import { runAccountStep } from "./account-step.js";
+import type { StepContext } from "./context.js";
+import { runDeviceStep, withCurrentDigests } from "./device-step.js";
+import { type Entry, Journal } from "./journal.js";
+import { runRemovalStep } from "./removal-step.js";
+
+interface ExecuteInput extends Pick<RunOptions, "onEvent"> {
+  readonly work: readonly AccountPlan[];
+  readonly google: GoogleWriter;
+  readonly store: Pick<Store, "commit" | "find">;
+  readonly secrets: Secrets;
+  readonly policies: ReadonlyMap<string, Policy>;
+  readonly run: Run;
+  /** Aborting it stops new calls to Google. Its reason is the error to report. */
+  readonly stop: AbortController;
+  readonly lockLost: AbortSignal;
+}
+
+export function lockLostError(): EmmctlError {
+  return new EmmctlError(
+    "lock-lost",
+    "The connection that holds the lock dropped, so writing stopped. Run apply again.",
+  );
+}
+
+/**
+ * Carries the work out, in this order:
+ *
+ *     renames, all at once ──► each account, then its devices ──► removals
+ *
+ * A failure stops only what depends on it: an account's devices, and the removal of what it replaces.
+ */
+export async function execute(input: ExecuteInput): Promise<{ changes: Change[]; stopped?: Notice }> {
+  const execution = new Execution(input);
+  const { work, google, stop } = input;
+  await execution.rename();
+  await forEachConcurrently(work, google.width, (item) => execution.build(item));
+  await forEachConcurrently(work, google.width, (item) => execution.remove(item));
+  const changes = await execution.finish();
+  const reason: unknown = stop.signal.reason;
+  const wasCutShort =
+    stop.signal.aborted && (codeOf(reason) !== "interrupted" || changes.some((change) => change.status !== "done"));
+  return {
+    changes,
+    stopped: wasCutShort ? { code: codeOf(reason) ?? "failed", message: messageOf(reason) } : undefined,
+  };
+}
+
+class Execution {
+  readonly #outcomes = new Map<Change, Change>();
+  /** Lineages whose new account is not there, so that the old one must stay. */
+  readonly #unbuilt = new Set<string>();
+  readonly #journal: Journal;
+  readonly #context: StepContext;
+  readonly #tick: () => void;
+
+  constructor(private readonly input: ExecuteInput) {
+    const { google, secrets, policies, store, run, work } = input;
+    this.#journal = new Journal(store, () => {
+      if (input.lockLost.aborted) throw lockLostError();
+    });
+    this.#tick = progressCounter(input, "apply", work.flatMap(changesOf).length);
+    this.#context = {
+      google,
+      secrets,
+      policies,
+      commit: (entry) => this.#commit({ ...entry, revision: run.id }),
+      isRevoked: async (key, androidId) =>
+        findDevice(
+          (await store.find({ key })).revocations.filter((revocation) => revocation.accountKey === key),
+          androidId,
+        ) !== undefined,
+    };
+  }
+
+  /** In one transaction, so that names can pass from one account to another. */
+  async rename(): Promise<void> {
+    const accounts = this.input.work.flatMap((work) => {
+      const row = renamed(work);
+      return row && row !== work.sides.applied && work.sides.declared ? row : [];
+    });
+    if (accounts.length > 0) await this.#attempt(undefined, () => this.#context.commit({ accounts }));
+  }
+
+  async build(work: AccountPlan): Promise<void> {
+    const { target, accountStep, deviceSteps = [], removal } = work;
+    if (!target) return;
+    const applied = renamed(work);
+    const current = applied?.key === target.key ? applied : undefined;
+    // The declaration is recorded last, so that `--refresh changed` reads the account again after a failure.
+    let row = deviceSteps.length > 0 ? { ...target, declaration: current?.declaration ?? null } : target;
+    const notes = {
+      devices: work.notedDevices?.map((device) => withCurrentDigests(this.#context, device)),
+      droppedDevices: work.vanishedDevices,
+    };
+
+    if (accountStep) {
+      const isBuilt = await this.#attempt(accountStep.change, async () => {
+        row = await runAccountStep(this.#context, accountStep, {
+          current,
+          target: row,
+          isReplacing: removal !== undefined,
+        });
+        const entry: Entry = {
+          ...notes,
+          accounts: removal && applied ? [{ ...applied, status: "replaced" }, row] : [row],
+          clearedDevices: accountStep.op === "insert" && accountStep.existing ? [row.key] : [],
+        };
+        // A replacement is done only when the old account has ended too.
+        await (accountStep.change === removal?.change
+          ? this.#context.commit(entry)
+          : this.#done(accountStep.change, row, entry));
+      });
+      if (!isBuilt) return void this.#unbuilt.add(target.lineage);
+    } else if (deviceSteps.length === 0 || notes.devices?.length || notes.droppedDevices?.length) {
+      await this.#attempt(undefined, () => this.#commit({ ...notes, accounts: [row] }));
+    }
+
+    let isComplete = true;
+    for (const step of deviceSteps) {
+      const isDone = await this.#attempt(step.change, async () => {
+        const devices = [await runDeviceStep(this.#context, row, step)];
+        const isLast = isComplete && step === deviceSteps.at(-1);
+        await this.#done(step.change, row, {
+          devices,
+          accounts: isLast ? [{ ...row, declaration: target.declaration }] : [],
+        });
+      });
+      isComplete &&= isDone;
+    }
+  }
+
+  async remove(work: AccountPlan): Promise<void> {
+    const { removal, target } = work;
+    if (!removal || this.#unbuilt.has(removal.account.lineage)) return;
+    const account: AccountRow = target
+      ? { ...removal.account, name: target.name, status: "replaced" }
+      : removal.account;
+    await this.#attempt(removal.change, async () => {
+      await this.#done(removal.change, account, await runRemovalStep(this.#context, removal.op, account));
+    });
+  }
+
+  /** Gives every change its status, and records those that were not done. */
+  async finish(): Promise<Change[]> {
+    const history = this.input.work.flatMap((work) => {
+      const account = work.sides.applied ?? work.target;
+      return changesOf(work).flatMap((change) => {
+        const outcome = this.#outcomes.get(change) ?? { ...change, status: "skipped" };
+        this.#outcomes.set(change, outcome);
+        return account && outcome.status !== "done" ? historyRow(this.input.run, account, outcome) : [];
+      });
+    });
+    if (history.length > 0) await this.#commit({ history }).catch(() => undefined);
+    return this.input.work.flatMap(changesOf).map((change) => this.#outcomes.get(change) ?? change);
+  }
+
+  async #done(change: Change, account: AccountRow, entry: Entry): Promise<void> {
+    const outcome: Change = { ...change, status: "done" };
+    await this.#context.commit({ ...entry, history: [historyRow(this.input.run, account, outcome)] });
+    this.#outcomes.set(change, outcome);
+    this.#tick();
+  }
+
+  /** Without the store, nothing more may be written to Google. */
+  #commit(entry: Entry): Promise<void> {
+    return this.#journal.commit(entry).catch((error) => {
+      this.input.stop.abort(error);
+      throw error;
+    });
+  }
+
+  async #attempt(change: Change | undefined, step: () => Promise<void>): Promise<boolean> {
+    const { stop } = this.input;
+    if (stop.signal.aborted) return false;
+    try {
+      await step();
+      return true;
+    } catch (error) {
+      const { isFatal, hadNoEffect } = factsOf(error);
+      if (isFatal || !(error instanceof EmmctlError)) stop.abort(error);
+      if (change && !(isFatal && hadNoEffect)) {
+        const message = stop.signal.aborted && (isFatal || error === stop.signal.reason) ? UNCERTAIN : messageOf(error);
+        this.#outcomes.set(change, { ...change, status: "failed", error: message });
+        this.#tick();
+      }
+      return false;
+    }
+  }
+}
+
+const UNCERTAIN = "The run stopped during this change. The next apply finds out how far it got.";
+
+/** The stored row under its new name. */
+function renamed({ sides: { applied }, target }: AccountPlan): AccountRow | undefined {
+  return applied && target && applied.name !== target.name
+    ? { ...applied, name: target.name, formerNames: target.formerNames }
+    : applied;
+}

@@ -1,0 +1,61 @@
+import { setTimeout as sleep, setImmediate as turn } from "node:timers/promises";
+import type { Store } from "../../store/store.js";
+import type { Writes } from "../../store/writes.js";
+
+export type Entry = Pick<
+  Writes,
+  | "accounts"
+  | "accountsIfAbsent"
+  | "droppedAccounts"
+  | "clearedDevices"
+  | "devices"
+  | "droppedDevices"
+  | "history"
+  | "revision"
+>;
+
+/** Under load, waiting this long for company costs little and saves most transactions. */
+const GATHER_MS = 10;
+/** One commit of everything would leave Google idle while it ran. */
+const MOST_ENTRIES = 250;
+
+/** Groups the commits of many accounts. Each caller still waits for its own, which keeps the write-ahead order. */
+export class Journal {
+  #next?: { readonly entries: Entry[]; readonly committed: Promise<void> };
+  #previous: Promise<void> = Promise.resolve();
+  #isBusy = false;
+
+  constructor(
+    private readonly store: Pick<Store, "commit">,
+    /** Throws when nothing may be written any more. */
+    private readonly requireLock: () => void,
+  ) {}
+
+  commit(entry: Entry): Promise<void> {
+    if (!this.#next || this.#next.entries.length >= MOST_ENTRIES) {
+      const entries: Entry[] = [];
+      // A failed commit fails all later ones too, since they may build on it.
+      this.#previous = this.#previous.then(() => this.#flush(entries));
+      this.#next = { entries, committed: this.#previous };
+    }
+    this.#next.entries.push(entry);
+    return this.#next.committed;
+  }
+
+  async #flush(entries: Entry[]): Promise<void> {
+    if (entries.length < MOST_ENTRIES) await (this.#isBusy ? sleep(GATHER_MS) : turn());
+    if (this.#next?.entries === entries) this.#next = undefined;
+    this.#isBusy = entries.length > 4;
+    this.requireLock();
+    await this.store.commit({
+      accounts: entries.flatMap((entry) => entry.accounts ?? []),
+      accountsIfAbsent: entries.flatMap((entry) => entry.accountsIfAbsent ?? []),
+      droppedAccounts: entries.flatMap((entry) => entry.droppedAccounts ?? []),
+      clearedDevices: entries.flatMap((entry) => entry.clearedDevices ?? []),
+      devices: entries.flatMap((entry) => entry.devices ?? []),
+      droppedDevices: entries.flatMap((entry) => entry.droppedDevices ?? []),
+      history: entries.flatMap((entry) => entry.history ?? []),
+      revision: entries.find((entry) => entry.revision)?.revision,
+    });
+  }
+}

@@ -1,0 +1,65 @@
+import * as S from "@effect/schema/Schema";
+import { DeclaredAccountSchema, EnterpriseId, GuardsSchema, PolicySchema, Texts } from "../model/schemas.js";
+import { ReportSchema } from "../report/schema.js";
+import { writeWhole } from "../util/files.js";
+import { sha256 } from "../util/hash.js";
+import { damaged, decodeOr, type FileKind, readJsonFile } from "../util/json-file.js";
+
+const KIND: FileKind = {
+  kind: "emmctl-plan",
+  noun: "plan file",
+  remedy: "Make a new one with `emmctl plan --out FILE`.",
+};
+
+// It holds the manifest as resolved, and no steps: an apply plans from that again and does only the changes that
+// come out as they were reviewed. So a file cannot do anything other than what it shows.
+const Content = S.Struct({
+  plan: ReportSchema,
+  basis: S.Struct({
+    revision: S.NullOr(S.String),
+    isKeyed: S.Boolean,
+    world: S.Literal("google", "standIn", "sandbox"),
+    checksProducts: S.Boolean,
+    allowRemovals: S.Number,
+    targets: Texts,
+    accounts: Texts,
+    seen: S.Array(S.Struct({ store: S.String, google: S.NullOr(S.String) })),
+    gitCommit: S.NullOr(S.String),
+    manifestFolder: S.NullOr(S.Struct({ from: S.Literal("cwd", "plan"), path: S.String })),
+  }),
+  desired: S.Struct({
+    enterprise: S.Struct({
+      id: EnterpriseId,
+      identifierSalt: S.String,
+      displayName: S.optional(S.String),
+      ignoreApps: Texts,
+    }),
+    guards: GuardsSchema,
+    directory: S.optional(
+      S.Struct({ mode: S.Literal("verify", "manage"), onRemove: S.Literal("suspend", "delete", "keep") }),
+    ),
+    policies: S.Array(S.Tuple(S.String, PolicySchema)),
+    accounts: S.Array(DeclaredAccountSchema),
+  }),
+});
+
+export type PlanContent = typeof Content.Type;
+
+export interface PlanFile extends PlanContent {
+  readonly checksum: string;
+}
+
+export function writePlanFile(path: string, content: PlanContent): void {
+  const { plan, basis, desired } = content;
+  const checksum = sha256(JSON.stringify({ plan, basis, desired }));
+  writeWhole(path, `${JSON.stringify({ kind: KIND.kind, format: 1, checksum, plan, basis, desired })}\n`);
+}
+
+export function readPlanFile(path: string): PlanFile {
+  const { checksum, plan, basis, desired } = readJsonFile(path, KIND);
+  const content = decodeOr(Content, { plan, basis, desired }, (where) => {
+    throw damaged(path, KIND, `it is damaged at ${where}`);
+  });
+  if (checksum === sha256(JSON.stringify({ plan, basis, desired }))) return { ...content, checksum };
+  throw damaged(path, KIND, "it has been changed since it was written");
+}

@@ -1,0 +1,42 @@
+import type { AccountRow } from "../../model/applied.js";
+import type { DeclaredAccount } from "../../model/declared.js";
+import { type Change, type FieldChange, fieldChange } from "../../model/report.js";
+import { isSameData } from "../../util/collections.js";
+
+/** The stored row, brought up to date with all of the declaration that concerns the store alone. */
+export function carryOver(applied: AccountRow, declared: DeclaredAccount): AccountRow {
+  return amended(applied, {
+    name: declared.name,
+    formerNames: formerNamesOf(applied, declared),
+    status: "active",
+    protect: declared.protect,
+    declaredGeneration: declared.generation,
+    pin: declared.pin ?? null,
+    seenDeclared: true,
+    declaration: declared,
+  });
+}
+
+/** The row itself if nothing differs, which is the usual case and saves a copy of every account. */
+export function amended(row: AccountRow, fields: Partial<AccountRow>): AccountRow {
+  for (const field in fields) {
+    if (!isSameData(Reflect.get(row, field), Reflect.get(fields, field))) return { ...row, ...fields };
+  }
+  return row;
+}
+
+export function formerNamesOf(applied: AccountRow, declared: DeclaredAccount): readonly string[] {
+  if (applied.name === declared.name && !declared.renamedFrom) return applied.formerNames;
+  const names = [...new Set([...applied.formerNames, ...(declared.renamedFrom ?? []), applied.name])];
+  return names.filter((name) => name !== declared.name);
+}
+
+export function recordedFields(applied: AccountRow | undefined, declared: DeclaredAccount): FieldChange[] {
+  if (!applied) return fieldChange("protect", undefined, declared.protect || undefined);
+  return [
+    ...fieldChange("name", applied.name, declared.name),
+    ...fieldChange("protect", applied.protect, declared.protect),
+  ];
+}
+
+export const ADOPTED: Pick<Change, "note"> = { note: "It was imported, and is managed from now on." };

@@ -1,0 +1,40 @@
+import { deviceKey } from "../../model/android-id.js";
+import type { AppliedState } from "../../model/applied.js";
+import type { DeclaredAccount } from "../../model/declared.js";
+import type { AccountSides } from "../../model/sides.js";
+import { wishFor } from "../../policy/assignment.js";
+import { cached } from "../../util/collections.js";
+
+/**
+ * Play may list one device under two accounts, and may keep only one policy for it.
+ * If the two want different policies, one must have the last word, or they would undo each other for ever.
+ */
+export class DeviceOwners {
+  readonly #declaredBy = new Map<string, string>();
+  readonly #listedUnder = new Map<string, DeclaredAccount[]>();
+
+  constructor(accountSides: readonly AccountSides[], appliedState: AppliedState) {
+    for (const { declared, applied, live } of accountSides) {
+      if (!declared) continue;
+      for (const { androidId } of declared.devices ?? []) this.#declaredBy.set(deviceKey(androidId), declared.name);
+      for (const { androidId } of live?.devices ?? (applied && appliedState.devices.get(applied.key)) ?? []) {
+        cached(this.#listedUnder, deviceKey(androidId), () => []).push(declared);
+      }
+    }
+  }
+
+  /** The other account to which this one leaves the device's policy, if there is one. */
+  otherOwner(account: DeclaredAccount, androidId: string): { name: string; isDeclared: boolean } | undefined {
+    const key = deviceKey(androidId);
+    const declaredBy = this.#declaredBy.get(key);
+    if (declaredBy !== undefined)
+      return declaredBy === account.name ? undefined : { name: declaredBy, isDeclared: true };
+    const rivals = this.#listedUnder.get(key) ?? [];
+    if (rivals.length < 2) return undefined;
+
+    // A product set wins over a lock-out, since a wrong lock-out does the greater harm. Then the first name wins.
+    const hashUnder = (rival: DeclaredAccount): string | undefined => wishFor(rival, androidId).productSet?.hash;
+    const [winner] = rivals.filter(hashUnder).sort((a, b) => (a.name < b.name ? -1 : 1));
+    return winner && hashUnder(winner) !== hashUnder(account) ? { name: winner.name, isDeclared: false } : undefined;
+  }
+}

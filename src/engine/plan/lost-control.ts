@@ -1,0 +1,141 @@
+// A plan can give up control without a single write: a renamed header opens every account of a roster, and no device
+// changes until a stranger's enrols. These warnings stand at the top of such a plan, with the count and the cause.
+
+import { deviceKey, findDevice } from "../../model/android-id.js";
+import type { AppliedState, DeviceRow } from "../../model/applied.js";
+import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
+import type { Notice } from "../../model/report.js";
+import { groupBy, once } from "../../util/collections.js";
+import { aFew, count, digits, quote } from "../../util/text.js";
+import type { AccountPlan } from "../account-plan.js";
+
+/** One account or device over which control is given up. `cause` completes the sentence "... because". */
+interface Loss {
+  readonly label: string;
+  readonly cause: string;
+}
+
+export function warnOfLostControl(
+  work: readonly AccountPlan[],
+  declaredState: DeclaredState,
+  appliedState: AppliedState,
+): Notice[] {
+  const losses = new Losses(declaredState, appliedState);
+  return [
+    ...warning(
+      "accounts-opened",
+      work.flatMap((item) => losses.opened(item)),
+      (amount) => `opens ${count(amount, "closed account")}, so a device that is not declared is no longer locked out`,
+    ),
+    ...warning(
+      "lock-outs-lifted",
+      work.flatMap((item) => losses.lifted(item)),
+      (amount) => `lifts the lock-out of ${count(amount, "device")}`,
+    ),
+    ...warning(
+      "devices-unmanaged",
+      work.flatMap((item) => [...losses.unmanaged(item), ...losses.unmanagedWaiting(item), ...losses.released(item)]),
+      (amount) => `stops managing the apps of ${count(amount, "device")}`,
+    ),
+  ];
+}
+
+function warning(code: string, losses: readonly Loss[], what: (amount: number) => string): Notice[] {
+  if (losses.length === 0) return [];
+  const causes = [...groupBy(losses, (loss) => loss.cause)].map(
+    ([cause, all]) => `  ${digits(all.length)} because ${cause}: ${aFew(all.map((loss) => loss.label))}`,
+  );
+  return [{ code, message: [`This plan ${what(losses.length)}.`, ...causes].join("\n") }];
+}
+
+class Losses {
+  readonly #declaredDevices = once(() => {
+    const devices = this.declaredState.accounts.flatMap((account) => account.devices ?? []);
+    return new Map(devices.map((device) => [deviceKey(device.androidId), device]));
+  });
+
+  constructor(
+    private readonly declaredState: DeclaredState,
+    private readonly appliedState: AppliedState,
+  ) {}
+
+  opened({ sides: { declared, applied } }: AccountPlan): Loss[] {
+    if (!declared || declared.devices || !applied?.declaration?.devices) return [];
+    const cause = this.#lackingColumn(declared, "androidId") ?? "the manifest no longer lists the account's devices";
+    return [{ label: declared.name, cause }];
+  }
+
+  lifted(work: AccountPlan): Loss[] {
+    const { declared } = work.sides;
+    if (!declared) return [];
+    const lifted = this.#deviceRows(work).filter(({ before, after }) => before?.lockedOut && !after.lockedOut);
+    return lifted.map(({ after }) => ({
+      label: labelOf(declared.name, after),
+      cause: this.#whyLifted(declared, after.androidId),
+    }));
+  }
+
+  /** Enrolled devices whose policy was ours, and now is nobody's. */
+  unmanaged(work: AccountPlan): Loss[] {
+    const { declared } = work.sides;
+    if (!declared) return [];
+    return this.#deviceRows(work)
+      .filter(({ before, after }) => before?.policyHash && after.policyHash === null)
+      .filter(({ after }) => !this.#isStillManaged(declared, after.androidId))
+      .map(({ after }) => ({ label: labelOf(declared.name, after), cause: this.#whyUnmanaged(declared) }));
+  }
+
+  /** Declared devices that have not enrolled yet, and will now get nothing when they do. */
+  unmanagedWaiting({ sides: { declared, applied } }: AccountPlan): Loss[] {
+    if (!declared?.devices || !applied) return [];
+    const rows = this.appliedState.devices.get(applied.key);
+    return declared.devices
+      .filter(
+        ({ androidId, productSet }) => !productSet && findDevice(applied.declaration?.devices, androidId)?.productSet,
+      )
+      .filter(({ androidId }) => !findDevice(rows, androidId))
+      .map((device) => ({ label: labelOf(declared.name, device), cause: this.#whyUnmanaged(declared) }));
+  }
+
+  released({ removal }: AccountPlan): Loss[] {
+    if (removal?.op !== "release") return [];
+    const { key, name } = removal.account;
+    return (this.appliedState.devices.get(key) ?? [])
+      .filter((row) => row.policyHash !== null)
+      .map((row) => ({ label: labelOf(name, row), cause: "the google account is released" }));
+  }
+
+  #deviceRows({ deviceSteps = [], notedDevices = [] }: AccountPlan): { before?: DeviceRow; after: DeviceRow }[] {
+    return [...deviceSteps.map((step) => step.target), ...notedDevices].map((after) => ({
+      before: findDevice(this.appliedState.devices.get(after.accountKey), after.androidId),
+      after,
+    }));
+  }
+
+  /** A device that another account has taken over has only changed hands. */
+  #isStillManaged(account: DeclaredAccount, androidId: string): boolean {
+    const declared = this.#declaredDevices().get(deviceKey(androidId));
+    if (declared) return declared.productSet !== undefined;
+    return account.productSet !== undefined || account.devices !== undefined;
+  }
+
+  #whyLifted(account: DeclaredAccount, androidId: string): string {
+    if (!account.devices) return "the account is now open";
+    return findDevice(account.devices, androidId) ? "the device is now declared" : "another account now has the device";
+  }
+
+  #whyUnmanaged(account: DeclaredAccount): string {
+    return this.#lackingColumn(account, "productSet") ?? "the manifest no longer gives the device a product set";
+  }
+
+  #lackingColumn(account: DeclaredAccount, column: string): string | undefined {
+    const roster = this.declaredState.rosters?.find(({ accounts }) => accounts.has(account.name));
+    if (!roster || roster.columns.includes(column)) return undefined;
+    const ignored = aFew(roster.ignored.map(quote), 8);
+    return `${roster.file} has no ${column} column${ignored && ` (its ignored headers are ${ignored})`}`;
+  }
+}
+
+function labelOf(account: string, device: { readonly name: string | null; readonly androidId: string }): string {
+  return `${account}/${device.name ?? device.androidId}`;
+}

@@ -1,0 +1,124 @@
+import { ACCOUNT_TYPES } from "../model/declared.js";
+import type { DeviceState, LiveDevice, LivePolicy, PlayUser, Restriction } from "../model/live.js";
+import { cached } from "../util/collections.js";
+import { decode } from "./decode.js";
+import { type EnterpriseClient, type PlayApi, retriesWhileNew } from "./enterprise-client.js";
+import type { DeviceRef, EnterpriseInfo, PlayReader, UserRef } from "./ports.js";
+import { readPolicy } from "./read-policy.js";
+import type { WireRestriction, WireUser } from "./replies.js";
+import { ACCOUNT_TYPE, DEVICE_STATE, productIdOf } from "./vocabulary.js";
+
+export class PlayReadClient implements PlayReader {
+  protected readonly api: PlayApi;
+  /** Devices with the same policy share one decoded object. */
+  readonly #policies = new Map<string, LivePolicy>();
+
+  constructor(protected readonly enterprise: EnterpriseClient) {
+    this.api = enterprise.api;
+  }
+
+  getEnterprise(): Promise<EnterpriseInfo> {
+    return this.enterprise.getEnterprise();
+  }
+
+  getUser(user: UserRef): Promise<PlayUser | null> {
+    const params = this.enterprise.user(user);
+    return this.enterprise.find({
+      method: "users.get",
+      send: (options) => this.api.users.get(params, options),
+      decode: (body) => toUser(decode.user(body)),
+      retryWhileNew: retriesWhileNew(user),
+    });
+  }
+
+  showsDeletion({ userId }: UserRef): Promise<boolean> {
+    return this.enterprise.comesToShow(async () => (await this.getUser({ userId })) === null);
+  }
+
+  async findUser(email: string): Promise<PlayUser | null> {
+    const found = await this.enterprise.find({
+      method: "users.list",
+      send: (options) => this.api.users.list({ enterpriseId: this.enterprise.enterpriseId, email }, options),
+      decode: (body) => decode.users(body).user?.map(toUser) ?? [],
+    });
+    return found?.[0] ?? null;
+  }
+
+  listDevices(user: UserRef): Promise<LiveDevice[] | null> {
+    const params = this.enterprise.user(user);
+    return this.enterprise.find({
+      method: "devices.list",
+      send: (options) => this.api.devices.list(params, options),
+      decode: (body) =>
+        (decode.devices(body).device ?? []).map(({ androidId, policy }) => ({
+          androidId,
+          policy: policy === undefined || policy === null ? undefined : this.#intern(policy),
+        })),
+      retryWhileNew: retriesWhileNew(user),
+    });
+  }
+
+  getPolicy(device: DeviceRef): Promise<LivePolicy | null> {
+    const params = this.enterprise.device(device);
+    return this.enterprise.find({
+      method: "devices.get",
+      send: (options) => this.api.devices.get(params, options),
+      decode: (body) => this.#intern(decode.device(body).policy ?? {}),
+      retryWhileNew: retriesWhileNew(device),
+    });
+  }
+
+  getState(device: DeviceRef): Promise<DeviceState | null> {
+    const params = this.enterprise.device(device);
+    return this.enterprise.find({
+      method: "devices.getState",
+      send: (options) => this.api.devices.getState(params, options),
+      decode: (body) =>
+        DEVICE_STATE.read(decode.deviceState(body).accountState) === "enabled" ? "enabled" : "disabled",
+      retryWhileNew: retriesWhileNew(device),
+    });
+  }
+
+  async hasProduct(packageName: string): Promise<boolean> {
+    const params = { enterpriseId: this.enterprise.enterpriseId, productId: productIdOf(packageName) };
+    const product = await this.enterprise.find({
+      method: "products.get",
+      send: (options) => this.api.products.get(params, options),
+      decode: decode.product,
+    });
+    return product !== null;
+  }
+
+  getRestrictions(packageName: string): Promise<Restriction[] | null> {
+    const params = { enterpriseId: this.enterprise.enterpriseId, productId: productIdOf(packageName) };
+    return this.enterprise.find({
+      method: "products.getAppRestrictionsSchema",
+      send: (options) => this.api.products.getAppRestrictionsSchema(params, options),
+      decode: (body) => toRestrictions(decode.restrictions(body).restrictions),
+    });
+  }
+
+  #intern(raw: unknown): LivePolicy {
+    return cached(this.#policies, JSON.stringify(raw), () => ({ raw, policy: readPolicy(decode.policy(raw)) }));
+  }
+}
+
+export function toUser(user: WireUser): PlayUser {
+  const word = user.primaryEmail ? "google" : ACCOUNT_TYPE.read(user.accountType);
+  return {
+    id: user.id,
+    type: ACCOUNT_TYPES.find((type) => type === word),
+    identifier: user.accountIdentifier || undefined,
+    displayName: user.displayName?.normalize("NFC"),
+    email: user.primaryEmail?.toLowerCase(),
+  };
+}
+
+function toRestrictions(restrictions: readonly WireRestriction[] = []): Restriction[] {
+  return restrictions.map(({ key = "", restrictionType = "", entryValue = [], nestedRestriction }) => ({
+    key,
+    type: restrictionType,
+    choices: entryValue,
+    nested: toRestrictions(nestedRestriction),
+  }));
+}

@@ -1,0 +1,53 @@
+import { NAME_SEPARATOR } from "../../identity/former-names.js";
+import { groupBy, setOwn } from "../../util/collections.js";
+import type { AccountInput, RosterInput } from "../definition.js";
+import { LIMITS, TOO_MANY_ACCOUNTS } from "../limits.js";
+import type { Problems } from "../problems.js";
+import type { ProductSets } from "../product-sets.js";
+import { RosterAccount } from "./roster-account.js";
+import {
+  openRosterTable,
+  type RosterSummary,
+  rowsThatCount,
+  summarizeColumns,
+  warnOfNearMisses,
+} from "./roster-columns.js";
+import { warnOfMisreadColumns } from "./roster-warnings.js";
+
+export interface Roster {
+  /** In the form of an `accounts:` map, so that one set of checks serves both. */
+  readonly accounts: Record<string, AccountInput>;
+  readonly summary: RosterSummary;
+  /** By account, each `renamedFrom` cell that holds a `>` with no spaces around it. */
+  readonly ambiguousRenames: ReadonlyMap<string, string>;
+}
+
+export function readRoster(path: string, roster: RosterInput, productSets: ProductSets, problems: Problems): Roster {
+  const table = openRosterTable(path, roster, problems);
+  const reading = { table, roster, productSets, problems };
+  const rows = rowsThatCount(table, roster, problems);
+  const byName = groupBy(rows, (row) => table.cell(row, "name"));
+  if (byName.size > LIMITS.accounts) problems.stop(table.start, TOO_MANY_ACCOUNTS);
+  for (const row of byName.get(undefined) ?? []) {
+    problems.error(table.at(row, "name"), "this row has no name. Give it one, or take it out");
+  }
+
+  const accounts: Record<string, AccountInput> = {};
+  const entries: (string | number)[] = [];
+  const ambiguousRenames = new Map<string, string>();
+  for (const [name, own] of byName) {
+    if (name === undefined) continue;
+    const { offset } = table.at(own[0] ?? table.header, "name");
+    setOwn(accounts, name, new RosterAccount(name, own, reading).read());
+    entries.push(name, offset, offset);
+    const renames = own.map((row) => table.cell(row, "renamedFrom")).find(Boolean);
+    if (renames?.replaceAll(NAME_SEPARATOR, "").includes(">")) ambiguousRenames.set(name, renames);
+  }
+  problems.mark(accounts, { ...table.start, entries });
+
+  warnOfNearMisses(table, roster, problems);
+  warnOfMisreadColumns(accounts, rows, reading);
+  const columns = summarizeColumns(table, roster, Object.values(accounts));
+  const summary = { file: path, rows: rows.length, rowsLeftOut: table.rows.length - rows.length, ...columns };
+  return { accounts, summary, ambiguousRenames };
+}

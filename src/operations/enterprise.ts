@@ -1,0 +1,101 @@
+import type { EnterpriseInfo } from "../google/ports.js";
+import type { LoadedManifest } from "../manifest/load.js";
+import type { Check } from "../model/check.js";
+import type { RunOptions } from "../model/events.js";
+import type { HistoryEntry } from "../model/history.js";
+import type { AccountSelector, MappedAccount } from "../model/mapping.js";
+import type { Report } from "../model/report.js";
+import { EmmctlError } from "../util/errors.js";
+import type { ApplyOptions } from "./apply.js";
+import type { DriftOptions } from "./drift.js";
+import type { EnrollRequest, EnrollResult } from "./enroll/enroll.js";
+import type { EnrollmentToken, EnrollmentTokenOptions } from "./enrollment-token.js";
+import type { ImportOptions, ImportResult } from "./import/import.js";
+import { contentsOf, type Manifest, type SavedPlan } from "./load.js";
+import type { PlanOptions } from "./plan.js";
+import type { RevokeOptions, RevokeResult } from "./revoke.js";
+import { checkSelector, findRows } from "./session/selector.js";
+import { Session } from "./session/session.js";
+import { type OpenOptions, readSettings } from "./session/settings.js";
+import { toMapping } from "./show.js";
+
+/** One enterprise, with its store and its way to Google. Calls may overlap, and share one pace. */
+export interface Enterprise {
+  /** What `apply` would do. It writes nothing. A blocked plan is returned, with its `blockers`. */
+  plan(options?: PlanOptions): Promise<Report>;
+  /**
+   * Plans and applies or, if opened on a saved plan, applies that. A blocked plan is returned unapplied. Once
+   * writing has begun it does not throw: look at each change's `status`, and at `stopped`.
+   */
+  apply(options?: ApplyOptions): Promise<Report>;
+  /** Where Google differs from what was last applied. There is drift if there are `changes`. */
+  drift(options?: DriftOptions): Promise<Report>;
+
+  /** The stored mapping: all of it, or one account with its retired forerunners. It never calls Google. */
+  accounts(selector?: AccountSelector): Promise<MappedAccount[]>;
+  /** Newest first; 100 entries unless `limit` says otherwise. */
+  history(options?: { readonly account?: string; readonly limit?: number }): Promise<HistoryEntry[]>;
+  /** The enterprise's name, type and administrators, from Google. */
+  info(options?: RunOptions): Promise<EnterpriseInfo>;
+
+  /** One authentication token for a device's DPC. It takes no lock, and gives up within seconds. */
+  enroll(request: EnrollRequest): Promise<EnrollResult>;
+  /** A token of the enrolment flow in which Google settles the account. */
+  enrollmentToken(options: EnrollmentTokenOptions): Promise<EnrollmentToken>;
+  /** Cuts off all of an account's devices. */
+  revoke(options: RevokeOptions): Promise<RevokeResult>;
+
+  /** Adopts accounts that exist, and returns the YAML that declares them. */
+  importAccounts(options: ImportOptions): Promise<ImportResult>;
+  /** Drops an account from the store and leaves it in Play. Returns what was dropped. */
+  forget(account: string): Promise<MappedAccount[]>;
+  /** The enterprise's whole store, as the text of a JSON file. */
+  exportState(): Promise<string>;
+  /** Fills a store that has never seen the enterprise from such a file. */
+  importState(path: string): Promise<{ readonly accounts: number }>;
+  /** Brings the store's schema up to date. */
+  migrate(): Promise<{ readonly from: number; readonly to: number }>;
+  /** Creates and deletes one throwaway account, to try what emmctl assumes of Google. */
+  probe(options?: RunOptions): Promise<Check[]>;
+
+  /** Releases the store. Call it when every other call has ended. */
+  close(): Promise<void>;
+}
+
+/** Nothing is connected to, and little is loaded, until a method needs it. */
+export function openEnterprise(source: Manifest | SavedPlan, options: OpenOptions = {}): Enterprise {
+  const contents = contentsOf(source);
+  const { declaredState, saved } = contents;
+  const session = new Session(readSettings(source.enterprise, contents.folder, options));
+  const manifest = (): LoadedManifest => {
+    if (contents.manifest) return contents.manifest;
+    throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
+  };
+  return {
+    plan: async (run = {}) =>
+      (await import("./plan.js")).plan(session, { ...contents, declaredState: manifest().declaredState }, run),
+    apply: async (run = {}) => (await import("./apply.js")).apply(session, contents, saved, run),
+    drift: async (run = {}) => (await import("./drift.js")).drift(session, declaredState, run),
+    accounts: async (selector) => {
+      const store = await session.store("read");
+      return toMapping(await (selector ? findRows(store, declaredState, selector) : store.load()));
+    },
+    history: async ({ account, limit = 100 } = {}) => {
+      if (account !== undefined) checkSelector({ account });
+      return (await session.store("read")).history(account?.normalize("NFC"), limit);
+    },
+    info: async (run = {}) => (await session.google({ ...run, directoryScope: "read" })).play.getEnterprise(),
+    enroll: async (request) => (await import("./enroll/enroll.js")).enroll(session, manifest().declaredState, request),
+    enrollmentToken: async (run) => (await import("./enrollment-token.js")).createEnrollmentToken(session, run),
+    revoke: async (run) => (await import("./revoke.js")).revoke(session, declaredState, run),
+    importAccounts: async (run) => (await import("./import/import.js")).importAccounts(session, manifest(), run),
+    forget: async (account) => (await import("./forget.js")).forget(session, declaredState, account),
+    exportState: async () => (await import("./state.js")).exportState(session),
+    importState: async (path) => ({
+      accounts: await (await import("./state.js")).importState(session, path),
+    }),
+    migrate: async () => (await session.store("write")).migrate(),
+    probe: async (run = {}) => (await import("./probe.js")).probe(session, declaredState, run),
+    close: () => session.close(),
+  };
+}

@@ -1,0 +1,32 @@
+import type { GoogleReader } from "../../google/ports.js";
+import type { AccountType, DeclaredState } from "../../model/declared.js";
+import type { DirectoryUser, LiveDevice, PlayUser } from "../../model/live.js";
+import { compareText } from "../../util/text.js";
+import type { ImportEntry } from "./list.js";
+
+/** An account to import, as Google has it. */
+export interface ImportedAccount {
+  readonly name: string;
+  readonly type: AccountType;
+  readonly user: PlayUser;
+  readonly person?: DirectoryUser;
+  readonly devices: readonly LiveDevice[];
+}
+
+export async function findAccount(
+  google: GoogleReader,
+  declaredState: DeclaredState,
+  { name, userId }: ImportEntry,
+): Promise<ImportedAccount | undefined> {
+  const user = await google.play.getUser({ userId });
+  const listed = user && (await google.play.listDevices({ userId }));
+  if (!user || !listed) return undefined;
+  const devices: LiveDevice[] = [];
+  for (const { androidId, policy: listedPolicy } of listed) {
+    const policy = listedPolicy ?? (await google.play.getPolicy({ userId, androidId }));
+    if (policy) devices.push({ androidId, policy });
+  }
+  const person = user.email && declaredState.directory ? await (await google.directory()).getUser(user.email) : null;
+  devices.sort((a, b) => compareText(a.androidId, b.androidId));
+  return { name, type: user.type ?? "user", user, person: person ?? undefined, devices };
+}

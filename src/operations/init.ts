@@ -1,0 +1,44 @@
+import { randomBytes } from "node:crypto";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { EmmctlError, fileError } from "../util/errors.js";
+import { quote } from "../util/text.js";
+
+/** Writes `emmctl.yaml` with a new salt into `folder`, and returns its path. It never overwrites. */
+export function initManifest(folder: string, enterpriseId: string): string {
+  if (!/^[A-Za-z0-9_-]+$/.test(enterpriseId)) {
+    throw new EmmctlError("usage", `${quote(enterpriseId)} is not an enterprise id. One looks like LC01abcdef.`);
+  }
+  const path = join(folder, "emmctl.yaml");
+  if (existsSync(path)) {
+    throw new EmmctlError("file", `${path} exists, and its salt must not be lost. Edit it, or name another folder.`);
+  }
+  try {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(path, starter(enterpriseId), { flag: "wx" });
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+  return path;
+}
+
+function starter(enterpriseId: string): string {
+  return `version: 1
+enterprise:
+  id: "${enterpriseId}"
+  # Identifiers are derived from this, so accounts can be found again without the store. Never change it.
+  identifierSalt: "${randomBytes(16).toString("hex")}"
+
+productSets:
+  base:
+    apps:
+      com.android.chrome: { install: forced }
+
+accounts:
+  # Each device that enrols under this account gets the product set. To allow only some, list them:
+  #   devices:
+  #     phone: { androidId: "3a1f00c2d4e5b6a7" }
+  first-user:
+    productSet: base
+`;
+}

@@ -1,0 +1,132 @@
+// The `sandbox` commands. They are no part of the public library, so that the sandbox is free to change.
+import { randomBytes } from "node:crypto";
+import { folderOf } from "../../manifest/files.js";
+import { spellAndroidId } from "../../model/android-id.js";
+import type { AccountRow } from "../../model/applied.js";
+import type { DeclaredAccount } from "../../model/declared.js";
+import { FAULTS, Quota, randomFaults } from "../../sandbox/faults.js";
+import type { Action } from "../../sandbox/records.js";
+import { groupBy } from "../../util/collections.js";
+import { makeStateFolder } from "../../util/files.js";
+import { isLoopback } from "../../util/loopback.js";
+import { contentsOf, type Manifest } from "../load.js";
+import { type Hosted, hostSandbox, resetSandbox, sendAction } from "../session/sandbox-host.js";
+import { checkSelector, unknownAccount } from "../session/selector.js";
+import { Session } from "../session/session.js";
+import { type OpenOptions, readApiUrl, readSettings, sandboxFolder, stateFolder } from "../session/settings.js";
+
+function placeOf(manifestPath: string | undefined, { env = process.env, lockTimeout }: OpenOptions) {
+  const place = { env, lockTimeout, folder: manifestPath === undefined ? "." : folderOf(manifestPath) };
+  makeStateFolder(stateFolder(place));
+  return place;
+}
+
+export interface ServeOptions extends OpenOptions {
+  readonly port?: number;
+  readonly latencyMs?: number;
+  /** Play calls a second. */
+  readonly quota?: number;
+  /** The share of calls that fail, chosen by `seed`. */
+  readonly faultRate?: number;
+  readonly seed?: number;
+  /** Each as `NAME=SETTING`. */
+  readonly switches?: readonly string[];
+}
+
+export async function serveSandbox(manifestPath: string | undefined, options: ServeOptions): Promise<Hosted> {
+  const { port = 0, latencyMs, quota, faultRate, seed = 1 } = options;
+  const place = placeOf(manifestPath, options);
+  const conditions = {
+    latencyMs,
+    quota: quota === undefined ? undefined : new Quota(quota),
+    intercept: faultRate ? randomFaults(faultRate, FAULTS, seed) : undefined,
+  };
+  const hosted = await hostSandbox(sandboxFolder(place), place, { port, conditions });
+  try {
+    for (const action of switchActions(options.switches)) await sendAction(hosted.url, action);
+    return hosted;
+  } catch (error) {
+    await hosted.close();
+    throw error;
+  }
+}
+
+export function switchActions(settings: readonly string[] = []): Action[] {
+  return settings.map((text) => {
+    const [name = "", setting = ""] = text.split("=");
+    return { do: "setSwitch", name, setting };
+  });
+}
+
+export function emptySandbox(manifestPath: string | undefined, options: OpenOptions): Promise<void> {
+  const place = placeOf(manifestPath, options);
+  return resetSandbox(sandboxFolder(place), place);
+}
+
+/** Plays the parts that are not emmctl's, in the sandbox at `EMMCTL_API_URL` or else the state folder's own. */
+export class SandboxControl {
+  readonly #session: Session;
+
+  constructor(
+    private readonly manifest: Manifest,
+    options: OpenOptions,
+  ) {
+    const url = options.sandbox ? undefined : readApiUrl(options.env ?? process.env);
+    const sandbox = url === undefined || !isLoopback(new URL(url));
+    this.#session = new Session(
+      readSettings(manifest.enterprise, contentsOf(manifest).folder, { ...options, sandbox }),
+    );
+  }
+
+  async send(action: Action): Promise<boolean> {
+    return sendAction(this.#session.settings.apiUrl ?? (await this.#session.sandboxUrl()), action);
+  }
+
+  /** The id or address by which the sandbox knows an account. */
+  async userOf(account: string, androidId?: string): Promise<string> {
+    checkSelector({ account, androidId });
+    const name = account.normalize("NFC");
+    const { accounts } = await (await this.#session.store("read")).find({ name });
+    const user = userOf(accounts, this.#declared(name));
+    if (user === undefined) throw unknownAccount(contentsOf(this.manifest).declaredState, { account });
+    return user;
+  }
+
+  /** Enrols the given device, or else the account's declared ones, or else a made-up one. Returns their ids. */
+  async enroll(account: string, androidId: string | undefined): Promise<string[]> {
+    const user = await this.userOf(account, androidId);
+    const declared = this.#declared(account.normalize("NFC"))?.devices?.map((device) => device.androidId) ?? [];
+    const given = androidId === undefined ? declared : [spellAndroidId(androidId)];
+    const ids = given.length > 0 ? given : [`3${randomBytes(8).toString("hex").slice(1)}`];
+    for (const id of ids) await this.send({ do: "enroll", enterprise: this.manifest.enterprise, user, androidId: id });
+    return ids;
+  }
+
+  /** Enrols each declared device that is not enrolled, of each account that exists. Returns their ids. */
+  async enrollWaiting(): Promise<string[]> {
+    const { declaredState } = contentsOf(this.manifest);
+    const rows = groupBy((await (await this.#session.store("read")).load()).accounts, (row) => row.name);
+    const enrolled: string[] = [];
+    for (const account of declaredState.accounts) {
+      const user = userOf(rows.get(account.name) ?? [], account);
+      for (const { androidId } of account.devices ?? []) {
+        const action =
+          user && ({ do: "enrollIfWaiting", enterprise: declaredState.enterprise.id, user, androidId } as const);
+        if (action && (await this.send(action))) enrolled.push(androidId);
+      }
+    }
+    return enrolled.sort();
+  }
+
+  close(): Promise<void> {
+    return this.#session.close();
+  }
+
+  #declared(name: string): DeclaredAccount | undefined {
+    return contentsOf(this.manifest).declaredState.accounts.find((account) => account.name === name);
+  }
+}
+
+function userOf(rows: readonly AccountRow[], declared: DeclaredAccount | undefined): string | undefined {
+  return rows.find((row) => row.status === "active")?.userId ?? declared?.email;
+}

@@ -1,0 +1,133 @@
+import { randomUUID } from "node:crypto";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { GoogleConnection, GoogleRunOptions } from "../../google/connection.js";
+import { playCredentials } from "../../google/http/credentials.js";
+import type { Google } from "../../google/ports.js";
+import type { EnterpriseRow } from "../../model/applied.js";
+import type { DeclaredState } from "../../model/declared.js";
+import type { RunOptions } from "../../model/events.js";
+import type { Run } from "../../model/history.js";
+import { newDigestKey } from "../../policy/secrets.js";
+import type { Database } from "../../store/database.js";
+import { Store } from "../../store/store.js";
+import { EmmctlError, messageOf } from "../../util/errors.js";
+import { makeStateFolder } from "../../util/files.js";
+import { sha256 } from "../../util/hash.js";
+import { actorOf, holderOf } from "./actor.js";
+import { locateStore, type Settings, sandboxFolder, stateFolder } from "./settings.js";
+
+/** One enterprise's store and its way to Google. Each is loaded and opened only when first needed. */
+export class Session {
+  #store?: Promise<Store>;
+  #google?: Promise<GoogleConnection>;
+  #sandboxUrl?: Promise<string>;
+  readonly #closers: (() => Promise<void>)[] = [];
+
+  constructor(readonly settings: Settings) {}
+
+  /** For `read`, an embedded store that does not exist is not made. */
+  async store(mode: "read" | "write", options: RunOptions = {}): Promise<Store> {
+    const { enterpriseId, standIn } = this.settings;
+    const place = locateStore(this.settings);
+    if (mode === "read" && !this.#store && "folder" in place && !existsSync(join(place.folder, "data"))) {
+      return new Store({ description: `embedded, in ${place.folder}` }, enterpriseId, standIn);
+    }
+    this.#store ??= this.#openDatabase(place, options).then(
+      (database) => {
+        this.#closers.push(() => database.close());
+        return new Store(database, enterpriseId, standIn);
+      },
+      (error) => {
+        this.#store = undefined;
+        throw error;
+      },
+    );
+    return this.#store;
+  }
+
+  async withLock<Result>(
+    options: RunOptions,
+    work: (store: Store, lost: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    const { env, lockTimeout } = this.settings;
+    const store = await this.store("write", options);
+    return store.withLock(
+      () => holderOf(env),
+      { ...options, lockTimeout },
+      (lost) => work(store, lost),
+    );
+  }
+
+  /** Fails at once, before anything slow is opened, and names all that is not set. */
+  requireCredentials(): void {
+    if (this.settings.sandbox) return;
+    const faults = [() => locateStore(this.settings), () => playCredentials(this.settings.env)].flatMap((check) => {
+      try {
+        check();
+        return [];
+      } catch (error) {
+        if (error instanceof EmmctlError) return error;
+        throw error;
+      }
+    });
+    if (faults[0]) throw new EmmctlError(faults[0].code, faults.map(messageOf).join("\n"));
+  }
+
+  async google(options: GoogleRunOptions): Promise<Google> {
+    this.#google ??= this.#connect();
+    return (await this.#google).begin(options);
+  }
+
+  /** The sandbox of this state folder: one that is being served, or else one started in this process. */
+  sandboxUrl(): Promise<string> {
+    this.#sandboxUrl ??= import("./sandbox-host.js").then(async ({ reachSandbox }) => {
+      makeStateFolder(stateFolder(this.settings));
+      const { url, close } = await reachSandbox(sandboxFolder(this.settings), this.settings);
+      this.#closers.push(close);
+      return url;
+    });
+    return this.#sandboxUrl;
+  }
+
+  /** For commands that add accounts outside a plan, which would have checked the salt. */
+  async register(store: Store, declaredState: DeclaredState): Promise<EnterpriseRow> {
+    const saltDigest = sha256(declaredState.enterprise.identifierSalt);
+    const applied = await store.register(saltDigest, newDigestKey());
+    if (applied.saltDigest === saltDigest) return applied;
+    throw new EmmctlError(
+      "salt-changed",
+      "enterprise.identifierSalt is not the one that this store was made with. Restore the old one.",
+    );
+  }
+
+  newRun(command: string): Run {
+    const actor = actorOf(this.settings.env);
+    return { id: randomUUID(), command, actor, gitCommit: null, planId: null, startedAt: new Date().toISOString() };
+  }
+
+  async close(): Promise<void> {
+    for (const close of this.#closers.splice(0).reverse()) await close();
+  }
+
+  async #openDatabase(place: { url: string } | { folder: string }, options: RunOptions): Promise<Database> {
+    if ("url" in place) return new (await import("../../store/postgres.js")).Postgres(place.url);
+    const { env, lockTimeout } = this.settings;
+    const { openEmbedded } = await import("../../store/embedded.js");
+    makeStateFolder(stateFolder(this.settings));
+    return openEmbedded(place.folder, holderOf(env), { ...options, lockTimeout });
+  }
+
+  async #connect(): Promise<GoogleConnection> {
+    const { settings } = this;
+    const { GoogleConnection } = await import("../../google/connection.js");
+    if (!settings.sandbox)
+      return new GoogleConnection({ ...settings, rootUrl: settings.apiUrl, credentialsEnv: settings.env });
+    // Real credentials stay out of the sandbox.
+    return new GoogleConnection({
+      ...settings,
+      rootUrl: await this.sandboxUrl(),
+      credentialsEnv: { EMMCTL_ACCESS_TOKEN: "sandbox" },
+    });
+  }
+}

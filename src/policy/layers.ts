@@ -1,0 +1,5 @@
+import type { Policy } from "../model/policy.js";
+
+export function lockOutPolicy(ignored: readonly string[]): Policy {
+  return { availability: "listed", apps: [], removed: [], ignored };
+}

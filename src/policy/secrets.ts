@@ -1,0 +1,74 @@
+import { createHmac, randomBytes } from "node:crypto";
+import type { Digests } from "../model/applied.js";
+import type { PasswordHash } from "../model/declared.js";
+import type { Policy } from "../model/policy.js";
+import { cached } from "../util/collections.js";
+import type { Environment } from "../util/environment.js";
+import { EmmctlError } from "../util/errors.js";
+import { variablesOf } from "./config.js";
+
+export function newDigestKey(): string {
+  return randomBytes(32).toString("hex");
+}
+
+/** The only holder of secret values. The planner sees their digests; the values go to Google alone. */
+export class Secrets {
+  readonly #env: Environment;
+  readonly #passwords: ReadonlyMap<string, PasswordHash>;
+  readonly #digests = new WeakMap<Policy, Digests>();
+
+  constructor(
+    readonly key: string,
+    env: Environment,
+    passwords: ReadonlyMap<string, PasswordHash> = new Map(),
+  ) {
+    this.#env = env;
+    this.#passwords = passwords;
+  }
+
+  digest(text: string): string {
+    return createHmac("sha256", this.key).update(text).digest("hex").slice(0, 32);
+  }
+
+  /** The digests of those of the policy's variables that are set. */
+  digestsFor(policy: Policy): Digests {
+    return cached(this.#digests, policy, () =>
+      variablesOf(policy)
+        .filter((name) => this.#isSet(name))
+        .map((name) => [name, this.digest(this.reveal(name))] as const),
+    );
+  }
+
+  requireAll(policies: Iterable<Policy>): void {
+    const missing = [...new Set([...policies].flatMap(variablesOf))].filter((name) => !this.#isSet(name));
+    if (missing.length > 0) throw missingVariables(missing.sort());
+  }
+
+  reveal(name: string): string {
+    const value = this.#env[name];
+    if (typeof value !== "string" || value === "") throw missingVariables([name]);
+    return value;
+  }
+
+  password(email: string | null | undefined): PasswordHash | undefined {
+    return email ? this.#passwords.get(email) : undefined;
+  }
+
+  passwordDigest(email: string | undefined): string | undefined {
+    const password = this.password(email);
+    return password && this.digest(`${password.hashFunction}:${password.hash}`);
+  }
+
+  #isSet(name: string): boolean {
+    const value = this.#env[name];
+    return typeof value === "string" && value !== "";
+  }
+}
+
+function missingVariables(names: readonly string[]): EmmctlError {
+  return new EmmctlError(
+    "secret-missing",
+    `The manifest reads ${names.join(", ")} with $env, but ${names.length === 1 ? "it is" : "they are"} unset or ` +
+      "empty. Set the value in the environment and run again.",
+  );
+}

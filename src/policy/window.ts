@@ -1,0 +1,32 @@
+import type { MaintenanceWindow } from "../model/policy.js";
+
+const MINUTE_MS = 60_000;
+
+export function formatClock(ms: number): string {
+  const minutes = Math.floor(ms / MINUTE_MS);
+  const pad = (part: number): string => String(part).padStart(2, "0");
+  return `${pad(Math.floor(minutes / 60))}:${pad(minutes % 60)}${leftoverSeconds(ms)}`;
+}
+
+export function formatDuration(ms: number): string {
+  const minutes = Math.floor(ms / MINUTE_MS);
+  const hours = minutes >= 60 ? `${Math.floor(minutes / 60)}h` : "";
+  return `${hours}${minutes % 60 > 0 || minutes === 0 ? `${minutes % 60}m` : ""}${leftoverSeconds(ms)}`;
+}
+
+function leftoverSeconds(ms: number): string {
+  return ms % MINUTE_MS === 0 ? "" : ` ${(ms % MINUTE_MS) / 1000}s`;
+}
+
+export const DURATION = /^(?=\d)(?:(\d{1,4})h)?(?:(\d{1,5})m)?$/;
+
+/** Milliseconds for `3h`, `90m` or `1h30m`. */
+export function parseDuration(text: string): number | undefined {
+  const match = DURATION.exec(text);
+  return match ? (Number(match[1] ?? 0) * 60 + Number(match[2] ?? 0)) * MINUTE_MS : undefined;
+}
+
+export function isValidWindow({ startMs, durationMs }: MaintenanceWindow): boolean {
+  const day = 24 * 60 * MINUTE_MS;
+  return durationMs >= 30 * MINUTE_MS && durationMs <= day && startMs < day;
+}

@@ -1,0 +1,101 @@
+import type { Change, FieldChange } from "../model/report.js";
+import { cached, groupBy } from "../util/collections.js";
+import { aFew, count, printable } from "../util/text.js";
+import { fieldLines } from "./fields.js";
+import type { Line, Sign } from "./lines.js";
+
+/** Changes that differ only in whom they reach. */
+export interface Group {
+  readonly isRemoval: boolean;
+  readonly losesApps: boolean;
+  readonly isRecord: boolean;
+  readonly size: number;
+  /** Counts and fixed words only, so it is safe anywhere. */
+  readonly summary: string;
+  readonly lines: readonly Line[];
+}
+
+const ACTIONS: Record<Change["action"], { sign: Sign; verb: string }> = {
+  create: { sign: "+", verb: "create" },
+  update: { sign: "~", verb: "update" },
+  replace: { sign: "±", verb: "replace" },
+  delete: { sign: "-", verb: "delete" },
+  lockOut: { sign: "-", verb: "lock out" },
+  suspend: { sign: "-", verb: "suspend" },
+  record: { sign: "=", verb: "record" },
+};
+const NOUNS = { account: "account", device: "device", directoryUser: "directory user" };
+const CAUSES = { manifest: "", drift: " (changed at Google)", enrolled: " (newly enrolled)" };
+const NAMES_PER_LINE = 3;
+
+export function verbOf(action: Change["action"]): string {
+  return ACTIONS[action].verb;
+}
+
+export function labelOf({ account, device, androidId }: Pick<Change, "account" | "device" | "androidId">): string {
+  return printable(androidId === undefined ? account : `${account}/${device ?? androidId}`);
+}
+
+/** Removals come first, and each of them is named. */
+export function groupChanges(changes: readonly Change[]): Group[] {
+  const ids = new Map<readonly FieldChange[], string>();
+  const groups = groupBy(changes, (change) => {
+    const fields = cached(ids, change.fields, () => JSON.stringify(change.fields));
+    const alone = change.removal && change.kind !== "device" ? [change.account, change.userId] : [];
+    return JSON.stringify([change.kind, change.action, change.cause, change.note, alone]) + fields;
+  });
+  const rank = (group: Group): number => (group.isRemoval ? 0 : group.isRecord ? 2 : 1);
+  return [...groups.values()].flatMap(toGroup).sort((a, b) => rank(a) - rank(b));
+}
+
+function toGroup(changes: readonly Change[]): Group[] {
+  const [first] = changes;
+  if (!first) return [];
+  const { sign, verb } = ACTIONS[first.action];
+  const summary = `${verb} ${count(changes.length, NOUNS[first.kind])}${CAUSES[first.cause]}`;
+  const title = changes.length > 1 ? summary : `${verb} ${NOUNS[first.kind]} ${labelOf(first)}${CAUSES[first.cause]}`;
+  const sets = [...new Set(changes.flatMap((change) => change.productSet ?? []))].sort().map(printable);
+  const remark = (text: string, sign: Sign = " "): Line => ({ sign, depth: 1, text });
+  const lines: Line[] = [
+    {
+      sign,
+      depth: 0,
+      text: sets.length > 0 ? `${title}, product ${sets.length > 1 ? "sets" : "set"} ${aFew(sets)}` : title,
+    },
+    ...(changes.length > 1 ? namesOf(changes, first).map((names) => remark(names)) : []),
+    ...fieldLines(first.fields),
+    ...(first.note ? [remark(printable(first.note))] : []),
+    ...consequences(first, changes.length).map((text) => remark(printable(text), "!")),
+  ];
+  return [
+    {
+      isRemoval: first.removal === true,
+      losesApps: first.losesApps !== undefined,
+      isRecord: first.action === "record",
+      size: changes.length,
+      summary,
+      lines,
+    },
+  ];
+}
+
+function namesOf(changes: readonly Change[], first: Change): string[] {
+  const names = changes.map(labelOf);
+  if (!first.removal) return [aFew(names, first.kind === "device" ? 3 : 8)];
+  return [...groupBy(names.entries(), ([index]) => Math.floor(index / NAMES_PER_LINE)).values()].map((row) =>
+    row.map(([, name]) => name).join(", "),
+  );
+}
+
+function consequences({ action, devices = [], losesApps = [], fields }: Change, size: number): string[] {
+  const lose = size === 1 ? "This device loses" : `${count(size, "device")} lose`;
+  if (devices.length > 0)
+    return [`This cuts ${count(devices.length, "device")} off from work apps: ${devices.join(", ")}`];
+  if (action === "lockOut")
+    return [`Not declared under ${size === 1 ? "its" : "their"} account. ${lose} all apps in Play; nothing is wiped.`];
+  const uninstalled = fields.filter(({ path }) => path[0] === "uninstall").map(({ path }) => path[1]);
+  return losesApps.map((name) => {
+    if (name === "*") return `${lose} the rest of the public store.`;
+    return `${lose} ${name}: ${uninstalled.includes(name) ? "it is uninstalled." : "it stays installed, but gets no more updates."}`;
+  });
+}

@@ -1,0 +1,20 @@
+import type { Report } from "../model/report.js";
+import { renderJson } from "./json.js";
+import { renderMarkdown } from "./markdown.js";
+import { type ReportKind, wasApplied } from "./summary.js";
+import type { Style } from "./terminal.js";
+import { renderText } from "./text.js";
+
+export interface RenderOptions extends Style {
+  /** Default: `text`. */
+  readonly format?: "text" | "json" | "markdown";
+  /** Set this for the result of `drift`, which is worded differently. */
+  readonly drift?: boolean;
+}
+
+/** A report as the command prints it. */
+export function renderReport(report: Report, options: RenderOptions = {}): string {
+  const kind: ReportKind = options.drift ? "drift" : wasApplied(report) ? "apply" : "plan";
+  if (options.format === "json") return renderJson(report);
+  return options.format === "markdown" ? renderMarkdown(report, kind) : renderText(report, kind, options);
+}

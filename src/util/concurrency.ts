@@ -1,0 +1,21 @@
+/** After a failure no new task starts, and the first error is thrown once the running ones have ended. */
+export async function forEachConcurrently<Item>(
+  items: readonly Item[],
+  width: number,
+  task: (item: Item) => Promise<void>,
+): Promise<void> {
+  const queue = items.values();
+  const errors: unknown[] = [];
+  const work = async (): Promise<void> => {
+    for (const item of queue) {
+      if (errors.length > 0) return;
+      try {
+        await task(item);
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(width, items.length) }, work));
+  if (errors.length > 0) throw errors[0];
+}

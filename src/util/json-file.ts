@@ -1,0 +1,40 @@
+import { readFileSync } from "node:fs";
+import * as ArrayFormatter from "@effect/schema/ArrayFormatter";
+import * as S from "@effect/schema/Schema";
+import { isRecord, parseJson } from "./collections.js";
+import { EmmctlError, fileError } from "./errors.js";
+
+export interface FileKind {
+  /** The value of the file's `kind` key. */
+  readonly kind: string;
+  readonly noun: string;
+  readonly remedy: string;
+}
+
+export function damaged(path: string, { noun, remedy }: FileKind, fault: string): EmmctlError {
+  return new EmmctlError("damaged-file", `${path} is not a usable ${noun}: ${fault}. ${remedy}`);
+}
+
+/** Reads one of our own JSON files, as far as its kind and format. */
+export function readJsonFile(path: string, kind: FileKind): Record<string, unknown> {
+  let text: string;
+  try {
+    const bytes = readFileSync(path);
+    // PowerShell's `>` writes UTF-16.
+    text = new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes);
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+  const data = parseJson(text);
+  if (!isRecord(data)) throw damaged(path, kind, "it is not JSON, or it is cut short");
+  if (data.kind !== kind.kind) throw damaged(path, kind, "it is some other kind of JSON");
+  if (data.format === 1) return data;
+  throw new EmmctlError("damaged-file", `${path} is in a format that this emmctl does not know. Upgrade emmctl.`);
+}
+
+/** On failure, `refuse` is told where. The library's own message would quote the data. */
+export function decodeOr<Value>(schema: S.Schema<Value>, data: unknown, refuse: (where: string) => never): Value {
+  const result = S.decodeUnknownEither(schema)(data, { propertyOrder: "original" });
+  if (result._tag === "Right") return result.right;
+  return refuse(ArrayFormatter.formatErrorSync(result.left)[0]?.path.map(String).join(".") || "its top");
+}

@@ -1,0 +1,57 @@
+import { quote } from "./text.js";
+
+/** ` (did you mean "field"?)`, or nothing when no candidate is close. */
+export function didYouMean(word: string, candidates: Iterable<string>): string {
+  let best: string | undefined;
+  let bestDistance = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1;
+  for (const candidate of candidates) {
+    if (word.length > 100 || Math.abs(candidate.length - word.length) >= bestDistance) continue;
+    const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
+    if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
+  }
+  return best === undefined ? "" : ` (did you mean ${quote(best)}?)`;
+}
+
+/** As `didYouMean`, and also for a name with words added, left out or shortened: `minVersion` for `minimumVersion`. */
+export function didYouMeanLoosely(name: string, candidates: readonly string[]): string {
+  const distance = (candidate: string): number => Math.abs(candidate.length - name.length);
+  const [best] = candidates
+    .filter((candidate) => sharesWords(name, candidate))
+    .sort((a, b) => distance(a) - distance(b));
+  return didYouMean(name, candidates) || (best === undefined ? "" : ` (did you mean ${quote(best)}?)`);
+}
+
+/** Whether each word of the name with fewer stands in the other, whole or shortened to three letters or more. */
+function sharesWords(a: string, b: string): boolean {
+  const [fewer = [], more = []] = [wordsOf(a), wordsOf(b)].sort((x, y) => x.length - y.length);
+  const shortens = (part: string, whole: string): boolean =>
+    part === whole || (part.length >= 3 && whole.startsWith(part));
+  return (
+    fewer.length > 0 && fewer.every((word) => more.some((other) => shortens(word, other) || shortens(other, word)))
+  );
+}
+
+/** In lower case. A capital after a small letter starts a word, as in `androidId`. */
+function wordsOf(name: string): string[] {
+  const spaced = name.slice(0, 100).replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
+  return spaced.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
+/** Two swapped neighbours count as one edit, since that is the commonest slip. */
+function editDistance(a: string, b: string): number {
+  const width = b.length + 1;
+  const table: number[] = [];
+  const at = (i: number, j: number): number => table[i * width + j] ?? 0;
+  for (let i = 0; i <= a.length; i++) {
+    for (let j = 0; j <= b.length; j++) {
+      let distance = Math.max(i, j);
+      if (i > 0 && j > 0) {
+        distance = Math.min(at(i - 1, j) + 1, at(i, j - 1) + 1, at(i - 1, j - 1) + (a[i - 1] === b[j - 1] ? 0 : 1));
+        const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+        if (swapped) distance = Math.min(distance, at(i - 2, j - 2) + 1);
+      }
+      table.push(distance);
+    }
+  }
+  return at(a.length, b.length);
+}

@@ -1,0 +1,39 @@
+// Controls, lone surrogates, line separators, and the marks that reorder text on a screen.
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+export function isPrintable(text: string): boolean {
+  return text.search(UNPRINTABLE) === -1;
+}
+
+/** One line that is safe on a terminal: anything else becomes a `\uXXXX` escape. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+export function printableLines(text: string): string {
+  return text.split("\n").map(printable).join("\n");
+}
+
+export function quote(text: string): string {
+  return printable(JSON.stringify(text));
+}
+
+export function count(amount: number, noun: string, plural = `${noun}s`): string {
+  return `${digits(amount)} ${amount === 1 ? noun : plural}`;
+}
+
+/** Groups thousands without `Intl`, which is slow to start. */
+export function digits(amount: number): string {
+  return String(amount).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** "a, b, c and 7 more" */
+export function aFew(items: readonly string[], most = 3): string {
+  if (items.length <= most + 1) return items.join(", ");
+  return `${items.slice(0, most).join(", ")} and ${digits(items.length - most)} more`;
+}
+
+/** Orders by code unit, so that the result does not depend on the locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
