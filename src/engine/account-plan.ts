@@ -1,3 +1,5 @@
+// What planning hands to an apply: for each account, the *steps* to take. Each step carries the `Change` that people see.
+
 import type { AccountRow, DeviceRow } from "../model/applied.js";
 import type { DirectoryPatch, DirectoryProfile } from "../model/declared.js";
 import type { DeviceState, LiveDevice } from "../model/live.js";
@@ -39,13 +41,13 @@ export interface AccountPlan {
   readonly deviceSteps?: readonly DeviceStep[];
   /** With a `target`, this ends the account that it replaces. */
   readonly removal?: RemovalStep;
-  /** Notes to the store that are no change to review. */
+  /** Rows to save or drop without a change to review, such as that of a device whose name was edited. */
   readonly notedDevices?: readonly DeviceRow[];
   readonly vanishedDevices?: readonly DeviceRow[];
 }
 
-export function changesOf(work: AccountPlan): Change[] {
-  const steps = [work.accountStep, ...(work.deviceSteps ?? []), work.removal];
+export function changesOf(plan: AccountPlan): Change[] {
+  const steps = [plan.accountStep, ...(plan.deviceSteps ?? []), plan.removal];
   // A replacement's two steps share one change.
   return [...new Set(steps.flatMap((step) => step?.change ?? []))];
 }

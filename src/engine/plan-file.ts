@@ -1,5 +1,6 @@
 import * as S from "@effect/schema/Schema";
-import { DeclaredAccountSchema, EnterpriseId, GuardsSchema, PolicySchema, Texts } from "../model/schemas.js";
+import { PolicySchema } from "../model/policy.js";
+import { DeclaredAccountSchema, EnterpriseId, GuardsSchema, Texts } from "../model/schemas.js";
 import { ReportSchema } from "../report/schema.js";
 import { writeWhole } from "../util/files.js";
 import { sha256 } from "../util/hash.js";

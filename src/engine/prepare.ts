@@ -1,3 +1,7 @@
+// Everything up to the first write. `plan` and `apply` both go through here, so they refuse the same things.
+//
+//     pair declared with applied ──► refresh: add live ──► compare ──► judge: guards and products ──► Report
+
 import type { GoogleReader } from "../google/ports.js";
 import { pairAccounts } from "../identity/pairing.js";
 import type { AppliedState } from "../model/applied.js";
@@ -7,17 +11,17 @@ import type { Notice, Report } from "../model/report.js";
 import { type AccountSides, nameOf } from "../model/sides.js";
 import { policiesUsedBy } from "../policy/assignment.js";
 import { newDigestKey, Secrets } from "../policy/secrets.js";
-import { forEachConcurrently } from "../util/concurrency.js";
 import type { Environment } from "../util/environment.js";
 import { EmmctlError } from "../util/errors.js";
 import { type AccountPlan, changesOf } from "./account-plan.js";
 import { type Comparison, compare } from "./plan/compare.js";
-import { checkGuards, warnOfLoosening } from "./plan/guards.js";
+import { checkGuards, figuresOf, warnOfLoosening } from "./plan/guards.js";
 import { warnOfLostControl } from "./plan/lost-control.js";
 import { explainPlayJsonRepair } from "./plan/play-json-repair.js";
-import { judgeProducts, type Product } from "./plan/products.js";
+import { judgeProducts, productsToCheck } from "./plan/products.js";
 import { type Fingerprinting, keepReviewed, type Reviewed } from "./plan/review.js";
 import { differsFromApplied, selectTargets } from "./plan/scope.js";
+import { readProducts } from "./refresh/products.js";
 import { confirmAccess, refresh } from "./refresh/refresh.js";
 
 export type RefreshMode = "all" | "changed" | "none";
@@ -41,84 +45,68 @@ export interface PrepareInput extends RunOptions {
 
 export interface Prepared {
   readonly report: Report;
-  readonly work: readonly AccountPlan[];
+  readonly plans: readonly AccountPlan[];
   readonly fingerprinting: Fingerprinting;
 }
 
-/** Reads, compares and judges. `plan` and `apply` both go through here, so they refuse the same things. */
 export async function prepare(input: PrepareInput): Promise<Prepared> {
   const { declaredState, appliedState, reviewed } = input;
   const secrets = new Secrets(appliedState.enterprise?.digestKey ?? newDigestKey(), input.env, input.passwords);
-  const all = pairAccounts(declaredState, appliedState);
-  const targeted = selectTargets(all, input.targets);
-  secrets.requireAll(
-    policiesUsedBy(
-      targeted.map((sides) => sides.declared),
-      declaredState,
-    ),
-  );
+  const { targeted: unread, untargeted } = selectTargets(pairAccounts(declaredState, appliedState), input.targets);
+  const declared = unread.map((sides) => sides.declared);
+  secrets.requireAll(policiesUsedBy(declared, declaredState));
 
   const shouldRead = chooseReads(input, secrets);
-  const accountSides = shouldRead
-    ? await refresh(await input.google(), targeted, appliedState, {
-        ...input,
-        directory: declaredState.directory,
-        shouldRead,
-      })
-    : targeted;
-  const comparison = compare({
-    declaredState,
-    appliedState,
-    accountSides,
-    untargeted: others(all, targeted),
-    secrets,
-    reveal: input.reveal,
-  });
-  if (comparison.errors[0])
-    throw new EmmctlError(comparison.errors[0].code, comparison.errors.map((error) => error.message).join("\n"));
+  const { directory } = declaredState;
+  const targeted = shouldRead
+    ? await refresh(await input.google(), unread, appliedState, { ...input, directory, shouldRead })
+    : unread;
+  const comparison = compare({ declaredState, appliedState, targeted, untargeted, secrets, reveal: input.reveal });
+  const [error] = comparison.errors;
+  if (error) throw new EmmctlError(error.code, comparison.errors.map(({ message }) => message).join("\n"));
 
   const isKeyed = reviewed?.isKeyed ?? appliedState.enterprise !== undefined;
   const fingerprinting = { secrets: isKeyed ? secrets : undefined, ignoreApps: declaredState.enterprise.ignoreApps };
-  const { work, moved } = reviewed
-    ? keepReviewed(reviewed, comparison.work, fingerprinting)
-    : { work: comparison.work, moved: [] };
+  const { plans, moved } = reviewed
+    ? keepReviewed(reviewed, comparison.plans, fingerprinting)
+    : { plans: comparison.plans, moved: [] };
   if (moved.length > 0) throw staleError(moved);
 
-  const access = shouldRead && input.google().then((google) => confirmAccess(google, accountSides));
+  const access = shouldRead && input.google().then((google) => confirmAccess(google, targeted));
   const [products] = await Promise.all([checkProducts(input, comparison), access]);
-  const guards = checkGuards({
-    guards: declaredState.guards,
-    allowRemovals: input.allowRemovals,
-    appliedState,
-    work,
-    gone: comparison.gone,
-  });
-  const changes = work.flatMap(changesOf);
-  const report: Report = {
+  return { report: reportOn(input, { ...comparison, plans }, products), plans, fingerprinting };
+}
+
+type Notices = Pick<Report, "blockers" | "warnings">;
+
+function reportOn(input: PrepareInput, comparison: Comparison, products: Notices): Report {
+  const { declaredState, appliedState } = input;
+  const { plans } = comparison;
+  const changes = plans.flatMap(changesOf);
+  const figures = figuresOf(plans, appliedState, comparison.gone);
+  return {
     format: 1,
     enterprise: declaredState.enterprise.id,
     changes,
     waiting: comparison.waiting,
-    blockers: [...comparison.blockers, ...guards, ...products.blockers],
+    blockers: [
+      ...comparison.blockers,
+      ...checkGuards(figures, declaredState.guards, input.allowRemovals),
+      ...products.blockers,
+    ],
     warnings: [
       ...warnOfNewStore(input),
       ...warnOfLoosening(appliedState.enterprise?.guards, declaredState.guards),
-      ...warnOfLostControl(work, declaredState, appliedState),
+      ...warnOfLostControl(plans, declaredState, appliedState),
       ...explainPlayJsonRepair(changes),
       ...input.manifestWarnings,
       ...comparison.warnings,
       ...products.warnings,
     ],
   };
-  return { report, work, fingerprinting };
 }
 
-export function others(all: readonly AccountSides[], targeted: readonly AccountSides[]): AccountSides[] {
-  if (all === targeted) return [];
-  const chosen = new Set(targeted);
-  return all.filter((sides) => !chosen.has(sides));
-}
-
+/** Which accounts to read from Google, or undefined if Google is not to be called at all. */
 function chooseReads(
   { reviewed, refresh: mode, declaredState, appliedState }: PrepareInput,
   secrets: Secrets,
@@ -150,32 +138,12 @@ function warnOfNewStore({ declaredState, appliedState, isSandbox }: PrepareInput
   return [{ code: "new-store", message: `This store has never seen ${declaredState.enterprise.id}. ${meaning}` }];
 }
 
-async function checkProducts(
-  input: PrepareInput,
-  comparison: Comparison,
-): Promise<{ blockers: Notice[]; warnings: Notice[] }> {
-  const wanted = comparison.products.list();
-  if (wanted.length === 0) return { blockers: [], warnings: [] };
+async function checkProducts(input: PrepareInput, { plans }: Comparison): Promise<Notices> {
+  const toCheck = productsToCheck(plans, input.declaredState, input.appliedState);
+  if (toCheck.length === 0) return { blockers: [], warnings: [] };
   if (input.refresh === "none") {
-    return {
-      blockers: [],
-      warnings: [{ code: "products-unchecked", message: "With --refresh none, new apps are not looked up in Play." }],
-    };
+    const message = "With --refresh none, new apps are not looked up in Play.";
+    return { blockers: [], warnings: [{ code: "products-unchecked", message }] };
   }
-  const { play, width } = await input.google();
-  const products: Product[] = [];
-  await forEachConcurrently([...wanted.entries()], width, async ([index, [packageName, configs]]) => {
-    const [exists, schema] = await Promise.all([
-      play.hasProduct(packageName),
-      configs.length > 0 ? play.getRestrictions(packageName) : null,
-    ]);
-    // The sandbox knows no app's schema, so its empty ones say nothing.
-    products[index] = {
-      packageName,
-      configs,
-      exists,
-      restrictions: schema?.length || !input.isSandbox ? (schema ?? undefined) : undefined,
-    };
-  });
-  return judgeProducts(products);
+  return judgeProducts(await readProducts(await input.google(), toCheck, input.isSandbox));
 }

@@ -1,10 +1,11 @@
 import type { AppPolicy, Config, ConfigValue, Policy } from "../model/policy.js";
+import type { Complete } from "../util/collections.js";
 import { compareText } from "../util/text.js";
 import type { WireApp, WireBundle, WirePolicy, WireProperty } from "./replies.js";
 import { AVAILABILITY, CHARGING, IDLE, INSTALL, NETWORK, packageOf, REPORTS, UPDATE } from "./vocabulary.js";
 
 /** Play's policy in our form: sorted, and with each default filled in whether or not Play spelt it out. */
-export function readPolicy(wire: WirePolicy): Policy {
+export function readPolicy(wire: WirePolicy): Complete<Policy> {
   const durationMs = Number(wire.maintenanceWindow?.durationMs ?? 0);
   const startMs = Number(wire.maintenanceWindow?.startTimeAfterMidnightMs ?? 0);
   return {
@@ -17,7 +18,7 @@ export function readPolicy(wire: WirePolicy): Policy {
   };
 }
 
-function readApp(wire: WireApp): AppPolicy {
+function readApp(wire: WireApp): Complete<AppPolicy> {
   const install = wire.autoInstallPolicy;
   const constraint = install?.autoInstallConstraint?.[0];
   return {

@@ -1,3 +1,5 @@
+import { UNSET } from "../policy/fields.js";
+
 /** Translates between the manifest's words and one of Play's enums. */
 class EnumWords {
   readonly #toPlay: ReadonlyMap<string, string>;
@@ -27,7 +29,7 @@ function fold(value: string): string {
   return value.toLowerCase().replaceAll("_", "");
 }
 
-export const AVAILABILITY = new EnumWords("unset", { listed: "whitelist", all: "all" });
+export const AVAILABILITY = new EnumWords(UNSET, { listed: "whitelist", all: "all" });
 export const REPORTS = new EnumWords("false", { true: "deviceReportEnabled", false: "deviceReportDisabled" });
 export const INSTALL = new EnumWords("available", {
   available: "doNotAutoInstall",

@@ -1,4 +1,5 @@
-import type { AppPolicy, Config, ConfigText, ConfigValue, Policy } from "../model/policy.js";
+import type { AppPolicy, Config, ConfigText, Policy } from "../model/policy.js";
+import { foldConfig } from "../policy/config.js";
 import { APP_DEFAULTS } from "../policy/fields.js";
 import type { Secrets } from "../policy/secrets.js";
 import { isRecord } from "../util/collections.js";
@@ -16,52 +17,61 @@ import {
 
 type Json = Record<string, unknown>;
 
+/** What is left of a policy once each field is taken out to be written. A new field fails to compile until it is. */
+type NoFields = Record<string, never>;
+
 /** Lays a policy over the one that was read. An update replaces it whole, so all that is not ours must go back. */
 export function writePolicy(policy: Policy, asRead: unknown, secrets: Secrets): Json {
+  // `removed` is no part of Play's policy: an apply asks the device to uninstall each.
+  const { availability, apps, removed: _removed, ignored, maintenanceWindow, reports, ...unwritten } = policy;
+  unwritten satisfies NoFields;
   const base = objectOr(asRead);
   const entries = listOr(base.productPolicy).map(objectOr);
   const entryOf = new Map(entries.map((entry) => [packageOf(String(entry.productId)), entry]));
   const written: Json = {
     ...base,
-    productAvailabilityPolicy: AVAILABILITY.write(policy.availability),
+    productAvailabilityPolicy: AVAILABILITY.write(availability),
     productPolicy: [
-      ...policy.apps.map((app) => writeApp(app, entryOf.get(app.package) ?? {}, secrets)),
-      ...policy.ignored.flatMap((name) => entryOf.get(name) ?? []),
+      ...apps.map((app) => writeApp(app, entryOf.get(app.package) ?? {}, secrets)),
+      ...ignored.flatMap((name) => entryOf.get(name) ?? []),
     ],
   };
-  if (policy.reports !== undefined) written.deviceReportPolicy = REPORTS.write(String(policy.reports));
-  if (policy.maintenanceWindow) {
+  if (reports !== undefined) written.deviceReportPolicy = REPORTS.write(String(reports));
+  if (maintenanceWindow) {
     written.maintenanceWindow = {
       ...objectOr(base.maintenanceWindow),
-      startTimeAfterMidnightMs: String(policy.maintenanceWindow.startMs),
-      durationMs: String(policy.maintenanceWindow.durationMs),
+      startTimeAfterMidnightMs: String(maintenanceWindow.startMs),
+      durationMs: String(maintenanceWindow.durationMs),
     };
   }
   return written;
 }
 
 function writeApp(app: AppPolicy, base: Json, secrets: Secrets): Json {
-  const install = objectOr(base.autoInstallPolicy);
-  const hasConditions = app.network !== APP_DEFAULTS.network || app.charging || app.idle;
-  const constraint = overlay(listOr(install.autoInstallConstraint)[0], {
-    networkTypeConstraint: hasConditions && NETWORK.write(app.network),
-    chargingStateConstraint: hasConditions && CHARGING.write(String(app.charging)),
-    deviceIdleStateConstraint: hasConditions && IDLE.write(String(app.idle)),
+  const { package: name, install, update, priority, minimumVersion, tracks, config, ...conditions } = app;
+  const { network, charging, idle, ...unwritten } = conditions;
+  unwritten satisfies NoFields;
+  const installPolicy = objectOr(base.autoInstallPolicy);
+  const hasConditions = network !== APP_DEFAULTS.network || charging || idle;
+  const constraint = overlay(listOr(installPolicy.autoInstallConstraint)[0], {
+    networkTypeConstraint: hasConditions && NETWORK.write(network),
+    chargingStateConstraint: hasConditions && CHARGING.write(String(charging)),
+    deviceIdleStateConstraint: hasConditions && IDLE.write(String(idle)),
   });
   const owned = overlay(base, {
-    autoUpdateMode: app.update !== APP_DEFAULTS.update && UPDATE.write(app.update),
-    trackIds: app.tracks.length > 0 && app.tracks,
-    autoInstallPolicy: overlay(install, {
-      autoInstallMode: app.install !== APP_DEFAULTS.install && INSTALL.write(app.install),
-      autoInstallPriority: app.priority,
-      minimumVersionCode: app.minimumVersion,
+    autoUpdateMode: update !== APP_DEFAULTS.update && UPDATE.write(update),
+    trackIds: tracks.length > 0 && tracks,
+    autoInstallPolicy: overlay(installPolicy, {
+      autoInstallMode: install !== APP_DEFAULTS.install && INSTALL.write(install),
+      autoInstallPriority: priority,
+      minimumVersionCode: minimumVersion,
       autoInstallConstraint: constraint && [constraint],
     }),
     managedConfiguration: overlay(base.managedConfiguration, {
-      managedProperty: app.config.length > 0 && writeConfig(app.config, secrets),
+      managedProperty: config.length > 0 && writeConfig(config, secrets),
     }),
   });
-  return { ...owned, productId: productIdOf(app.package) };
+  return { ...owned, productId: productIdOf(name) };
 }
 
 /** Sets each field, or takes it out where its value is falsy. Undefined if nothing is left. */
@@ -73,18 +83,18 @@ function overlay(base: unknown, fields: Json): Json | undefined {
 }
 
 function writeConfig(config: Config, secrets: Secrets): Json[] {
-  return config.map(({ key, value }) => ({ key, ...writeValue(value, secrets) }));
-}
-
-function writeValue(value: ConfigValue, secrets: Secrets): Json {
   const reveal = (text: ConfigText): string => (typeof text === "string" ? text : secrets.reveal(text.env));
-  const bundle = (config: Config): Json => ({ managedProperty: writeConfig(config, secrets) });
-  if (value === null) return {};
-  if (typeof value === "boolean") return { valueBool: value };
-  if (typeof value === "number") return { valueInteger: value };
-  if (typeof value === "string" || "env" in value) return { valueString: reveal(value) };
-  if ("list" in value) return { valueStringArray: value.list.map(reveal) };
-  return "bundle" in value ? { valueBundle: bundle(value.bundle) } : { valueBundleArray: value.bundles.map(bundle) };
+  return foldConfig<Json, Json[]>(config, {
+    scalar: (value) => {
+      if (value === null) return {};
+      if (typeof value === "boolean") return { valueBool: value };
+      return typeof value === "number" ? { valueInteger: value } : { valueString: reveal(value) };
+    },
+    list: (items) => ({ valueStringArray: items.map(reveal) }),
+    entries: (entries) => entries.map(([key, value]) => ({ key, ...value })),
+    bundle: (managedProperty) => ({ valueBundle: { managedProperty } }),
+    bundles: (items) => ({ valueBundleArray: items.map((managedProperty) => ({ managedProperty })) }),
+  });
 }
 
 function objectOr(value: unknown): Json {

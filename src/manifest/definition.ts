@@ -2,7 +2,7 @@
 // imported at run time. A `title` completes the sentence "... is not", in error messages.
 import * as S from "@effect/schema/Schema";
 import { ANDROID_ID } from "../model/android-id.js";
-import { ACCOUNT_TYPES, EMAIL } from "../model/declared.js";
+import { ACCOUNT_TYPES, EMAIL, ENTERPRISE_ID } from "../model/declared.js";
 import { DURATION } from "../policy/window.js";
 
 const INT32_MAX = 2 ** 31 - 1;
@@ -218,7 +218,7 @@ export const ManifestDocument = S.Struct({
   version: optional(S.Literal(1), "The format's version. It stands in exactly one file."),
   enterprise: optional(
     S.Struct({
-      id: required(matching(/^[A-Za-z0-9_-]+$/, "an enterprise id such as LC01abcdef"), "The enterprise's id in Play."),
+      id: required(matching(ENTERPRISE_ID, "an enterprise id such as LC01abcdef"), "The enterprise's id in Play."),
       displayName: optional(Text, "Every account's default name in Play's account switcher. No personal data."),
       identifierSalt: required(
         S.String.pipe(S.minLength(16, { title: "16 characters or more (`emmctl init` makes one)" })),

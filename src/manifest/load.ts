@@ -77,7 +77,7 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
       maxDevicesLosingApps: guards?.maxDevicesLosingApps,
     },
     directory,
-    productSets: productSets.assignments,
+    productSets: productSets.byName,
     policies: productSets.policies,
     accounts,
     rosters: tables.map((table) => toDeclaredRoster(table, files.folder)),

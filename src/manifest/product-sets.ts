@@ -1,11 +1,12 @@
 import type { ProductSetRef } from "../model/declared.js";
-import type { AppPolicy, MaintenanceWindow, Policy } from "../model/policy.js";
+import type { AppPolicy, DeviceSettings, MaintenanceWindow, Policy } from "../model/policy.js";
 import { APP_DEFAULTS } from "../policy/fields.js";
 import { hashPolicy } from "../policy/hash.js";
-import { isValidWindow, parseDuration } from "../policy/window.js";
-import { groupBy, once } from "../util/collections.js";
+import { combineLayers, type Layer, policyOf } from "../policy/layers.js";
+import { isValidWindow, parseWindow } from "../policy/window.js";
+import { type Complete, cached, groupBy, once } from "../util/collections.js";
 import { didYouMean } from "../util/suggest.js";
-import { compareText, quote } from "../util/text.js";
+import { quote } from "../util/text.js";
 import { resolveConfig } from "./config.js";
 import type { AppInput, ProductSetInput } from "./definition.js";
 import { LIMITS } from "./limits.js";
@@ -14,7 +15,6 @@ import type { Position, Problems } from "./problems.js";
 
 const PACKAGE = /^[A-Za-z]\w*(\.[A-Za-z]\w*)+$/;
 const MAX_MINIMUM_VERSIONS = 20;
-const MINUTE_MS = 60_000;
 
 export function isPackage(name: string): boolean {
   return PACKAGE.test(name);
@@ -26,19 +26,11 @@ export function checkPackage(name: string, position: () => Position, problems: P
   problems.error(position(), `${quote(name)} is not a package name${hint}`);
 }
 
-/** A set with its `extends` worked in. A dropped app stays as `false`, so that it also wins over an earlier set. */
-interface Flattened {
-  readonly availability?: string;
-  readonly maintenanceWindow?: MaintenanceWindow;
-  readonly reports?: boolean;
-  readonly apps: ReadonlyMap<string, AppPolicy | false>;
-}
-
 /** Resolves and hashes each product set once, however many devices use it. */
 export class ProductSets {
-  readonly assignments = new Map<string, ProductSetRef>();
+  readonly byName = new Map<string, ProductSetRef>();
   readonly policies = new Map<string, Policy>();
-  readonly #flattened = new Map<string, Flattened>();
+  readonly #flattened = new Map<string, Layer>();
   readonly #byLowerCase = once(() => groupBy(this.sets.keys(), (name) => name.toLowerCase()));
 
   constructor(
@@ -52,7 +44,7 @@ export class ProductSets {
       const policy = this.#toPolicy(set);
       const hash = hashPolicy(policy);
       this.policies.set(hash, policy);
-      this.assignments.set(set.name, { name: set.name, hash });
+      this.byName.set(set.name, { name: set.name, hash });
     }
   }
 
@@ -60,9 +52,9 @@ export class ProductSets {
   assignedBy(holder: { readonly productSet?: string }): ProductSetRef | undefined {
     if (holder.productSet === undefined) return undefined;
     const name = holder.productSet.normalize("NFC");
-    const assignment = this.assignments.get(name);
-    if (!assignment) this.#reportUnknown(name, this.problems.valueAt(holder, "productSet"));
-    return assignment;
+    const found = this.byName.get(name);
+    if (!found) this.#reportUnknown(name, this.problems.valueAt(holder, "productSet"));
+    return found;
   }
 
   /** Exports change letter case at will, so a roster's name may differ in it, as long as only one set fits. */
@@ -86,36 +78,26 @@ export class ProductSets {
   }
 
   #toPolicy(set: Named<ProductSetInput>): Policy {
-    const { availability = "listed", maintenanceWindow, reports, apps: entries } = this.#flatten(set, []);
-    const all = [...entries.values()].filter((app) => app !== false).sort((a, b) => compareText(a.package, b.package));
-    const apps = all.filter((app) => app.install !== "removed");
-    const withMinimum = apps.filter((app) => app.minimumVersion > 0).length;
+    const policy = policyOf([this.#flatten(set, [])], this.ignored);
+    const withMinimum = policy.apps.filter((app) => app.minimumVersion > 0).length;
     if (withMinimum > MAX_MINIMUM_VERSIONS) {
       this.problems.error(
         this.problems.keyAt(set.container, set.key),
         `${withMinimum} apps of ${quote(set.name)} have a minimumVersion; Google allows ${MAX_MINIMUM_VERSIONS}`,
       );
     }
-    const removed = all.filter((app) => app.install === "removed").map((app) => app.package);
-    return { availability, apps, removed, ignored: this.ignored, maintenanceWindow, reports };
+    return policy;
   }
 
-  #flatten(set: Named<ProductSetInput>, trail: readonly string[]): Flattened {
-    const known = this.#flattened.get(set.name);
-    if (known) return known;
-    const layers = this.#parentsOf(set.input, [...trail, set.name]);
-    layers.push(this.#ownLayer(set.input, layers));
-    const flattened: Flattened = {
-      availability: layers.findLast((layer) => layer.availability !== undefined)?.availability,
-      maintenanceWindow: layers.findLast((layer) => layer.maintenanceWindow !== undefined)?.maintenanceWindow,
-      reports: layers.findLast((layer) => layer.reports !== undefined)?.reports,
-      apps: new Map(layers.flatMap((layer) => [...layer.apps])),
-    };
-    this.#flattened.set(set.name, flattened);
-    return flattened;
+  /** A set with its `extends` worked in. `trail` is the sets that led here, so that a cycle shows. */
+  #flatten(set: Named<ProductSetInput>, trail: readonly string[]): Layer {
+    return cached(this.#flattened, set.name, () => {
+      const parents = this.#parentsOf(set.input, [...trail, set.name]);
+      return combineLayers([...parents, this.#ownLayer(set.input, parents)]);
+    });
   }
 
-  #parentsOf(input: ProductSetInput, trail: readonly string[]): Flattened[] {
+  #parentsOf(input: ProductSetInput, trail: readonly string[]): Layer[] {
     const { problems } = this;
     return asList(input.extends).flatMap((typed, index) => {
       const name = typed.normalize("NFC");
@@ -136,7 +118,7 @@ export class ProductSets {
     });
   }
 
-  #ownLayer(input: ProductSetInput, parents: readonly Flattened[]): Flattened {
+  #ownLayer(input: ProductSetInput, parents: readonly Layer[]): Layer {
     const { problems } = this;
     const typedApps = input.apps ?? {};
     const apps = new Map<string, AppPolicy | false>();
@@ -150,17 +132,24 @@ export class ProductSets {
       if (hint) problems.warn(position(), `${name} is dropped, but no extended set has it${hint}`);
       apps.set(name, app && resolveApp(name, app, problems));
     }
-    const maintenanceWindow = input.maintenanceWindow && resolveWindow(input.maintenanceWindow, problems);
-    return { availability: input.availability, maintenanceWindow, reports: input.reports, apps };
+    return { settings: resolveSettings(input, problems), apps };
   }
 }
 
-function misspeltDrop(name: string, parents: readonly Flattened[]): string {
+function resolveSettings(input: ProductSetInput, problems: Problems): Complete<Partial<DeviceSettings>> {
+  return {
+    availability: input.availability,
+    maintenanceWindow: input.maintenanceWindow && resolveWindow(input.maintenanceWindow, problems),
+    reports: input.reports,
+  };
+}
+
+function misspeltDrop(name: string, parents: readonly Layer[]): string {
   const inherited = parents.flatMap((parent) => [...parent.apps.keys()]);
   return inherited.includes(name) ? "" : didYouMean(name, inherited);
 }
 
-function resolveApp(name: string, input: AppInput, problems: Problems): AppPolicy {
+function resolveApp(name: string, input: AppInput, problems: Problems): Complete<AppPolicy> {
   return {
     package: name,
     install: input.install ?? APP_DEFAULTS.install,
@@ -176,8 +165,7 @@ function resolveApp(name: string, input: AppInput, problems: Problems): AppPolic
 }
 
 function resolveWindow(input: { start: string; duration: string }, problems: Problems): MaintenanceWindow {
-  const [hours = 0, minutes = 0] = input.start.split(":").map(Number);
-  const window = { startMs: (hours * 60 + minutes) * MINUTE_MS, durationMs: parseDuration(input.duration) ?? 0 };
+  const window = parseWindow(input);
   if (!isValidWindow(window)) {
     problems.error(
       problems.valueAt(input, "duration"),

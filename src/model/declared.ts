@@ -3,6 +3,7 @@ import type { Policy } from "./policy.js";
 export const ACCOUNT_TYPES = ["user", "device", "google"] as const;
 export type AccountType = (typeof ACCOUNT_TYPES)[number];
 
+export const ENTERPRISE_ID = /^[A-Za-z0-9_-]+$/;
 export const EMAIL = /^[^\s@]+@[^\s@]+\.[^\s@]+$/;
 export const MAX_DEVICES = 10;
 

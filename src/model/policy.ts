@@ -1,16 +1,19 @@
+// The one form of a declared, an applied and a live policy. The schemas give the types, and also decode saved plans
+// and state exports, so no field can be in one and not the other. Import only the types, unless you decode: the schema
+// library is slow to load.
+import * as S from "@effect/schema/Schema";
+
 /** A value that stands in an environment variable. Only the name travels. */
-export interface Secret {
-  readonly env: string;
-}
+export const SecretSchema = S.Struct({ env: S.String });
+export type Secret = typeof SecretSchema.Type;
 
 export type ConfigText = string | Secret;
 
 /** `null` is a property with no value, which is how Play may return a false, a zero or an empty one. */
+export type ConfigScalar = null | boolean | number | ConfigText;
+
 export type ConfigValue =
-  | null
-  | boolean
-  | number
-  | ConfigText
+  | ConfigScalar
   | { readonly list: readonly ConfigText[] }
   | { readonly bundle: Config }
   | { readonly bundles: readonly Config[] };
@@ -18,34 +21,52 @@ export type ConfigValue =
 /** Sorted by key. A list and not an object, so that any text can be a key. */
 export type Config = readonly { readonly key: string; readonly value: ConfigValue }[];
 
+const ConfigSchema: S.Schema<Config> = S.suspend(() =>
+  S.Array(S.Struct({ key: S.String, value: ConfigValueSchema })),
+).annotations({ identifier: "Config" });
+
+const ConfigValueSchema: S.Schema<ConfigValue> = S.Union(
+  S.Literal(null),
+  S.Boolean,
+  S.Number,
+  S.String,
+  SecretSchema,
+  S.Struct({ list: S.Array(S.Union(S.String, SecretSchema)) }),
+  S.Struct({ bundle: ConfigSchema }),
+  S.Struct({ bundles: S.Array(ConfigSchema) }),
+);
+
 /** The words are the manifest's. They are plain strings because Play may answer with one that we do not know. */
-export interface AppPolicy {
-  readonly package: string;
-  readonly install: string;
-  readonly update: string;
-  readonly priority: number;
-  readonly minimumVersion: number;
-  readonly tracks: readonly string[];
-  readonly network: string;
-  readonly charging: boolean;
-  readonly idle: boolean;
-  readonly config: Config;
-}
+const AppSchema = S.Struct({
+  package: S.String,
+  install: S.String,
+  update: S.String,
+  priority: S.Number,
+  minimumVersion: S.Number,
+  tracks: S.Array(S.String),
+  network: S.String,
+  charging: S.Boolean,
+  idle: S.Boolean,
+  config: ConfigSchema,
+});
+export type AppPolicy = typeof AppSchema.Type;
+export type AppSettings = Omit<AppPolicy, "package" | "config">;
 
-export interface MaintenanceWindow {
-  readonly startMs: number;
-  readonly durationMs: number;
-}
+const WindowSchema = S.Struct({ startMs: S.Number, durationMs: S.Number });
+export type MaintenanceWindow = typeof WindowSchema.Type;
 
-/** The one form of a declared, a stored and a live policy. */
-export interface Policy {
-  readonly availability: string;
-  readonly apps: readonly AppPolicy[];
+export const PolicySchema = S.Struct({
+  availability: S.String,
+  apps: S.Array(AppSchema),
   /** Packages that each device is asked to uninstall. */
-  readonly removed: readonly string[];
+  removed: S.Array(S.String),
   /** Packages whose entries another system owns. */
-  readonly ignored: readonly string[];
-  /** In a declared policy, these two are left alone when absent. */
-  readonly maintenanceWindow?: MaintenanceWindow;
-  readonly reports?: boolean;
-}
+  ignored: S.Array(S.String),
+  // An optional setting that a declared policy lacks is left alone on the device.
+  maintenanceWindow: S.optional(WindowSchema),
+  reports: S.optional(S.Boolean),
+});
+export type Policy = typeof PolicySchema.Type;
+
+/** What a policy says of the device as a whole. */
+export type DeviceSettings = Omit<Policy, "apps" | "removed" | "ignored">;

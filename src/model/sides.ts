@@ -12,3 +12,11 @@ export interface AccountSides {
 export function nameOf(sides: AccountSides): string {
   return sides.declared?.name ?? sides.applied?.name ?? "";
 }
+
+export interface DeclaredSides extends AccountSides {
+  readonly declared: DeclaredAccount;
+}
+
+export function isDeclared(sides: AccountSides): sides is DeclaredSides {
+  return sides.declared !== undefined;
+}

@@ -4,6 +4,7 @@ import type { PlanFile } from "../engine/plan-file.js";
 import { type Prepared, type PrepareInput, prepare } from "../engine/prepare.js";
 import type { GoogleWriter } from "../google/ports.js";
 import { withStoredNames } from "../identity/former-names.js";
+import { saltDigestOf } from "../identity/salt.js";
 import type { Report } from "../model/report.js";
 import { hashPolicy } from "../policy/hash.js";
 import { lockOutPolicy } from "../policy/layers.js";
@@ -11,7 +12,6 @@ import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Store } from "../store/store.js";
 import { once } from "../util/collections.js";
 import { EmmctlError, interrupted } from "../util/errors.js";
-import { sha256 } from "../util/hash.js";
 import { type CompareOptions, commonInput, type Declarations } from "./plan.js";
 import { gitCommitOf } from "./session/actor.js";
 import type { Session } from "./session/session.js";
@@ -98,7 +98,7 @@ async function approve(
   if (!(await confirm(planned.report))) throw new EmmctlError("declined", "Cancelled. Nothing was changed.");
   if (performance.now() - askedAt < PROMPT_ANSWER_MS || input.reviewed) return planned;
   const reviewed = {
-    ...review(planned.work, planned.fingerprinting),
+    ...review(planned.plans, planned.fingerprinting),
     isKeyed: planned.fingerprinting.secrets !== undefined,
   };
   const again = await prepare({ ...input, appliedState: await store.load(), reviewed });
@@ -110,17 +110,17 @@ async function approve(
 async function carryOut(
   session: Session,
   { declaredState, env, passwords, onEvent }: PrepareInput,
-  { work }: Prepared,
+  { plans }: Prepared,
   saved: PlanFile | undefined,
   { store, stop, lockLost, google }: Locked,
 ): Promise<Pick<Report, "changes" | "stopped">> {
   const lockOut = lockOutPolicy(declaredState.enterprise.ignoreApps);
   const policies = new Map([...declaredState.policies, [hashPolicy(lockOut), lockOut]]);
-  const saltDigest = sha256(declaredState.enterprise.identifierSalt);
+  const saltDigest = saltDigestOf(declaredState.enterprise);
   const gitCommit = saved?.basis.gitCommit ?? gitCommitOf(session.settings.folder ?? ".", env);
   const run = { ...session.newRun("apply"), gitCommit, planId: saved?.checksum ?? null };
   const { digestKey } = await store.register(saltDigest, newDigestKey());
   await store.commit({ run, policies, settings: { guards: declaredState.guards, saltDigest } });
   const secrets = new Secrets(digestKey, env, passwords);
-  return execute({ work, google: await google(), store, secrets, policies, run, stop, lockLost, onEvent });
+  return execute({ plans, google: await google(), store, secrets, policies, run, stop, lockLost, onEvent });
 }

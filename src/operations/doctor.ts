@@ -3,6 +3,7 @@ import type { EnterpriseInfo } from "../google/ports.js";
 import { withStoredNames } from "../identity/former-names.js";
 import { declaredIdentifier, hasNewIdentity } from "../identity/identifier.js";
 import { pairAccounts } from "../identity/pairing.js";
+import { saltChangeLosesAccounts } from "../identity/salt.js";
 import { type LoadedManifest, readManifest } from "../manifest/load.js";
 import { formatProblem } from "../manifest/problem.js";
 import type { AppliedState } from "../model/applied.js";
@@ -13,12 +14,11 @@ import { policiesUsedBy } from "../policy/assignment.js";
 import { Secrets } from "../policy/secrets.js";
 import type { Store } from "../store/store.js";
 import { EmmctlError } from "../util/errors.js";
-import { sha256 } from "../util/hash.js";
 import { count, quote } from "../util/text.js";
 import { Session } from "./session/session.js";
 import { type OpenOptions, readSettings } from "./session/settings.js";
 
-type Finding = string | Omit<Check, "name">;
+type Verdict = string | Omit<Check, "name">;
 
 class Checklist {
   readonly checks: Check[] = [];
@@ -27,12 +27,12 @@ class Checklist {
   async check<Value>(
     name: string,
     read: () => Value | Promise<Value>,
-    judge: (value: Value) => Finding,
+    judge: (value: Value) => Verdict,
   ): Promise<Value | undefined> {
     try {
       const value = await read();
-      const finding = judge(value);
-      this.checks.push({ name, ...(typeof finding === "string" ? { status: "ok", message: finding } : finding) });
+      const verdict = judge(value);
+      this.checks.push({ name, ...(typeof verdict === "string" ? { status: "ok", message: verdict } : verdict) });
       return value;
     } catch (error) {
       if (!(error instanceof EmmctlError) || error.code === "interrupted") throw error;
@@ -77,14 +77,14 @@ export async function doctor(manifestPath: string, options: OpenOptions & RunOpt
   return list.checks;
 }
 
-function judgeManifest({ declaredState, warnings }: LoadedManifest): Finding {
+function judgeManifest({ declaredState, warnings }: LoadedManifest): Verdict {
   const summary = `${count(declaredState.accounts.length, "account")} and ${count(declaredState.productSets.size, "product set")}.`;
   return warnings.length === 0
     ? summary
     : { status: "warning", message: [summary, ...warnings.map(formatProblem)].join("\n") };
 }
 
-function judgeSecrets(secrets: Secrets, declaredState: DeclaredState): Finding {
+function judgeSecrets(secrets: Secrets, declaredState: DeclaredState): Verdict {
   secrets.requireAll(policiesUsedBy(declaredState.accounts, declaredState));
   return "Every $env variable that is needed is set.";
 }
@@ -114,7 +114,7 @@ async function checkGoogle(
   );
 }
 
-function judgeEnterprise({ id, name, type }: EnterpriseInfo, declaredState: DeclaredState): Finding {
+function judgeEnterprise({ id, name, type }: EnterpriseInfo, declaredState: DeclaredState): Verdict {
   const summary = `${id} answers: ${quote(name ?? "")}, of the type ${type ?? "unknown"}.`;
   if (
     type !== "managedGooglePlayAccountsEnterprise" ||
@@ -139,21 +139,21 @@ async function checkStore(list: Checklist, session: Session, declaredState: Decl
     await list.check(
       "lock",
       () => tryLockTwice(opened.store),
-      (finding) => finding,
+      (verdict) => verdict,
     );
   await list.check("recovery", () => unrecoverable(declaredState, opened.appliedState), judgeRecovery);
 }
 
-function judgeStore(store: Store, { enterprise, accounts }: AppliedState, declaredState: DeclaredState): Finding {
+function judgeStore(store: Store, appliedState: AppliedState, declaredState: DeclaredState): Verdict {
+  const { enterprise, accounts } = appliedState;
   if (!enterprise)
     return `The store (${store.description}) has not seen this enterprise yet; the first apply sets it up.`;
   const summary = `The store (${store.description}) holds ${count(accounts.filter((row) => row.status === "active").length, "account")}.`;
-  if (accounts.length === 0 || enterprise.saltDigest === sha256(declaredState.enterprise.identifierSalt))
-    return summary;
+  if (!saltChangeLosesAccounts(appliedState, declaredState.enterprise)) return summary;
   return { status: "failed", message: `${summary} It was made with another identifierSalt: restore the old one.` };
 }
 
-async function tryLockTwice(store: Store): Promise<Finding> {
+async function tryLockTwice(store: Store): Promise<Verdict> {
   const first = await store.tryLock();
   if ("holder" in first) return `It is held by ${first.holder}.`;
   const second = await store.tryLock().finally(() => first.release());
@@ -185,7 +185,7 @@ function unrecoverable(declaredState: DeclaredState, appliedState: AppliedState)
   );
 }
 
-function judgeRecovery(lines: readonly string[]): Finding {
+function judgeRecovery(lines: readonly string[]): Verdict {
   if (lines.length === 0) return "Every account could be found again from the manifest alone.";
   const head = `${count(lines.length, "account")} could not be found again if the store were lost. Add these lines to the manifest:`;
   return { status: "warning", message: [head, ...lines].join("\n") };

@@ -1,7 +1,6 @@
 import { compare } from "../engine/plan/compare.js";
 import { asLastApplied, driftOf } from "../engine/plan/last-applied.js";
 import { selectTargets } from "../engine/plan/scope.js";
-import { others } from "../engine/prepare.js";
 import { confirmAccess, refresh } from "../engine/refresh/refresh.js";
 import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
@@ -28,31 +27,22 @@ export async function drift(session: Session, manifest: DeclaredState, options: 
         "Check EMMCTL_DATABASE_URL, or apply first.",
     );
   }
-  const { declaredState, accountSides: all } = asLastApplied(manifest, appliedState);
-  const targeted = selectTargets(all, options.targets ?? []);
+  const { declaredState, accounts } = asLastApplied(manifest, appliedState);
+  const { targeted: unread, untargeted } = selectTargets(accounts, options.targets ?? []);
   const google = await session.google({ ...options, directoryScope: "read" });
-  const accountSides = await refresh(google, targeted, appliedState, {
-    ...options,
-    directory: declaredState.directory,
-    shouldRead: () => true,
-  });
-  await confirmAccess(google, accountSides);
+  const { directory } = declaredState;
+  const targeted = await refresh(google, unread, appliedState, { ...options, directory, shouldRead: () => true });
+  await confirmAccess(google, targeted);
   const secrets = new Secrets(appliedState.enterprise.digestKey, {});
-  const { work, waiting, warnings, errors } = compare({
-    declaredState,
-    appliedState,
-    accountSides,
-    untargeted: others(all, targeted),
-    secrets,
-    reveal: options.reveal,
-  });
+  const input = { declaredState, appliedState, targeted, untargeted, secrets, reveal: options.reveal };
+  const { plans, waiting, warnings, errors } = compare(input);
   // An address that Google changed is an error to a plan, but here it is the very thing to report.
   const fault = errors.find((error) => error.code !== "alias");
   if (fault) throw new EmmctlError(fault.code, fault.message);
   return {
     format: 1,
     enterprise: declaredState.enterprise.id,
-    changes: driftOf(work),
+    changes: driftOf(plans),
     waiting,
     blockers: [],
     warnings: [...errors, ...warnings],

@@ -1,12 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { ENTERPRISE_ID } from "../model/declared.js";
 import { EmmctlError, fileError } from "../util/errors.js";
 import { quote } from "../util/text.js";
 
 /** Writes `emmctl.yaml` with a new salt into `folder`, and returns its path. It never overwrites. */
 export function initManifest(folder: string, enterpriseId: string): string {
-  if (!/^[A-Za-z0-9_-]+$/.test(enterpriseId)) {
+  if (!ENTERPRISE_ID.test(enterpriseId)) {
     throw new EmmctlError("usage", `${quote(enterpriseId)} is not an enterprise id. One looks like LC01abcdef.`);
   }
   const path = join(folder, "emmctl.yaml");

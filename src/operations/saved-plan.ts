@@ -16,7 +16,7 @@ export function savePlan(
   path: string,
   settings: Settings,
   input: PrepareInput,
-  { report, work, fingerprinting }: Prepared,
+  { report, plans, fingerprinting }: Prepared,
 ): void {
   const wasPlan = holdsPlan(path);
   if (report.blockers.length > 0) {
@@ -25,7 +25,7 @@ export function savePlan(
     return;
   }
   const { enterprise, guards, directory, policies, accounts } = input.declaredState;
-  const { seen, accounts: touched } = review(work, fingerprinting);
+  const { seen, accounts: touched } = review(plans, fingerprinting);
   const folder = settings.folder ?? ".";
   writePlanFile(path, {
     plan: report,
@@ -60,7 +60,8 @@ function holdsPlan(path: string): boolean {
 }
 
 function worldOf({ sandbox, standIn }: Settings): Basis["world"] {
-  return sandbox ? "sandbox" : standIn ? "standIn" : "google";
+  if (sandbox) return "sandbox";
+  return standIn ? "standIn" : "google";
 }
 
 /** The embedded store lies beside the manifest. The way there is kept only if it names nothing outside the project. */

@@ -1,21 +1,84 @@
-import type { ConfigValue, Policy, Secret } from "../model/policy.js";
+// The one walk over an app's configuration. A configuration is a tree: its maps are Play's *bundles*, and its leaves
+// are scalars and lists of texts.
+import type { Config, ConfigScalar, ConfigText, ConfigValue, Policy, Secret } from "../model/policy.js";
 
-/** Play's integers have 32 bits. */
-export function isInt32(value: number): boolean {
-  return value === (value | 0);
+/** The keys from the top down. A number is a position in a list of bundles. */
+export type ConfigPath = readonly (string | number)[];
+
+/** What to make of each part, from the leaves up. A map's entries become `Entries`, and every value a `Value`. */
+export interface ConfigFolder<Value, Entries> {
+  scalar(value: ConfigScalar, path: ConfigPath): Value;
+  list(items: readonly ConfigText[], path: ConfigPath): Value;
+  entries(entries: [key: string, value: Value][]): Entries;
+  bundle(entries: Entries, path: ConfigPath): Value;
+  bundles(items: Entries[], path: ConfigPath): Value;
+}
+
+export function foldConfig<Value, Entries>(
+  config: Config,
+  folder: ConfigFolder<Value, Entries>,
+  path: ConfigPath = [],
+): Entries {
+  return folder.entries(config.map(({ key, value }) => [key, foldValue(value, folder, [...path, key])]));
+}
+
+function foldValue<Value, Entries>(value: ConfigValue, folder: ConfigFolder<Value, Entries>, path: ConfigPath): Value {
+  if (value === null || typeof value !== "object" || isSecret(value)) return folder.scalar(value, path);
+  if ("list" in value) return folder.list(value.list, path);
+  if ("bundle" in value) return folder.bundle(foldConfig(value.bundle, folder, path), path);
+  const items = value.bundles.map((item, index) => foldConfig(item, folder, [...path, index]));
+  return folder.bundles(items, path);
+}
+
+/** `null` stands for an empty list or map too, since Play does not keep them apart. */
+export type LeafValue = ConfigScalar | readonly ConfigText[];
+
+export interface Leaf {
+  /** As a plan shows it, such as `["config", "servers", "[0]", "host"]`. */
+  readonly path: readonly string[];
+  readonly value: LeafValue;
+}
+
+function leafAt(path: ConfigPath, value: LeafValue): Leaf[] {
+  return [{ path: ["config", ...path.map((step) => (typeof step === "number" ? `[${step}]` : step))], value }];
+}
+
+function orEmptyLeaf(leaves: Leaf[], path: ConfigPath): Leaf[] {
+  return leaves.length > 0 ? leaves : leafAt(path, null);
+}
+
+const TO_LEAVES: ConfigFolder<Leaf[], Leaf[]> = {
+  scalar: (value, path) => leafAt(path, value),
+  list: (items, path) => leafAt(path, items.length > 0 ? items : null),
+  entries: (entries) => entries.flatMap(([, leaves]) => leaves),
+  bundle: orEmptyLeaf,
+  bundles: (items, path) =>
+    orEmptyLeaf(
+      items.flatMap((leaves, index) => orEmptyLeaf(leaves, [...path, index])),
+      path,
+    ),
+};
+
+/** A configuration as single values, by their paths as JSON. */
+export function configLeaves(config: Config): Map<string, Leaf> {
+  return new Map(foldConfig(config, TO_LEAVES).map((leaf) => [JSON.stringify(leaf.path), leaf]));
+}
+
+/** The names of the variables that a policy reads, sorted. */
+export function variablesOf(policy: Policy): string[] {
+  const values = policy.apps.flatMap((app) => foldConfig(app.config, TO_LEAVES)).flatMap((leaf) => leaf.value);
+  return [...new Set(values.filter(isSecret).map((secret) => secret.env))].sort();
 }
 
 export function isSecret(value: unknown): value is Secret {
   return typeof value === "object" && value !== null && "env" in value;
 }
 
-/** The names of the variables that a policy reads, sorted. */
-export function variablesOf(policy: Policy): string[] {
-  const inValue = (value: ConfigValue): string[] => {
-    if (value === null || typeof value !== "object") return [];
-    if ("env" in value) return [value.env];
-    if ("list" in value) return value.list.flatMap(inValue);
-    return ("bundle" in value ? value.bundle : value.bundles.flat()).flatMap((property) => inValue(property.value));
-  };
-  return [...new Set(policy.apps.flatMap((app) => inValue({ bundle: app.config })))].sort();
+export function isTextList(value: LeafValue | undefined): value is readonly ConfigText[] {
+  return Array.isArray(value);
+}
+
+/** Play's integers have 32 bits. */
+export function isInt32(value: number): boolean {
+  return value === (value | 0);
 }

@@ -1,47 +1,26 @@
-import type { AppPolicy, Config, ConfigText, ConfigValue } from "../model/policy.js";
+// Every field of a policy, but an app's configuration. The hash, the diff, saved plans and `import` all go by these
+// tables, and the compiler asks for a row when a field is added to `model/policy.ts`.
 
-/** `null` stands for an empty list or map too, since Play does not keep them apart. */
-export type Leaf = null | boolean | number | ConfigText | readonly ConfigText[];
+import type { AppPolicy, AppSettings, DeviceSettings, Policy } from "../model/policy.js";
+import type { Shown } from "../model/report.js";
+import { type Complete, isSameData } from "../util/collections.js";
+import { describeWindow, windowAsTyped } from "./window.js";
 
-interface Setting {
-  readonly path: readonly string[];
-  readonly value: Leaf;
-}
+/** Play's word for a device whose policy was never set. */
+export const UNSET = "unset";
 
-export function isList(leaf: Leaf | undefined): leaf is readonly ConfigText[] {
-  return Array.isArray(leaf);
-}
+// The order of the keys in these two is the order in which they are hashed, and hashes are stored. Add a field at
+// the end, as `undefined`, so that a policy without it keeps its hash.
+export const EMPTY_POLICY: Complete<Policy> = {
+  availability: "listed",
+  apps: [],
+  removed: [],
+  ignored: [],
+  maintenanceWindow: undefined,
+  reports: undefined,
+};
 
-/** An app's own settings, under the manifest's names and always in the same order. */
-export function settingsOf(app: Omit<AppPolicy, "package">): Setting[] {
-  return [
-    { path: ["install"], value: app.install },
-    { path: ["update"], value: app.update },
-    { path: ["priority"], value: app.priority },
-    { path: ["minimumVersion"], value: app.minimumVersion },
-    { path: ["tracks"], value: app.tracks },
-    { path: ["installWhen", "network"], value: app.network },
-    { path: ["installWhen", "charging"], value: app.charging },
-    { path: ["installWhen", "idle"], value: app.idle },
-  ];
-}
-
-/** A configuration as single values, by their paths. */
-export function configLeaves(config: Config): Map<string, Setting> {
-  const leaves = new Map<string, Setting>();
-  const visit = (path: readonly string[], value: ConfigValue): void => {
-    const put = (leaf: Leaf): void => void leaves.set(JSON.stringify(path), { path, value: leaf });
-    if (value === null || typeof value !== "object" || "env" in value) put(value);
-    else if ("list" in value) put(value.list.length > 0 ? value.list : null);
-    else if (("bundle" in value ? value.bundle : value.bundles).length === 0) put(null);
-    else if ("bundle" in value) for (const { key, value: inner } of value.bundle) visit([...path, key], inner);
-    else for (const [index, bundle] of value.bundles.entries()) visit([...path, `[${index}]`], { bundle });
-  };
-  for (const { key, value } of config) visit(["config", key], value);
-  return leaves;
-}
-
-export const APP_DEFAULTS: Omit<AppPolicy, "package"> = {
+export const APP_DEFAULTS: Complete<Omit<AppPolicy, "package">> = {
   install: "available",
   update: "default",
   priority: 0,
@@ -52,3 +31,55 @@ export const APP_DEFAULTS: Omit<AppPolicy, "package"> = {
   idle: false,
   config: [],
 };
+
+interface DeviceField {
+  /** As a plan shows and compares it. Undefined where the policy does not state it. */
+  readonly shown: (policy: DeviceSettings) => Shown | undefined;
+  /** As `import` writes it. Undefined for a default, and for what a manifest cannot express. */
+  readonly typed: (policy: DeviceSettings) => unknown;
+}
+
+/** By their names in a product set. */
+export const DEVICE_FIELDS: Record<keyof DeviceSettings, DeviceField> = {
+  availability: {
+    shown: ({ availability }) => (availability === UNSET ? undefined : availability),
+    typed: ({ availability }) => (availability === "all" ? availability : undefined),
+  },
+  maintenanceWindow: {
+    shown: ({ maintenanceWindow }) => maintenanceWindow && describeWindow(maintenanceWindow),
+    typed: ({ maintenanceWindow }) => maintenanceWindow && windowAsTyped(maintenanceWindow),
+  },
+  reports: {
+    shown: ({ reports }) => reports,
+    typed: ({ reports }) => reports || undefined,
+  },
+};
+
+export interface AppSetting {
+  /** Its keys in an app's entry. */
+  readonly path: readonly string[];
+  readonly value: boolean | number | string | readonly string[] | undefined;
+}
+
+/** An app's settings under the manifest's names, always in this order. */
+export function settingsOf(app: AppSettings): AppSetting[] {
+  const settings: Record<keyof AppSettings, AppSetting> = {
+    install: { path: ["install"], value: app.install },
+    update: { path: ["update"], value: app.update },
+    priority: { path: ["priority"], value: app.priority },
+    minimumVersion: { path: ["minimumVersion"], value: app.minimumVersion },
+    tracks: { path: ["tracks"], value: app.tracks },
+    network: { path: ["installWhen", "network"], value: app.network },
+    charging: { path: ["installWhen", "charging"], value: app.charging },
+    idle: { path: ["installWhen", "idle"], value: app.idle },
+  };
+  return Object.values(settings);
+}
+
+/** The settings of `app` that differ from those of `base`, each with the value that `base` has. */
+export function changedSettings(base: AppSettings, app: AppSettings): (AppSetting & { before: AppSetting["value"] })[] {
+  const before = settingsOf(base);
+  return settingsOf(app)
+    .map((setting, index) => ({ ...setting, before: before[index]?.value }))
+    .filter((setting) => !isSameData(setting.before, setting.value));
+}

@@ -2,13 +2,30 @@ import type { MaintenanceWindow } from "../model/policy.js";
 
 const MINUTE_MS = 60_000;
 
-export function formatClock(ms: number): string {
+export function describeWindow({ startMs, durationMs }: MaintenanceWindow): string {
+  return `${formatClock(startMs)} for ${formatDuration(durationMs)}`;
+}
+
+/** As a manifest has it, or undefined for one that a manifest cannot express. */
+export function windowAsTyped(window: MaintenanceWindow): { start: string; duration: string } | undefined {
+  const { startMs, durationMs } = window;
+  const isInWholeMinutes = startMs % MINUTE_MS === 0 && durationMs % MINUTE_MS === 0;
+  if (!isValidWindow(window) || !isInWholeMinutes) return undefined;
+  return { start: formatClock(startMs), duration: formatDuration(durationMs) };
+}
+
+export function parseWindow({ start, duration }: { start: string; duration: string }): MaintenanceWindow {
+  const [hours = 0, minutes = 0] = start.split(":").map(Number);
+  return { startMs: (hours * 60 + minutes) * MINUTE_MS, durationMs: parseDuration(duration) ?? 0 };
+}
+
+function formatClock(ms: number): string {
   const minutes = Math.floor(ms / MINUTE_MS);
   const pad = (part: number): string => String(part).padStart(2, "0");
   return `${pad(Math.floor(minutes / 60))}:${pad(minutes % 60)}${leftoverSeconds(ms)}`;
 }
 
-export function formatDuration(ms: number): string {
+function formatDuration(ms: number): string {
   const minutes = Math.floor(ms / MINUTE_MS);
   const hours = minutes >= 60 ? `${Math.floor(minutes / 60)}h` : "";
   return `${hours}${minutes % 60 > 0 || minutes === 0 ? `${minutes % 60}m` : ""}${leftoverSeconds(ms)}`;
@@ -21,7 +38,7 @@ function leftoverSeconds(ms: number): string {
 export const DURATION = /^(?=\d)(?:(\d{1,4})h)?(?:(\d{1,5})m)?$/;
 
 /** Milliseconds for `3h`, `90m` or `1h30m`. */
-export function parseDuration(text: string): number | undefined {
+function parseDuration(text: string): number | undefined {
   const match = DURATION.exec(text);
   return match ? (Number(match[1] ?? 0) * 60 + Number(match[2] ?? 0)) * MINUTE_MS : undefined;
 }

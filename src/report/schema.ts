@@ -1,6 +1,7 @@
 import * as S from "@effect/schema/Schema";
+import { SecretSchema } from "../model/policy.js";
 import { CHANGE_ACTIONS, CHANGE_CAUSES, CHANGE_KINDS, CHANGE_STATUSES, type Report } from "../model/report.js";
-import { EnterpriseId, SecretSchema, Texts } from "../model/schemas.js";
+import { EnterpriseId, Texts } from "../model/schemas.js";
 
 const required = <A>(schema: S.Schema<A>, description: string) =>
   S.propertySignature(schema).annotations({ description });

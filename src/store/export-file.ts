@@ -1,7 +1,8 @@
 import * as S from "@effect/schema/Schema";
 import { ACCOUNT_STATUSES } from "../model/applied.js";
 import { ACCOUNT_TYPES } from "../model/declared.js";
-import { DeclaredAccountSchema, GuardsSchema, PolicySchema, Texts } from "../model/schemas.js";
+import { PolicySchema } from "../model/policy.js";
+import { DeclaredAccountSchema, GuardsSchema, Texts } from "../model/schemas.js";
 import { policyHashesOf } from "../policy/assignment.js";
 import { isRecord, parseJson } from "../util/collections.js";
 import { damaged, decodeOr, type FileKind, readJsonFile } from "../util/json-file.js";

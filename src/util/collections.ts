@@ -54,3 +54,6 @@ export function setOwn<Value>(map: Record<string, Value>, key: string, value: Va
   if (key === "__proto__") Object.defineProperty(map, key, { value, enumerable: true, configurable: true });
   else map[key] = value;
 }
+
+/** `Shape` with every key present, even an optional one, so that the compiler notices one that is left out. */
+export type Complete<Shape> = Shape & Record<keyof Shape, unknown>;

@@ -1,7 +1,7 @@
 import { CallError } from "../../google/http/call-error.js";
 import type { DeviceRef } from "../../google/ports.js";
 import { type AccountRow, type DeviceRow, newDeviceRow } from "../../model/applied.js";
-import { policyByHash } from "../../policy/assignment.js";
+import { policyByHash } from "../../policy/hash.js";
 import type { DeviceStep } from "../account-plan.js";
 import { playRef, type StepContext } from "./context.js";
 

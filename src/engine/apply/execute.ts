@@ -18,7 +18,7 @@ import { type Entry, Journal } from "./journal.js";
 import { runRemovalStep } from "./removal-step.js";
 
 interface ExecuteInput extends Pick<RunOptions, "onEvent"> {
-  readonly work: readonly AccountPlan[];
+  readonly plans: readonly AccountPlan[];
   readonly google: GoogleWriter;
   readonly store: Pick<Store, "commit" | "find">;
   readonly secrets: Secrets;
@@ -37,7 +37,7 @@ export function lockLostError(): EmmctlError {
 }
 
 /**
- * Carries the work out, in this order:
+ * Carries the plan out, in this order:
  *
  *     renames, all at once ──► each account, then its devices ──► removals
  *
@@ -45,10 +45,10 @@ export function lockLostError(): EmmctlError {
  */
 export async function execute(input: ExecuteInput): Promise<{ changes: Change[]; stopped?: Notice }> {
   const execution = new Execution(input);
-  const { work, google, stop } = input;
+  const { plans, google, stop } = input;
   await execution.rename();
-  await forEachConcurrently(work, google.width, (item) => execution.build(item));
-  await forEachConcurrently(work, google.width, (item) => execution.remove(item));
+  await forEachConcurrently(plans, google.width, (plan) => execution.build(plan));
+  await forEachConcurrently(plans, google.width, (plan) => execution.remove(plan));
   const changes = await execution.finish();
   const reason: unknown = stop.signal.reason;
   const wasCutShort =
@@ -68,11 +68,11 @@ class Execution {
   readonly #tick: () => void;
 
   constructor(private readonly input: ExecuteInput) {
-    const { google, secrets, policies, store, run, work } = input;
+    const { google, secrets, policies, store, run, plans } = input;
     this.#journal = new Journal(store, () => {
       if (input.lockLost.aborted) throw lockLostError();
     });
-    this.#tick = progressCounter(input, "apply", work.flatMap(changesOf).length);
+    this.#tick = progressCounter(input, "apply", plans.flatMap(changesOf).length);
     this.#context = {
       google,
       secrets,
@@ -88,23 +88,23 @@ class Execution {
 
   /** In one transaction, so that names can pass from one account to another. */
   async rename(): Promise<void> {
-    const accounts = this.input.work.flatMap((work) => {
-      const row = renamed(work);
-      return row && row !== work.sides.applied && work.sides.declared ? row : [];
+    const accounts = this.input.plans.flatMap((plan) => {
+      const row = renamed(plan);
+      return row && row !== plan.sides.applied && plan.sides.declared ? row : [];
     });
     if (accounts.length > 0) await this.#attempt(undefined, () => this.#context.commit({ accounts }));
   }
 
-  async build(work: AccountPlan): Promise<void> {
-    const { target, accountStep, deviceSteps = [], removal } = work;
+  async build(plan: AccountPlan): Promise<void> {
+    const { target, accountStep, deviceSteps = [], removal } = plan;
     if (!target) return;
-    const applied = renamed(work);
+    const applied = renamed(plan);
     const current = applied?.key === target.key ? applied : undefined;
     // The declaration is recorded last, so that `--refresh changed` reads the account again after a failure.
     let row = deviceSteps.length > 0 ? { ...target, declaration: current?.declaration ?? null } : target;
     const notes = {
-      devices: work.notedDevices?.map((device) => withCurrentDigests(this.#context, device)),
-      droppedDevices: work.vanishedDevices,
+      devices: plan.notedDevices?.map((device) => withCurrentDigests(this.#context, device)),
+      droppedDevices: plan.vanishedDevices,
     };
 
     if (accountStep) {
@@ -143,8 +143,8 @@ class Execution {
     }
   }
 
-  async remove(work: AccountPlan): Promise<void> {
-    const { removal, target } = work;
+  async remove(plan: AccountPlan): Promise<void> {
+    const { removal, target } = plan;
     if (!removal || this.#unbuilt.has(removal.account.lineage)) return;
     const account: AccountRow = target
       ? { ...removal.account, name: target.name, status: "replaced" }
@@ -156,16 +156,16 @@ class Execution {
 
   /** Gives every change its status, and records those that were not done. */
   async finish(): Promise<Change[]> {
-    const history = this.input.work.flatMap((work) => {
-      const account = work.sides.applied ?? work.target;
-      return changesOf(work).flatMap((change) => {
+    const history = this.input.plans.flatMap((plan) => {
+      const account = plan.sides.applied ?? plan.target;
+      return changesOf(plan).flatMap((change) => {
         const outcome = this.#outcomes.get(change) ?? { ...change, status: "skipped" };
         this.#outcomes.set(change, outcome);
         return account && outcome.status !== "done" ? historyRow(this.input.run, account, outcome) : [];
       });
     });
     if (history.length > 0) await this.#commit({ history }).catch(() => undefined);
-    return this.input.work.flatMap(changesOf).map((change) => this.#outcomes.get(change) ?? change);
+    return this.input.plans.flatMap(changesOf).map((change) => this.#outcomes.get(change) ?? change);
   }
 
   async #done(change: Change, account: AccountRow, entry: Entry): Promise<void> {

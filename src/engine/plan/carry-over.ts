@@ -1,9 +1,12 @@
+// The part of a declaration that concerns the store alone: names, protection and the declaration itself.
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
-import { type Change, type FieldChange, fieldChange } from "../../model/report.js";
+import { type FieldChange, fieldChange } from "../../model/report.js";
 import { isSameData } from "../../util/collections.js";
 
-/** The stored row, brought up to date with all of the declaration that concerns the store alone. */
+export const ADOPTED_NOTE = "It was imported, and is managed from now on.";
+
+/** The applied row, brought up to date with that part. */
 export function carryOver(applied: AccountRow, declared: DeclaredAccount): AccountRow {
   return amended(applied, {
     name: declared.name,
@@ -17,6 +20,11 @@ export function carryOver(applied: AccountRow, declared: DeclaredAccount): Accou
   });
 }
 
+/** A new account's row, with the history of the one that it replaces. */
+export function inPlaceOf(replaced: AccountRow, row: AccountRow, declared: DeclaredAccount): AccountRow {
+  return { ...row, lineage: replaced.lineage, formerNames: formerNamesOf(replaced, declared) };
+}
+
 /** The row itself if nothing differs, which is the usual case and saves a copy of every account. */
 export function amended(row: AccountRow, fields: Partial<AccountRow>): AccountRow {
   for (const field in fields) {
@@ -25,12 +33,13 @@ export function amended(row: AccountRow, fields: Partial<AccountRow>): AccountRo
   return row;
 }
 
-export function formerNamesOf(applied: AccountRow, declared: DeclaredAccount): readonly string[] {
+function formerNamesOf(applied: AccountRow, declared: DeclaredAccount): readonly string[] {
   if (applied.name === declared.name && !declared.renamedFrom) return applied.formerNames;
   const names = [...new Set([...applied.formerNames, ...(declared.renamedFrom ?? []), applied.name])];
   return names.filter((name) => name !== declared.name);
 }
 
+/** What a reviewer is shown of that part. */
 export function recordedFields(applied: AccountRow | undefined, declared: DeclaredAccount): FieldChange[] {
   if (!applied) return fieldChange("protect", undefined, declared.protect || undefined);
   return [
@@ -38,5 +47,3 @@ export function recordedFields(applied: AccountRow | undefined, declared: Declar
     ...fieldChange("protect", applied.protect, declared.protect),
   ];
 }
-
-export const ADOPTED: Pick<Change, "note"> = { note: "It was imported, and is managed from now on." };

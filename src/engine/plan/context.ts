@@ -1,72 +1,78 @@
-import type { AccountRow, AppliedState, DeviceRow, Revocation } from "../../model/applied.js";
+import { findDevice } from "../../model/android-id.js";
+import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { Policy } from "../../model/policy.js";
-import type { Notice, Waiting } from "../../model/report.js";
-import type { AccountSides } from "../../model/sides.js";
-import { policyByHash } from "../../policy/assignment.js";
+import { type AccountSides, nameOf } from "../../model/sides.js";
 import { PolicyDiffer } from "../../policy/diff.js";
-import { hashPolicy } from "../../policy/hash.js";
+import { hashPolicy, policyByHash } from "../../policy/hash.js";
 import { lockOutPolicy } from "../../policy/layers.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached, groupBy, once } from "../../util/collections.js";
 import { DeviceOwners } from "./device-owners.js";
-import { ProductsToCheck } from "./products.js";
-
 export interface PlanInput {
   readonly declaredState: DeclaredState;
   readonly appliedState: AppliedState;
   /** The accounts to plan, with what was read of each. */
-  readonly accountSides: readonly AccountSides[];
+  readonly targeted: readonly AccountSides[];
   /** Those that `--target` left out. They still hold their names and devices. */
   readonly untargeted: readonly AccountSides[];
   readonly secrets: Secrets;
   readonly reveal?: boolean;
 }
 
-/** What the parts of the planner look up, and what they find beside the changes. */
+/** What the parts of the planner look up. It is only ever read: each index is built on first use, and then stays. */
 export class PlanContext {
-  readonly waiting: Waiting[] = [];
-  readonly blockers: Notice[] = [];
-  readonly warnings: Notice[] = [];
-  /** Mistakes in the manifest that only the store or Google could show. */
-  readonly errors: Notice[] = [];
-  /** Names of declared accounts that Google no longer has. */
-  readonly gone: string[] = [];
-  /** Keys of rows that a creation takes up, which therefore are not leaving. */
-  readonly reused = new Map<string, string>();
-  readonly products = new ProductsToCheck();
-  readonly differ: PolicyDiffer;
-  readonly owners: DeviceOwners;
-  readonly lockOut: { readonly policy: Policy; readonly hash: string };
-  readonly undeclaredNames: () => string[];
   readonly declaredState: DeclaredState;
   readonly appliedState: AppliedState;
   readonly secrets: Secrets;
-  readonly #indexes = new Map<string, Map<string | null, AccountRow>>();
+  readonly differ: PolicyDiffer;
+  readonly owners: DeviceOwners;
+  readonly lockOut: { readonly policy: Policy; readonly hash: string };
+  /** The names of the targeted rows that nothing declares. */
+  readonly undeclaredNames: () => string[];
+  readonly #rowIndexes = new Map<string, Map<string | null, AccountRow>>();
   readonly #addresses = once(() => new Set(this.declaredState.accounts.map((account) => account.email)));
-  readonly #revocations: Map<string, Revocation[]>;
+  readonly #revocations = once(() => groupBy(this.appliedState.revocations, (revocation) => revocation.accountKey));
+  readonly #targetedByLineage: () => Map<string, AccountSides>;
+  readonly #untargetedByLineage: () => Map<string, AccountSides>;
 
-  constructor(input: PlanInput) {
-    ({ declaredState: this.declaredState, appliedState: this.appliedState, secrets: this.secrets } = input);
-    this.differ = new PolicyDiffer((text) => input.secrets.digest(text), input.reveal ?? false);
-    this.owners = new DeviceOwners([...input.accountSides, ...input.untargeted], input.appliedState);
-    this.undeclaredNames = once(() =>
-      input.accountSides.flatMap(({ declared, applied }) => (!declared && applied?.name) || []),
-    );
-    const policy = lockOutPolicy(input.declaredState.enterprise.ignoreApps);
+  constructor({ declaredState, appliedState, targeted, untargeted, secrets, reveal }: PlanInput) {
+    this.declaredState = declaredState;
+    this.appliedState = appliedState;
+    this.secrets = secrets;
+    this.differ = new PolicyDiffer(secrets, reveal);
+    this.owners = new DeviceOwners([...targeted, ...untargeted], appliedState);
+    const policy = lockOutPolicy(declaredState.enterprise.ignoreApps);
     this.lockOut = { policy, hash: hashPolicy(policy) };
-    this.#revocations = groupBy(input.appliedState.revocations, (revocation) => revocation.accountKey);
+    this.undeclaredNames = once(() => targeted.filter(({ declared }) => !declared).map(nameOf));
+    this.#targetedByLineage = once(() => activeByLineage(targeted));
+    this.#untargetedByLineage = once(() => activeByLineage(untargeted));
   }
 
-  rowWith(field: "identifier" | "userId" | "directoryId", value: string): AccountRow | undefined {
-    return cached(this.#indexes, field, () => new Map(this.appliedState.accounts.map((row) => [row[field], row]))).get(
-      value,
-    );
+  /** Whether emmctl may create and change this account's user in the Google directory. */
+  managesUserOf(account: DeclaredAccount): boolean {
+    return account.profile !== undefined && this.declaredState.directory?.mode === "manage";
+  }
+
+  rowWith(field: "identifier" | "userId" | "directoryId", value: string | null): AccountRow | undefined {
+    const index = cached(this.#rowIndexes, field, () => indexBy(this.appliedState.accounts, field));
+    return value === null ? undefined : index.get(value);
   }
 
   activeRowWith(field: "name" | "lineage", value: string): AccountRow | undefined {
     const active = (): AccountRow[] => this.appliedState.accounts.filter((row) => row.status === "active");
-    return cached(this.#indexes, field, () => new Map(active().map((row) => [row[field], row]))).get(value);
+    return cached(this.#rowIndexes, field, () => indexBy(active(), field)).get(value);
+  }
+
+  /** The active account of a lineage, if it is targeted. */
+  targetedIn(lineage: string): AccountSides | undefined {
+    return this.#targetedByLineage().get(lineage);
+  }
+
+  /** The active account that has taken the place of a retired or incoming row. */
+  successorOf(row: AccountRow): AccountSides | undefined {
+    if (row.status === "active") return undefined;
+    return this.targetedIn(row.lineage) ?? this.#untargetedByLineage().get(row.lineage);
   }
 
   isDeclaredAddress(email: string | null): boolean {
@@ -77,28 +83,26 @@ export class PlanContext {
     return (row && this.appliedState.devices.get(row.key)) ?? [];
   }
 
-  revocationsOf(key: string): readonly Revocation[] {
-    return this.#revocations.get(key) ?? [];
+  isRevoked(accountKey: string, androidId: string): boolean {
+    return findDevice(this.#revocations().get(accountKey), androidId) !== undefined;
   }
 
-  wantedPolicy(hash: string): Policy {
+  declaredPolicy(hash: string): Policy {
     return hash === this.lockOut.hash ? this.lockOut.policy : policyByHash(this.declaredState.policies, hash);
   }
+}
 
-  /** None of the account's declared devices is there yet. */
-  awaitDevices(account: DeclaredAccount): void {
-    for (const { androidId } of account.devices ?? []) this.waiting.push({ account: account.name, androidId });
-  }
+function indexBy<Field extends keyof AccountRow>(
+  rows: readonly AccountRow[],
+  field: Field,
+): Map<AccountRow[Field], AccountRow> {
+  return new Map(rows.map((row) => [row[field], row]));
+}
 
-  block(code: string, message: string): undefined {
-    this.blockers.push({ code, message });
+function activeByLineage(accounts: readonly AccountSides[]): Map<string, AccountSides> {
+  const byLineage = new Map<string, AccountSides>();
+  for (const sides of accounts) {
+    if (sides.applied?.status === "active") byLineage.set(sides.applied.lineage, sides);
   }
-
-  warn(code: string, message: string): undefined {
-    this.warnings.push({ code, message });
-  }
-
-  reject(code: string, message: string): undefined {
-    this.errors.push({ code, message });
-  }
+  return byLineage;
 }

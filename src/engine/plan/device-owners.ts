@@ -2,8 +2,9 @@ import { deviceKey } from "../../model/android-id.js";
 import type { AppliedState } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import type { AccountSides } from "../../model/sides.js";
-import { wishFor } from "../../policy/assignment.js";
+import { goalFor } from "../../policy/assignment.js";
 import { cached } from "../../util/collections.js";
+import { compareText } from "../../util/text.js";
 
 /**
  * Play may list one device under two accounts, and may keep only one policy for it.
@@ -13,8 +14,8 @@ export class DeviceOwners {
   readonly #declaredBy = new Map<string, string>();
   readonly #listedUnder = new Map<string, DeclaredAccount[]>();
 
-  constructor(accountSides: readonly AccountSides[], appliedState: AppliedState) {
-    for (const { declared, applied, live } of accountSides) {
+  constructor(accounts: readonly AccountSides[], appliedState: AppliedState) {
+    for (const { declared, applied, live } of accounts) {
       if (!declared) continue;
       for (const { androidId } of declared.devices ?? []) this.#declaredBy.set(deviceKey(androidId), declared.name);
       for (const { androidId } of live?.devices ?? (applied && appliedState.devices.get(applied.key)) ?? []) {
@@ -33,8 +34,11 @@ export class DeviceOwners {
     if (rivals.length < 2) return undefined;
 
     // A product set wins over a lock-out, since a wrong lock-out does the greater harm. Then the first name wins.
-    const hashUnder = (rival: DeclaredAccount): string | undefined => wishFor(rival, androidId).productSet?.hash;
-    const [winner] = rivals.filter(hashUnder).sort((a, b) => (a.name < b.name ? -1 : 1));
+    const hashUnder = (rival: DeclaredAccount): string | undefined => {
+      const goal = goalFor(rival, androidId);
+      return goal.kind === "assign" ? goal.productSet.hash : undefined;
+    };
+    const [winner] = rivals.filter(hashUnder).sort((a, b) => compareText(a.name, b.name));
     return winner && hashUnder(winner) !== hashUnder(account) ? { name: winner.name, isDeclared: false } : undefined;
   }
 }

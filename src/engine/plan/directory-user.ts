@@ -1,75 +1,75 @@
+// In `manage` mode: the creation and the updates of a google account's user in the Google directory.
+
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount, DirectoryPatch, DirectoryProfile } from "../../model/declared.js";
-import type { DirectoryUser } from "../../model/live.js";
 import { type Change, type FieldChange, fieldChange } from "../../model/report.js";
-import { quote } from "../../util/text.js";
 import type { AccountStep } from "../account-plan.js";
 import { recordedFields } from "./carry-over.js";
 import type { PlanContext } from "./context.js";
+import { type Finding, warning } from "./findings.js";
+import { addressAndName, type GoogleSides } from "./link.js";
 
 const TEXT_FIELDS = ["email", "givenName", "familyName", "orgUnit"] as const;
+type TextField = (typeof TEXT_FIELDS)[number];
 const NEW_PASSWORD: FieldChange = { path: ["password"], op: "add", after: { hidden: true } };
 
-export function createUser(
-  planning: PlanContext,
-  declared: DeclaredAccount,
+export interface PlannedUser {
+  readonly step?: AccountStep;
+  readonly target: AccountRow;
+  readonly findings: readonly Finding[];
+}
+
+/** `isGone`: the account had a user, whom Google no longer has. */
+export function planUserCreation(
+  context: PlanContext,
+  { declared, own }: GoogleSides,
   profile: DirectoryProfile,
-  recorded: readonly FieldChange[],
-  wasLinked: boolean,
+  isGone: boolean,
 ): AccountStep {
-  const wanted = { ...profile, email: declared.email };
+  const user = { ...profile, email: declared.email };
   const change: Change = {
     kind: "directoryUser",
     action: "create",
     account: declared.name,
-    cause: wasLinked ? "drift" : "manifest",
+    cause: isGone ? "drift" : "manifest",
     fields: [
-      ...TEXT_FIELDS.flatMap((field) => fieldChange(field, undefined, wanted[field])),
+      ...TEXT_FIELDS.flatMap((field) => fieldChange(field, undefined, user[field])),
       ...fieldChange("suspended", undefined, profile.suspended || undefined),
-      ...(planning.secrets.password(declared.email) ? [NEW_PASSWORD] : []),
-      ...recorded,
+      ...(context.secrets.password(declared.email) ? [NEW_PASSWORD] : []),
+      ...recordedFields(own, declared),
     ],
-    note: wasLinked ? "Google no longer has this user. The new one starts empty." : undefined,
+    note: isGone ? "Google no longer has this user. The new one starts empty." : undefined,
   };
   return { op: "createUser", change, profile };
 }
 
-/** Without `person`, the Directory was not read, and is taken to be as last applied. */
-export function updateUser(
-  planning: PlanContext,
-  declared: DeclaredAccount,
-  own: AccountRow | undefined,
-  row: AccountRow,
-  person: DirectoryUser | undefined,
-): { step?: AccountStep; target: AccountRow } {
-  const wanted: DirectoryPatch = { ...declared.profile, email: row.email ?? undefined };
-  const last: DirectoryPatch = {
-    ...own?.declaration?.profile,
-    email: own?.email ?? undefined,
-    suspended: row.suspendedByUs,
-  };
-  const actual: DirectoryPatch = person ?? last;
-  if (row.directoryId === null) return { target: row };
+interface UserSides {
+  readonly declared: DirectoryPatch;
+  readonly applied: DirectoryPatch;
+  readonly live: DirectoryPatch;
+}
 
-  const differing = TEXT_FIELDS.filter(
-    (field) => wanted[field] !== undefined && !isSame(field, actual[field], wanted[field]),
-  );
-  const suspends = wanted.suspended === true && !actual.suspended;
-  const restores = !wanted.suspended && actual.suspended === true && row.suspendedByUs;
-  if (!wanted.suspended && actual.suspended && !restores) {
-    planning.warn(
-      "user-suspended",
-      `Someone else has suspended ${declared.email} (${quote(declared.name)}), and emmctl leaves that as it is.`,
-    );
-  }
-  const digest = planning.secrets.passwordDigest(declared.email);
+/** `row` is the account's row once it is linked. */
+export function planUserUpdate(context: PlanContext, sides: GoogleSides, row: AccountRow): PlannedUser {
+  if (row.directoryId === null) return { target: row, findings: [] };
+  const { declared, own } = sides;
+  const user = userSidesOf(sides, row);
+  const differing = TEXT_FIELDS.filter((field) => differs(field, user.declared, user.live));
+  const suspension = compareSuspension(user);
+  const digest = context.secrets.passwordDigest(declared.email);
   const setPassword = digest !== undefined && digest !== row.passwordDigest;
-  const target = { ...row, suspendedByUs: suspends || (row.suspendedByUs && wanted.suspended === true) };
-  if (differing.length === 0 && !suspends && !restores && !setPassword) return { target };
+
+  const suspends = suspension === "suspend";
+  const target = { ...row, suspendedByUs: suspends || (row.suspendedByUs && user.declared.suspended === true) };
+  const findings = suspension === "someoneElses" ? [warnOfForeignSuspension(declared)] : [];
+  const patch: DirectoryPatch = {
+    ...Object.fromEntries(differing.map((field) => [field, user.declared[field]])),
+    ...((suspends || suspension === "restore") && { suspended: suspends }),
+  };
+  if (Object.keys(patch).length === 0 && !setPassword) return { target, findings };
 
   const hasDrifted =
-    differing.some((field) => last[field] !== undefined && !isSame(field, actual[field], last[field])) ||
-    (suspends && row.suspendedByUs);
+    differing.some((field) => differs(field, user.applied, user.live)) || (suspends && row.suspendedByUs);
   const change: Change = {
     kind: "directoryUser",
     action: suspends ? "suspend" : "update",
@@ -77,20 +77,54 @@ export function updateUser(
     cause: hasDrifted ? "drift" : "manifest",
     fields: [
       ...recordedFields(own, declared),
-      ...differing.flatMap((field) => fieldChange(field, actual[field], wanted[field])),
-      ...(suspends || restores ? fieldChange("suspended", restores, suspends) : []),
+      ...patchFields(patch, user.live),
       ...(setPassword ? [NEW_PASSWORD] : []),
     ],
     removal: suspends || undefined,
   };
-  const patch: DirectoryPatch = {
-    ...Object.fromEntries(differing.map((field) => [field, wanted[field]])),
-    ...((suspends || restores) && { suspended: suspends }),
-  };
-  return { step: { op: "updateUser", change, patch, setPassword }, target };
+  return { step: { op: "updateUser", change, patch, setPassword }, target, findings };
 }
 
-/** The Directory answers with a unit's own spelling, whichever case it was given in. */
-function isSame(field: string, a: string | undefined, b: string | undefined): boolean {
-  return field === "orgUnit" ? a?.toLowerCase() === b?.toLowerCase() : a === b;
+/** A user who was not read is taken to be as applied. Only a suspension of ours counts as applied. */
+function userSidesOf({ declared, own, live }: GoogleSides, row: AccountRow): UserSides {
+  const applied = { ...own?.declaration?.profile, email: own?.email ?? undefined, suspended: row.suspendedByUs };
+  return {
+    declared: { ...declared.profile, email: row.email ?? undefined },
+    applied,
+    live: live?.directoryUser ?? applied,
+  };
+}
+
+/** Whether `side` states the field, and Google has another value. */
+function differs(field: TextField, side: DirectoryPatch, live: DirectoryPatch): boolean {
+  if (side[field] === undefined) return false;
+  // The Directory answers with a unit's own spelling, whichever case it was given in.
+  return field === "orgUnit" ? side[field].toLowerCase() !== live[field]?.toLowerCase() : side[field] !== live[field];
+}
+
+/** emmctl lifts only a suspension of its own. */
+function compareSuspension({
+  declared,
+  applied,
+  live,
+}: UserSides): "asDeclared" | "suspend" | "restore" | "someoneElses" {
+  if (declared.suspended) return live.suspended ? "asDeclared" : "suspend";
+  if (!live.suspended) return "asDeclared";
+  return applied.suspended ? "restore" : "someoneElses";
+}
+
+function patchFields(patch: DirectoryPatch, live: DirectoryPatch): FieldChange[] {
+  const texts = TEXT_FIELDS.filter((field) => field in patch).flatMap((field) =>
+    fieldChange(field, live[field], patch[field]),
+  );
+  return patch.suspended === undefined
+    ? texts
+    : [...texts, ...fieldChange("suspended", !patch.suspended, patch.suspended)];
+}
+
+function warnOfForeignSuspension(declared: DeclaredAccount): Finding {
+  return warning(
+    "user-suspended",
+    `Someone else has suspended ${addressAndName(declared)}, and emmctl leaves that as it is.`,
+  );
 }

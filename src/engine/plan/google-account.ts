@@ -1,134 +1,149 @@
+// Plans a declared `google` account. Google owns it, so its row is a *link* to a person: found by address at first, and
+// by Google's ids from then on. In `manage` mode emmctl also creates and updates that person's directory user.
+
 import { isLinked, newAccountRow } from "../../identity/account-row.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import { type Change, fieldChange } from "../../model/report.js";
-import type { AccountSides } from "../../model/sides.js";
+import type { DeclaredSides } from "../../model/sides.js";
 import { quote } from "../../util/text.js";
 import type { AccountPlan, AccountStep } from "../account-plan.js";
-import { ADOPTED, carryOver, formerNamesOf, recordedFields } from "./carry-over.js";
+import { ADOPTED_NOTE, carryOver, inPlaceOf, recordedFields } from "./carry-over.js";
 import type { PlanContext } from "./context.js";
 import { planDevices } from "./devices.js";
-import { createUser, updateUser } from "./directory-user.js";
-import { type Link, link, rejectTaken, unlinked } from "./google-link.js";
-import { planReplaced } from "./leavers.js";
+import { type PlannedUser, planUserCreation, planUserUpdate } from "./directory-user.js";
+import { type Finding, gone, type Planned, waitingDevices, warning } from "./findings.js";
+import { planEndOfReplaced } from "./leavers.js";
+import { addressAndName, addressTaken, type GoogleSides, type Link, linkToPerson, unlinked } from "./link.js";
 
-/** Plans a declared `google` account: the link to it, its directory user in `manage` mode, and its devices. */
-export function planGoogleAccount(
-  planning: PlanContext,
-  sides: AccountSides,
-  declared: DeclaredAccount,
-): AccountPlan | undefined {
-  const { applied } = sides;
-  if (!applied || applied.type === "google") return planOwn(planning, sides, declared, applied);
+export function planGoogleAccount(context: PlanContext, sides: DeclaredSides): Planned {
+  const { declared, applied } = sides;
+  if (!applied || applied.type === "google") return planWithRow(context, sides, applied);
+
   // It may have been this google account before, or an earlier run may have begun to make it so.
-  const former = planning.appliedState.accounts.find((row) => row.status !== "active" && row.email === declared.email);
-  const work = planOwn(planning, sides, declared, former);
+  const former = context.appliedState.accounts.find((row) => row.status !== "active" && row.email === declared.email);
+  const { plan, findings } = planWithRow(context, sides, former);
   // The old account stays until the new one is there.
-  if (!work?.target) return undefined;
-  planning.reused.set(work.target.key, quote(declared.name));
-  const removal = planReplaced(planning, sides, declared, applied);
-  const target = { ...work.target, lineage: applied.lineage, formerNames: formerNamesOf(applied, declared) };
-  return removal && { ...work, target, removal };
+  if (!plan?.target) return { findings };
+  const { removal, findings: ofRemoval } = planEndOfReplaced(context, sides, applied);
+  return {
+    plan: removal && { ...plan, target: inPlaceOf(applied, plan.target, declared), removal },
+    findings: [...findings, ...ofRemoval],
+    claim: { key: plan.target.key, claimant: quote(declared.name) },
+  };
 }
 
-function planOwn(
-  planning: PlanContext,
-  sides: AccountSides,
-  declared: DeclaredAccount,
-  own: AccountRow | undefined,
-): AccountPlan | undefined {
-  const { live } = sides;
-  // The revision keeps the key apart from that of an earlier holder of the address.
-  const key = own?.key ?? `google:${planning.appliedState.enterprise?.revision ?? ""}:${declared.email}`;
-  const row = own ? carryOver(own, declared) : newAccountRow(key, declared);
-  if (live?.addressTakenBy !== undefined) return rejectTaken(planning, declared, quote(live.addressTakenBy));
-  if (!live && !(own?.status === "active" && isLinked(own) && own.email === declared.email)) {
-    return wait(planning, declared, "was not looked up. Plan with --refresh changed or all");
-  }
-  const found = live?.directoryUser === undefined ? live?.user : live.directoryUser;
-  if (found === null) return planMissing(planning, sides, declared, own, row);
+function planWithRow(context: PlanContext, sides: DeclaredSides, own: AccountRow | undefined): Planned {
+  const { declared, live } = sides;
+  if (live?.addressTakenBy !== undefined) return { findings: [addressTaken(declared, quote(live.addressTakenBy))] };
+  const isKnown = own?.status === "active" && isLinked(own) && own.email === declared.email;
+  if (!live && !isKnown)
+    return { findings: waitFor(declared, "was not looked up. Plan with --refresh changed or all") };
 
-  const isManaged = declared.profile !== undefined && planning.declaredState.directory?.mode === "manage";
-  const linked = link(planning, { declared, own, row, live, isManaged });
-  if (!linked) return undefined;
-  const person = live?.directoryUser ?? undefined;
-  if (person?.suspended && !isManaged) {
-    planning.warn(
-      "user-suspended",
-      `${declared.email} (${quote(declared.name)}) is suspended in the Google directory, and cannot sign in.`,
-    );
-  }
-  const { step, target } = isManaged
-    ? updateUser(planning, declared, own, linked.row, person)
-    : { step: undefined, target: linked.row };
-  const accountStep = step ?? record(declared, own, linked);
+  // The revision keeps the key apart from that of an earlier person at the address.
+  const newKey = `google:${context.appliedState.enterprise?.revision ?? ""}:${declared.email}`;
+  const row = own ? carryOver(own, declared) : newAccountRow(newKey, declared);
+  // Where the Directory was asked, its answer counts: Play may not know a new user yet.
+  const person = live?.directoryUser === undefined ? live?.user : live.directoryUser;
+  const google = { ...sides, own, row };
+  const { steps, findings } = person === null ? planMissing(context, google) : planFound(context, google);
+  return { plan: steps && { sides, ...steps }, findings };
+}
 
-  const rows = planning.devicesOf(own);
-  const [kept, lapsed] = linked.isSamePerson ? [rows, []] : [[], rows];
+interface PlannedSteps {
+  readonly steps?: Omit<AccountPlan, "sides">;
+  readonly findings: readonly Finding[];
+}
+
+function planFound(context: PlanContext, sides: GoogleSides): PlannedSteps {
+  const { declared, live, own } = sides;
+  const { link, findings: ofLink } = linkToPerson(context, sides);
+  if (!link) return { findings: ofLink };
+  const user: PlannedUser = context.managesUserOf(declared)
+    ? planUserUpdate(context, sides, link.row)
+    : { target: link.row, findings: warnIfSuspended(sides) };
+  const account = { target: user.target, accountStep: user.step ?? planRecord(sides, link) };
+  const findings = [...ofLink, ...user.findings];
+
+  // Another person's devices are not this one's.
+  const rows = link.isSamePerson ? context.devicesOf(own) : [];
+  const lapsed = link.isSamePerson ? [] : context.devicesOf(own);
   if (live?.user === null) {
-    planning.awaitDevices(declared);
-    return { sides, target, accountStep, vanishedDevices: lapsed };
+    return { steps: { ...account, vanishedDevices: lapsed }, findings: [...findings, ...waitingDevices(declared)] };
   }
-  const devices = planDevices(planning, { declared, key, rows: kept, listed: live?.devices });
-  return { sides, target, accountStep, ...devices, vanishedDevices: [...lapsed, ...(devices.vanishedDevices ?? [])] };
+  const { findings: ofDevices, ...devices } = planDevices(context, {
+    declared,
+    key: link.row.key,
+    rows,
+    listed: live?.devices,
+  });
+  return {
+    steps: { ...account, ...devices, vanishedDevices: [...lapsed, ...devices.vanishedDevices] },
+    findings: [...findings, ...ofDevices],
+  };
 }
 
-function record(declared: DeclaredAccount, own: AccountRow | undefined, linked: Link): AccountStep | undefined {
-  const fields = [...recordedFields(own, declared), ...linked.fields];
+function warnIfSuspended({ declared, live }: GoogleSides): Finding[] {
+  if (!live?.directoryUser?.suspended) return [];
+  return [
+    warning("user-suspended", `${addressAndName(declared)} is suspended in the Google directory, and cannot sign in.`),
+  ];
+}
+
+function planRecord({ declared, own }: GoogleSides, link: Link): AccountStep | undefined {
+  const fields = [...recordedFields(own, declared), ...link.fields];
   if (fields.length === 0 && own?.declaration && own.status === "active") return undefined;
   const change: Change = {
     kind: "account",
     action: "record",
     account: declared.name,
-    cause: linked.hasDrifted ? "drift" : "manifest",
+    cause: link.hasDrifted ? "drift" : "manifest",
     fields,
-    ...(!linked.isSamePerson && { note: "It is linked to the Google account that has this address." }),
-    ...(own?.declaration === null && ADOPTED),
+    ...(!link.isSamePerson && { note: "It is linked to the Google account that has this address." }),
+    ...(own?.declaration === null && { note: ADOPTED_NOTE }),
   };
   return { op: "record", change };
 }
 
-function planMissing(
-  planning: PlanContext,
-  sides: AccountSides,
-  declared: DeclaredAccount,
-  own: AccountRow | undefined,
-  row: AccountRow,
-): AccountPlan | undefined {
-  const wasLinked = own?.status === "active" && isLinked(own);
-  if (wasLinked) planning.gone.push(declared.name);
+/** Google has nobody for the account. In `manage` mode the user is created; otherwise the account waits. */
+function planMissing(context: PlanContext, sides: GoogleSides): PlannedSteps {
+  const { declared, own, row } = sides;
+  const isGone = own?.status === "active" && isLinked(own);
+  const ofAccount = isGone ? [gone(declared)] : [];
   const target = { ...unlinked(row), email: declared.email ?? null };
-  const vanishedDevices = planning.devicesOf(own);
-  const fields = recordedFields(own, declared);
-  if (declared.profile && planning.declaredState.directory?.mode === "manage") {
-    planning.awaitDevices(declared);
-    return {
-      sides,
-      target,
-      vanishedDevices,
-      accountStep: createUser(planning, declared, declared.profile, fields, wasLinked),
-    };
+  const vanishedDevices = context.devicesOf(own);
+  if (declared.profile && context.managesUserOf(declared)) {
+    const accountStep = planUserCreation(context, sides, declared.profile, isGone);
+    return { steps: { target, vanishedDevices, accountStep }, findings: [...ofAccount, ...waitingDevices(declared)] };
   }
-  const where = planning.declaredState.directory
+
+  const where = context.declaredState.directory
     ? "is not in the Google directory yet"
     : "is not known to Play as a primary address yet";
-  wait(planning, declared, `${where}. It waits until it is`);
-  if (own?.status !== "active") return undefined;
-  if (wasLinked) fields.push(...fieldChange("userId", own.userId ?? own.directoryId, undefined));
-  if (fields.length === 0) return { sides, target };
+  const findings = [...ofAccount, ...waitFor(declared, `${where}. It waits until it is`)];
+  if (own?.status !== "active") return { findings };
+  const accountStep = planUnlinking(declared, own, isGone);
+  return { steps: accountStep ? { target, vanishedDevices, accountStep } : { target }, findings };
+}
+
+function planUnlinking(declared: DeclaredAccount, own: AccountRow, isGone: boolean): AccountStep | undefined {
+  const fields = [...recordedFields(own, declared), ...fieldChange("userId", own.userId ?? own.directoryId, undefined)];
+  if (fields.length === 0) return undefined;
   const change: Change = {
     kind: "account",
     action: "record",
     account: declared.name,
-    cause: wasLinked ? "drift" : "manifest",
+    cause: isGone ? "drift" : "manifest",
     fields,
-    note: wasLinked ? "Google no longer has this account." : undefined,
+    note: isGone ? "Google no longer has this account." : undefined,
   };
-  return { sides, target, vanishedDevices, accountStep: { op: "record", change } };
+  return { op: "record", change };
 }
 
-function wait(planning: PlanContext, declared: DeclaredAccount, why: string): undefined {
-  planning.waiting.push({ account: declared.name });
-  planning.awaitDevices(declared);
-  return planning.warn("account-missing", `${declared.email} (${quote(declared.name)}) ${why}.`);
+function waitFor(declared: DeclaredAccount, why: string): Finding[] {
+  return [
+    { kind: "waiting", waiting: { account: declared.name } },
+    ...waitingDevices(declared),
+    warning("account-missing", `${addressAndName(declared)} ${why}.`),
+  ];
 }

@@ -1,3 +1,6 @@
+// A drift check is a plan in which the last applied declarations take the manifest's place. So an edit to the manifest
+// cannot show in it.
+
 import { isLinked } from "../../identity/account-row.js";
 import type { AccountRow, AppliedState } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
@@ -5,20 +8,19 @@ import type { Change } from "../../model/report.js";
 import type { AccountSides } from "../../model/sides.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
 
-/** Drift is a plan against what was last applied, so an edit to the manifest cannot show in it. */
 export function asLastApplied(
   manifest: DeclaredState,
   appliedState: AppliedState,
-): { declaredState: DeclaredState; accountSides: AccountSides[] } {
+): { declaredState: DeclaredState; accounts: AccountSides[] } {
   const names = new Set(manifest.accounts.map((account) => account.name));
-  const accountSides = appliedState.accounts
+  const accounts = appliedState.accounts
     .filter((row) => row.status === "active" && isLinked(row))
     .map((applied) => ({ declared: lastDeclared(applied, applied.seenDeclared || names.has(applied.name)), applied }));
-  const accounts = accountSides.map((sides) => sides.declared);
-  return { declaredState: { ...manifest, policies: appliedState.policies, accounts }, accountSides };
+  const declared = accounts.map((sides) => sides.declared);
+  return { declaredState: { ...manifest, policies: appliedState.policies, accounts: declared }, accounts };
 }
 
-// The row is ahead of its declaration when an apply stopped halfway.
+/** The row's own fields win, since it is ahead of its declaration when an apply stopped halfway. */
 function lastDeclared(row: AccountRow, isManaged: boolean): DeclaredAccount {
   return {
     // Nothing manages the devices of an account that `enroll` made until it is declared.
@@ -33,13 +35,12 @@ function lastDeclared(row: AccountRow, isManaged: boolean): DeclaredAccount {
   };
 }
 
-export function driftOf(work: readonly AccountPlan[]): Change[] {
-  return work.flatMap((item) => {
-    const overdue = (item.deviceSteps ?? []).filter(
-      ({ change, applied }) => change.action === "lockOut" && !applied?.lockedOut,
-    );
-    return changesOf(item).filter(
-      (change) => change.cause !== "manifest" || overdue.some((step) => step.change === change),
-    );
+/** The changes that Google caused, and the lock-outs that are still to be made. */
+export function driftOf(plans: readonly AccountPlan[]): Change[] {
+  return plans.flatMap((plan) => {
+    const overdue = (plan.deviceSteps ?? [])
+      .filter(({ change, applied }) => change.action === "lockOut" && !applied?.lockedOut)
+      .map((step) => step.change);
+    return changesOf(plan).filter((change) => change.cause !== "manifest" || overdue.includes(change));
   });
 }

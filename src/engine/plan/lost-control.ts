@@ -16,31 +16,31 @@ interface Loss {
 }
 
 export function warnOfLostControl(
-  work: readonly AccountPlan[],
+  plans: readonly AccountPlan[],
   declaredState: DeclaredState,
   appliedState: AppliedState,
 ): Notice[] {
   const losses = new Losses(declaredState, appliedState);
   return [
-    ...warning(
+    ...summarize(
       "accounts-opened",
-      work.flatMap((item) => losses.opened(item)),
+      plans.flatMap((plan) => losses.opened(plan)),
       (amount) => `opens ${count(amount, "closed account")}, so a device that is not declared is no longer locked out`,
     ),
-    ...warning(
+    ...summarize(
       "lock-outs-lifted",
-      work.flatMap((item) => losses.lifted(item)),
+      plans.flatMap((plan) => losses.lifted(plan)),
       (amount) => `lifts the lock-out of ${count(amount, "device")}`,
     ),
-    ...warning(
+    ...summarize(
       "devices-unmanaged",
-      work.flatMap((item) => [...losses.unmanaged(item), ...losses.unmanagedWaiting(item), ...losses.released(item)]),
+      plans.flatMap((plan) => [...losses.unmanaged(plan), ...losses.unmanagedWaiting(plan), ...losses.released(plan)]),
       (amount) => `stops managing the apps of ${count(amount, "device")}`,
     ),
   ];
 }
 
-function warning(code: string, losses: readonly Loss[], what: (amount: number) => string): Notice[] {
+function summarize(code: string, losses: readonly Loss[], what: (amount: number) => string): Notice[] {
   if (losses.length === 0) return [];
   const causes = [...groupBy(losses, (loss) => loss.cause)].map(
     ([cause, all]) => `  ${digits(all.length)} because ${cause}: ${aFew(all.map((loss) => loss.label))}`,
@@ -65,10 +65,10 @@ class Losses {
     return [{ label: declared.name, cause }];
   }
 
-  lifted(work: AccountPlan): Loss[] {
-    const { declared } = work.sides;
+  lifted(plan: AccountPlan): Loss[] {
+    const { declared } = plan.sides;
     if (!declared) return [];
-    const lifted = this.#deviceRows(work).filter(({ before, after }) => before?.lockedOut && !after.lockedOut);
+    const lifted = this.#deviceRows(plan).filter(({ before, after }) => before?.lockedOut && !after.lockedOut);
     return lifted.map(({ after }) => ({
       label: labelOf(declared.name, after),
       cause: this.#whyLifted(declared, after.androidId),
@@ -76,10 +76,10 @@ class Losses {
   }
 
   /** Enrolled devices whose policy was ours, and now is nobody's. */
-  unmanaged(work: AccountPlan): Loss[] {
-    const { declared } = work.sides;
+  unmanaged(plan: AccountPlan): Loss[] {
+    const { declared } = plan.sides;
     if (!declared) return [];
-    return this.#deviceRows(work)
+    return this.#deviceRows(plan)
       .filter(({ before, after }) => before?.policyHash && after.policyHash === null)
       .filter(({ after }) => !this.#isStillManaged(declared, after.androidId))
       .map(({ after }) => ({ label: labelOf(declared.name, after), cause: this.#whyUnmanaged(declared) }));

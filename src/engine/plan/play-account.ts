@@ -1,62 +1,78 @@
+// Plans a declared `user` or `device` account. Play finds such an account only by the id that the store has, and its
+// insert is an upsert on the identifier. So an identifier that another row has must never be inserted: that would hand
+// the other account over.
+
 import { newAccountRow } from "../../identity/account-row.js";
 import { declaredIdentifier, hasNewIdentity } from "../../identity/identifier.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import { type Change, type FieldChange, fieldChange } from "../../model/report.js";
-import type { AccountSides } from "../../model/sides.js";
+import type { DeclaredSides } from "../../model/sides.js";
 import { didYouMean } from "../../util/suggest.js";
 import { quote } from "../../util/text.js";
-import type { AccountPlan, AccountStep } from "../account-plan.js";
-import { ADOPTED, amended, carryOver, formerNamesOf, recordedFields } from "./carry-over.js";
+import type { AccountStep } from "../account-plan.js";
+import { ADOPTED_NOTE, amended, carryOver, inPlaceOf, recordedFields } from "./carry-over.js";
 import type { PlanContext } from "./context.js";
 import { planDevices } from "./devices.js";
-import { planReplaced } from "./leavers.js";
+import { blocker, type Finding, gone, manifestError, type Planned, waitingDevices, warning } from "./findings.js";
+import { planEndOfReplaced } from "./leavers.js";
 
-/** Plans a declared `user` or `device` account. */
+/** `claims` are the keys that earlier accounts of this plan have taken, with who took each. */
 export function planPlayAccount(
-  planning: PlanContext,
-  sides: AccountSides,
-  declared: DeclaredAccount,
-): AccountPlan | undefined {
-  const { applied, live } = sides;
-  if (!applied) return create(planning, sides, declared);
-  let row = carryOver(applied, declared);
+  context: PlanContext,
+  sides: DeclaredSides,
+  claims: ReadonlyMap<string, string>,
+): Planned {
+  const { declared, applied, live } = sides;
+  if (!applied) return planNewAccount(context, sides, claims);
   const isGone = applied.userId !== null && live?.user === null;
+  // An imported account may have no identifier, and then cannot be made again as it was.
+  const needsIdentifier = hasNewIdentity(applied, declared) || (isGone && applied.identifier === null);
+  if (needsIdentifier && declaredIdentifier(context.declaredState.enterprise, declared) !== applied.identifier) {
+    return planNewAccount(context, sides, claims);
+  }
+  if (applied.type !== declared.type) return refuseSharedPin(declared, applied);
 
-  if (hasNewIdentity(applied, declared) || (isGone && applied.identifier === null)) {
-    if (declaredIdentifier(planning.declaredState.enterprise, declared) !== applied.identifier)
-      return create(planning, sides, declared);
-    if (applied.type !== declared.type) return rejectSharedPin(planning, declared, applied);
-    row = { ...row, generation: declared.generation };
-  }
-  const target = amended(row, { displayName: declared.displayName ?? null });
-  if (applied.userId === null || isGone) {
-    if (isGone) planning.gone.push(declared.name);
-    planning.awaitDevices(declared);
-    const change: Change = {
-      kind: "account",
-      action: "create",
-      account: declared.name,
-      cause: isGone ? "drift" : "manifest",
-      fields: [...creationFields(declared), ...recordedFields(applied, declared)],
-      note: isGone
-        ? "Play no longer has this account. Its devices have to enrol again."
-        : "An earlier run began to create it.",
-    };
-    return { sides, target, accountStep: { op: "insert", change, existing: applied } };
-  }
-  const holder = { declared, key: applied.key, rows: planning.devicesOf(applied), listed: live?.devices };
-  return { sides, target, accountStep: update(sides, declared, applied), ...planDevices(planning, holder) };
+  const target = amended(carryOver(applied, declared), {
+    generation: needsIdentifier ? declared.generation : applied.generation,
+    displayName: declared.displayName ?? null,
+  });
+  if (applied.userId === null || isGone) return planInsertAgain(sides, applied, target, isGone);
+  const account = { declared, key: applied.key, rows: context.devicesOf(applied), listed: live?.devices };
+  const { findings, ...devices } = planDevices(context, account);
+  return { plan: { sides, target, accountStep: planUpdate(sides, applied), ...devices }, findings };
 }
 
-function update({ live }: AccountSides, declared: DeclaredAccount, applied: AccountRow): AccountStep | undefined {
-  const wanted = declared.displayName;
-  const actual = live?.user?.displayName ?? applied.displayName;
-  const hasDrifted = wanted !== undefined && applied.displayName !== null && actual !== applied.displayName;
-  const isWritten = wanted !== undefined && wanted !== actual;
-  const fields = recordedFields(applied, declared);
-  if (isWritten || hasDrifted)
-    fields.push(...fieldChange("displayName", isWritten ? actual : applied.displayName, wanted));
+/** The account has a row, but Play has lost it, or the insert of an earlier run got no answer. */
+function planInsertAgain(sides: DeclaredSides, applied: AccountRow, target: AccountRow, isGone: boolean): Planned {
+  const { declared } = sides;
+  const change: Change = {
+    kind: "account",
+    action: "create",
+    account: declared.name,
+    cause: isGone ? "drift" : "manifest",
+    fields: [...creationFields(declared), ...recordedFields(applied, declared)],
+    note: isGone
+      ? "Play no longer has this account. Its devices have to enrol again."
+      : "An earlier run began to create it.",
+  };
+  return {
+    plan: { sides, target, accountStep: { op: "insert", change, existing: applied } },
+    findings: [...(isGone ? [gone(declared)] : []), ...waitingDevices(declared)],
+  };
+}
+
+/** The display name is all that Play lets us change. */
+function planUpdate({ declared, live }: DeclaredSides, applied: AccountRow): AccountStep | undefined {
+  const isManaged = declared.displayName !== undefined;
+  const liveName = live?.user?.displayName ?? applied.displayName;
+  const hasDrifted = isManaged && applied.displayName !== null && liveName !== applied.displayName;
+  const isWritten = isManaged && declared.displayName !== liveName;
+  const before = isWritten ? liveName : applied.displayName;
+  const fields = [
+    ...recordedFields(applied, declared),
+    ...(isWritten || hasDrifted ? fieldChange("displayName", before, declared.displayName) : []),
+  ];
   if (fields.length === 0 && applied.declaration !== null) return undefined;
   const change: Change = {
     kind: "account",
@@ -64,7 +80,7 @@ function update({ live }: AccountSides, declared: DeclaredAccount, applied: Acco
     account: declared.name,
     cause: hasDrifted ? "drift" : "manifest",
     fields,
-    ...(applied.declaration === null && ADOPTED),
+    ...(applied.declaration === null && { note: ADOPTED_NOTE }),
   };
   return { op: isWritten ? "setDisplayName" : "record", change };
 }
@@ -78,81 +94,101 @@ function creationFields(declared: DeclaredAccount): FieldChange[] {
   ];
 }
 
-/** A new account, which replaces the stored one if there is one. */
-function create(planning: PlanContext, sides: AccountSides, declared: DeclaredAccount): AccountPlan | undefined {
-  const { applied } = sides;
-  const identifier = declaredIdentifier(planning.declaredState.enterprise, declared);
-  const existing = planning.rowWith("identifier", identifier);
-  if (existing && existing.type !== declared.type && declared.pin !== undefined)
-    return rejectSharedPin(planning, declared, existing);
-  const holder =
-    planning.reused.get(identifier) ??
-    (existing && !isOwnLeftover(planning, existing, sides) ? describe(existing) : undefined);
-  if (holder !== undefined) return blockTakeover(planning, declared, holder);
-  planning.reused.set(identifier, `the new account ${quote(declared.name)}`);
-  planning.awaitDevices(declared);
-
-  const fresh = newAccountRow(identifier, declared);
-  if (!applied) {
-    warnOfMissedRename(planning, declared);
-    const fields = [...creationFields(declared), ...recordedFields(undefined, declared)];
-    const change: Change = { kind: "account", action: "create", account: declared.name, cause: "manifest", fields };
-    return {
-      sides,
-      target: { ...fresh, lineage: existing?.lineage ?? identifier },
-      accountStep: { op: "insert", change, existing },
-    };
+/** A new account, which replaces the applied one if there is one. */
+function planNewAccount(context: PlanContext, sides: DeclaredSides, claims: ReadonlyMap<string, string>): Planned {
+  const { declared, applied } = sides;
+  const identifier = declaredIdentifier(context.declaredState.enterprise, declared);
+  const existing = context.rowWith("identifier", identifier);
+  if (existing && existing.type !== declared.type && declared.pin !== undefined) {
+    return refuseSharedPin(declared, existing);
   }
-  const removal = planReplaced(planning, sides, declared, applied);
-  if (!removal) return undefined;
-  const target = { ...fresh, lineage: applied.lineage, formerNames: formerNamesOf(applied, declared) };
-  return { sides, target, accountStep: { op: "insert", change: removal.change, existing }, removal };
+  const claimant = claims.get(identifier);
+  if (claimant !== undefined) return blockTakeover(context, declared, claimant);
+  if (existing && !isOwnLeftover(context, existing, sides)) return blockTakeover(context, declared, describe(existing));
+
+  const row = newAccountRow(identifier, declared);
+  const { plan, findings } = applied
+    ? planReplacement(context, sides, applied, row, existing)
+    : planCreation(context, sides, row, existing);
+  return {
+    plan,
+    findings: [...waitingDevices(declared), ...findings],
+    claim: { key: identifier, claimant: `the new account ${quote(declared.name)}` },
+  };
+}
+
+function planCreation(
+  context: PlanContext,
+  sides: DeclaredSides,
+  row: AccountRow,
+  existing: AccountRow | undefined,
+): Planned {
+  const { declared } = sides;
+  const fields = [...creationFields(declared), ...recordedFields(undefined, declared)];
+  const change: Change = { kind: "account", action: "create", account: declared.name, cause: "manifest", fields };
+  const target = { ...row, lineage: existing?.lineage ?? row.lineage };
+  return {
+    plan: { sides, target, accountStep: { op: "insert", change, existing } },
+    findings: warnOfMissedRename(context, declared),
+  };
+}
+
+function planReplacement(
+  context: PlanContext,
+  sides: DeclaredSides,
+  applied: AccountRow,
+  row: AccountRow,
+  existing: AccountRow | undefined,
+): Planned {
+  const { removal, findings } = planEndOfReplaced(context, sides, applied);
+  if (!removal) return { findings };
+  const target = inPlaceOf(applied, row, sides.declared);
+  return {
+    plan: { sides, target, accountStep: { op: "insert", change: removal.change, existing }, removal },
+    findings,
+  };
 }
 
 /** A misspelt `renamedFrom` would turn a rename into a creation and a deletion. */
-function warnOfMissedRename(planning: PlanContext, { name, renamedFrom }: DeclaredAccount): void {
+function warnOfMissedRename(context: PlanContext, { name, renamedFrom }: DeclaredAccount): Finding[] {
   const former = renamedFrom?.at(-1);
-  if (former === undefined || planning.appliedState.accounts.length === 0) return;
-  const hint = didYouMean(former, planning.undeclaredNames());
-  planning.warn(
-    "rename-missed",
-    `${quote(name)} is created as a new account, since the store has no ${quote(former)}${hint} to rename.`,
-  );
+  if (former === undefined || context.appliedState.accounts.length === 0) return [];
+  const hint = didYouMean(former, context.undeclaredNames());
+  const message = `${quote(name)} is created as a new account, since the store has no ${quote(former)}${hint} to rename.`;
+  return [warning("rename-missed", message)];
 }
 
 /** The other half of a replacement that stopped midway, which is to be finished or undone. */
-function isOwnLeftover(planning: PlanContext, row: AccountRow, { declared, applied }: AccountSides): boolean {
+function isOwnLeftover(context: PlanContext, row: AccountRow, { declared, applied }: DeclaredSides): boolean {
   if (row.status !== "incoming" && row.status !== "replaced") return false;
-  return applied
-    ? row.lineage === applied.lineage
-    : row.name === declared?.name && !planning.activeRowWith("lineage", row.lineage);
+  if (applied) return row.lineage === applied.lineage;
+  return row.name === declared.name && !context.activeRowWith("lineage", row.lineage);
 }
 
-function describe(row: AccountRow): string {
-  const adjective = row.status === "forgotten" ? "forgotten " : row.status === "active" ? "" : "retired ";
-  return `the ${adjective}account ${quote(row.name)}`;
+function describe({ status, name }: AccountRow): string {
+  if (status === "active") return `the account ${quote(name)}`;
+  return `the ${status === "forgotten" ? "forgotten" : "retired"} account ${quote(name)}`;
 }
 
-function blockTakeover(planning: PlanContext, declared: DeclaredAccount, holder: string): undefined {
-  const isTaken = (generation: number): boolean =>
-    planning.rowWith(
-      "identifier",
-      declaredIdentifier(planning.declaredState.enterprise, { ...declared, pin: undefined, generation }),
-    ) !== undefined;
-  let next = declared.generation + 1;
-  while (isTaken(next)) next += 1;
-  const remedy = declared.pin === undefined ? `set generation: ${next}` : "pin another identifier";
-  return planning.block(
-    "identifier-taken",
-    `${quote(declared.name)} would get the identifier of ${holder}, and so take it over. For a new account, ` +
-      `${remedy}. If it is the same one, use renamedFrom or import it.`,
-  );
+function blockTakeover(context: PlanContext, declared: DeclaredAccount, other: string): Planned {
+  const remedy =
+    declared.pin === undefined ? `set generation: ${nextFreeGeneration(context, declared)}` : "pin another identifier";
+  const message =
+    `${quote(declared.name)} would get the identifier of ${other}, and so take it over. For a new account, ` +
+    `${remedy}. If it is the same one, use renamedFrom or import it.`;
+  return { findings: [blocker("identifier-taken", message)] };
 }
 
-function rejectSharedPin(planning: PlanContext, declared: DeclaredAccount, applied: AccountRow): undefined {
-  return planning.reject(
-    "type-under-pin",
+function nextFreeGeneration(context: PlanContext, declared: DeclaredAccount): number {
+  const { enterprise } = context.declaredState;
+  let generation = declared.generation + 1;
+  while (context.rowWith("identifier", declaredIdentifier(enterprise, { ...declared, generation }))) generation += 1;
+  return generation;
+}
+
+function refuseSharedPin(declared: DeclaredAccount, other: AccountRow): Planned {
+  const message =
     `${quote(declared.name)} cannot be a ${declared.type} account under the identifier ${quote(declared.pin ?? "")}, ` +
-      `which a ${applied.type} account has: deleting the old account would delete the new one. Pin another identifier, or none.`,
-  );
+    `which a ${other.type} account has: deleting the old account would delete the new one. Pin another identifier, or none.`;
+  return { findings: [manifestError("type-under-pin", message)] };
 }

@@ -1,23 +1,30 @@
+// A plan that someone has seen, saved or at a prompt, is never carried out as it stands. The apply plans again, and
+// keeps the changes that were *reviewed*. Each has *fingerprints* of what it rested on in the store and at Google, and
+// if either has moved, the plan is stale. Fingerprints are in saved plans, so what goes into them must not change.
+
 import type { LivePolicy } from "../../model/live.js";
+import type { Policy } from "../../model/policy.js";
 import type { Change } from "../../model/report.js";
 import { nameOf } from "../../model/sides.js";
-import { configLeaves, isList, settingsOf } from "../../policy/fields.js";
+import { configLeaves, isTextList, type LeafValue } from "../../policy/config.js";
+import { settingsOf } from "../../policy/fields.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached } from "../../util/collections.js";
 import { sha256 } from "../../util/hash.js";
 import { quote } from "../../util/text.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
 
-/** Fingerprints of what one change rests on. `google` is null when it was not read. */
-interface Seen {
+interface Fingerprints {
   readonly store: string;
+  /** Null when Google was not read. */
   readonly google: string | null;
 }
 
 /** A plan as someone saw it, with what is needed to tell whether it still holds. */
 export interface Reviewed {
   readonly changes: readonly Change[];
-  readonly seen: readonly Seen[];
+  /** One for each change. */
+  readonly seen: readonly Fingerprints[];
   /** The accounts to read again. */
   readonly accounts: readonly string[];
 }
@@ -28,29 +35,26 @@ export interface Fingerprinting {
   readonly ignoreApps: readonly string[];
 }
 
-export function review(work: readonly AccountPlan[], fingerprinting: Fingerprinting): Reviewed {
-  const policies = new Map<LivePolicy, string>();
-  const seen = work.flatMap((item) =>
-    changesOf(item).map((change) => fingerprint(item, change, fingerprinting, policies)),
-  );
-  const restsOnGoogle = (item: AccountPlan): boolean =>
-    changesOf(item).length > 0 ||
-    Boolean(item.notedDevices?.length || item.vanishedDevices?.length) ||
-    item.target?.type === "google";
-  const accounts = [...new Set(work.filter(restsOnGoogle).map((item) => nameOf(item.sides)))];
-  return { changes: work.flatMap(changesOf), seen, accounts };
+export function review(plans: readonly AccountPlan[], fingerprinting: Fingerprinting): Reviewed {
+  const prints = new Map<LivePolicy, string>();
+  const printOf = (live: LivePolicy): string => cached(prints, live, () => policyPrint(live.policy, fingerprinting));
+  return {
+    changes: plans.flatMap(changesOf),
+    seen: plans.flatMap((plan) => changesOf(plan).map((change) => fingerprint(plan, change, printOf))),
+    accounts: [...new Set(plans.filter(restsOnGoogle).map((plan) => nameOf(plan.sides)))],
+  };
 }
 
-function fingerprint(
-  work: AccountPlan,
-  change: Change,
-  fingerprinting: Fingerprinting,
-  policies: Map<LivePolicy, string>,
-): Seen {
+function restsOnGoogle(plan: AccountPlan): boolean {
+  const savesDevices = Boolean(plan.notedDevices?.length || plan.vanishedDevices?.length);
+  return changesOf(plan).length > 0 || savesDevices || plan.target?.type === "google";
+}
+
+function fingerprint(plan: AccountPlan, change: Change, printOf: (live: LivePolicy) => string): Fingerprints {
   const hash = (...parts: unknown[]): string => sha256(JSON.stringify(parts)).slice(0, 16);
-  const { applied, live } = work.sides;
+  const { applied, live } = plan.sides;
   const account = [applied?.key, applied?.status, applied?.userId, applied?.directoryId];
-  const step = work.deviceSteps?.find((candidate) => candidate.change === change);
+  const step = plan.deviceSteps?.find((candidate) => candidate.change === change);
   if (!step) {
     return {
       store: hash(account, applied?.name, applied?.protect, applied?.displayName, applied?.seenDeclared),
@@ -58,36 +62,32 @@ function fingerprint(
     };
   }
   const { policy, state } = step.live;
-  return {
-    store: hash(account, step.applied),
-    google: live ? hash(state, policy && cached(policies, policy, () => policyPrint(policy, fingerprinting))) : null,
-  };
+  return { store: hash(account, step.applied), google: live ? hash(state, policy && printOf(policy)) : null };
 }
 
-function policyPrint({ policy }: LivePolicy, { secrets, ignoreApps }: Fingerprinting): string {
-  const apps = policy.apps
+/** A field that is added to a policy joins in only where it is set, so that earlier plans keep their fingerprints. */
+function policyPrint(policy: Policy, { secrets, ignoreApps }: Fingerprinting): string {
+  const { availability, maintenanceWindow, reports, apps, removed: _removed, ignored: _ignored, ...added } = policy;
+  const printValue = (value: LeafValue): unknown => secrets && (isTextList(value) ? value.toSorted() : value || null);
+  const appPrints = apps
     .filter((app) => !ignoreApps.includes(app.package))
     .map((app) => [
       app.package,
-      settingsOf(app),
-      [...configLeaves(app.config)].map(([path, { value }]) => [
-        path,
-        secrets && (isList(value) ? value.toSorted() : value || null),
-      ]),
+      settingsOf(app).filter(({ value }) => value !== undefined),
+      [...configLeaves(app.config)].map(([path, { value }]) => [path, printValue(value)]),
     ]);
-  const text = JSON.stringify([policy.availability, policy.maintenanceWindow, policy.reports, apps]);
+  const addedPrints = Object.entries(added).filter(([, value]) => value !== undefined);
+  const text = JSON.stringify([availability, maintenanceWindow, reports, appPrints, ...addedPrints]);
   return secrets ? secrets.digest(text) : text;
 }
 
-function identityOf(change: Change): string {
-  return JSON.stringify([
-    change.account,
-    change.androidId,
-    change.removal && [change.userId, change.accountIdentifier].join(""),
-    change.kind === "device",
-  ]);
+/** The account or device that a change is about. Retired accounts share a name, so a removal goes by its ids too. */
+function objectOf(change: Change): string {
+  const ids = change.removal && [change.userId, change.accountIdentifier].join("");
+  return JSON.stringify([change.account, change.androidId, ids, change.kind === "device"]);
 }
 
+/** What a change does, without its cause and its wording. */
 function effectOf({ kind, action, fields, devices }: Change): string {
   return JSON.stringify([
     kind,
@@ -97,41 +97,47 @@ function effectOf({ kind, action, fields, devices }: Change): string {
   ]);
 }
 
-function labelOf(change: Change): string {
-  return change.androidId === undefined
-    ? quote(change.account)
-    : `the device ${change.androidId} of ${quote(change.account)}`;
+interface SeenChange {
+  readonly change: Change;
+  readonly seen?: Fingerprints;
+}
+
+function withFingerprints({ changes, seen }: Reviewed): SeenChange[] {
+  return changes.map((change, index) => ({ change, seen: seen[index] }));
 }
 
 /** Cuts a new comparison down to the reviewed changes, and says what has moved under any of them. */
 export function keepReviewed(
   reviewed: Reviewed,
-  work: readonly AccountPlan[],
+  plans: readonly AccountPlan[],
   fingerprinting: Fingerprinting,
-): { work: AccountPlan[]; moved: string[] } {
-  const now = review(work, fingerprinting);
-  const current = new Map(now.changes.map((change, index) => [identityOf(change), { change, seen: now.seen[index] }]));
-  const kept = new Set<Change>();
-  const moved = reviewed.changes.flatMap((change, index) => {
-    const then = reviewed.seen[index];
-    const match = current.get(identityOf(change));
-    if (!match) return `${labelOf(change)} no longer needs its planned ${change.action}, or is gone`;
-    kept.add(match.change);
-    if (match.seen?.store !== then?.store) return `${labelOf(change)} has changed in the store`;
-    if (then?.google !== null && match.seen?.google !== then?.google) return `${labelOf(change)} has changed at Google`;
-    if (effectOf(match.change) === effectOf(change)) return [];
-    return `${labelOf(change)} now needs another change: its devices, a secret or --passwords differ`;
-  });
-
+): { plans: AccountPlan[]; moved: string[] } {
+  const current = new Map(withFingerprints(review(plans, fingerprinting)).map((now) => [objectOf(now.change), now]));
+  const pairs = withFingerprints(reviewed).map((earlier) => ({ earlier, now: current.get(objectOf(earlier.change)) }));
+  const kept = new Set(pairs.map(({ now }) => now?.change));
+  const cut = plans.map((plan) => ({
+    ...plan,
+    deviceSteps: plan.deviceSteps?.filter((step) => kept.has(step.change)),
+  }));
+  const isReviewed = ({ accountStep, removal }: AccountPlan): boolean =>
+    [accountStep, removal].every((step) => !step || kept.has(step.change));
+  // A device's step cannot be taken without its account's.
+  const stranded = cut.filter((plan) => !isReviewed(plan) && plan.deviceSteps?.length);
   return {
-    moved,
-    work: work.flatMap((item): AccountPlan[] => {
-      const deviceSteps = item.deviceSteps?.filter((step) => kept.has(step.change));
-      const isUnreviewed = [item.accountStep, item.removal].some((step) => step && !kept.has(step.change));
-      if (!isUnreviewed) return [{ ...item, deviceSteps }];
-      if (deviceSteps?.length)
-        moved.push(`${quote(nameOf(item.sides))} itself now needs a change that the plan does not hold`);
-      return [];
-    }),
+    plans: cut.filter(isReviewed),
+    moved: [
+      ...pairs.flatMap(({ earlier, now }) => whatMoved(earlier, now) ?? []),
+      ...stranded.map((plan) => `${quote(nameOf(plan.sides))} itself now needs a change that the plan does not hold`),
+    ],
   };
+}
+
+function whatMoved({ change, seen }: SeenChange, now: SeenChange | undefined): string | undefined {
+  const account = quote(change.account);
+  const label = change.androidId === undefined ? account : `the device ${change.androidId} of ${account}`;
+  if (!now) return `${label} no longer needs its planned ${change.action}, or is gone`;
+  if (now.seen?.store !== seen?.store) return `${label} has changed in the store`;
+  if (seen?.google !== null && now.seen?.google !== seen?.google) return `${label} has changed at Google`;
+  if (effectOf(now.change) === effectOf(change)) return undefined;
+  return `${label} now needs another change: its devices, a secret or --passwords differ`;
 }

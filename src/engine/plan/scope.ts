@@ -1,8 +1,7 @@
 import type { AppliedState } from "../../model/applied.js";
 import type { DeclaredState } from "../../model/declared.js";
 import { type AccountSides, nameOf } from "../../model/sides.js";
-import { policyByHash } from "../../policy/assignment.js";
-import { hashPolicy } from "../../policy/hash.js";
+import { hashPolicy, policyByHash } from "../../policy/hash.js";
 import { lockOutPolicy } from "../../policy/layers.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { isSameData } from "../../util/collections.js";
@@ -10,27 +9,29 @@ import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
 import { quote } from "../../util/text.js";
 
-/** The subjects whose declared or stored name matches a pattern, in which `*` and `?` are wild. */
+/** Splits off the accounts whose declared or applied name matches a pattern, in which `*` and `?` are wild. */
 export function selectTargets(
-  accountSides: readonly AccountSides[],
-  targets: readonly string[],
-): readonly AccountSides[] {
-  if (targets.length === 0) return accountSides;
-  const selected = new Set<AccountSides>();
-  for (const target of targets) {
-    const pattern = globToRegExp(target.normalize("NFC"));
-    const matches = accountSides.filter(({ declared, applied }) =>
-      [declared, applied].some((side) => side && pattern.test(side.name)),
-    );
-    if (matches.length === 0) {
-      throw new EmmctlError(
-        "usage",
-        `--target ${quote(target)} matches no account${didYouMean(target, accountSides.map(nameOf))}.`,
-      );
-    }
-    for (const match of matches) selected.add(match);
-  }
-  return accountSides.filter((sides) => selected.has(sides));
+  accounts: readonly AccountSides[],
+  patterns: readonly string[],
+): { targeted: readonly AccountSides[]; untargeted: readonly AccountSides[] } {
+  if (patterns.length === 0) return { targeted: accounts, untargeted: [] };
+  const selected = new Set(patterns.flatMap((pattern) => matching(accounts, pattern)));
+  return {
+    targeted: accounts.filter((sides) => selected.has(sides)),
+    untargeted: accounts.filter((sides) => !selected.has(sides)),
+  };
+}
+
+function matching(accounts: readonly AccountSides[], glob: string): AccountSides[] {
+  const pattern = globToRegExp(glob.normalize("NFC"));
+  const matches = accounts.filter(({ declared, applied }) =>
+    [declared, applied].some((side) => side && pattern.test(side.name)),
+  );
+  if (matches.length > 0) return matches;
+  throw new EmmctlError(
+    "usage",
+    `--target ${quote(glob)} matches no account${didYouMean(glob, accounts.map(nameOf))}.`,
+  );
 }
 
 function globToRegExp(glob: string): RegExp {

@@ -1,9 +1,9 @@
-import type { PlayReader, UserRef } from "../../google/ports.js";
+import type { DeviceRef, PlayReader, UserRef } from "../../google/ports.js";
 import { findDevice } from "../../model/android-id.js";
 import type { DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import type { LiveDevice } from "../../model/live.js";
-import { wishFor } from "../../policy/assignment.js";
+import { goalFor } from "../../policy/assignment.js";
 import { EmmctlError } from "../../util/errors.js";
 
 /** Lists an account's devices, and reads of each only what planning will look at. Null if the account is gone. */
@@ -24,15 +24,39 @@ export async function readDevices(
   if (!declared) return listed;
 
   const devices: LiveDevice[] = [];
-  for (const { androidId, policy: listedPolicy } of listed) {
-    const wish = wishFor(declared, androidId);
-    const row = findDevice(rows, androidId);
-    const needsPolicy = wish.isLockOut || wish.productSet !== undefined;
-    const needsState = declared.type === "google" && (wish.isLockOut || !row || row.mayEnable || row.lockedOut);
-    const policy = needsPolicy ? (listedPolicy ?? (await play.getPolicy({ ...user, androidId }))) : undefined;
-    const state = needsState ? await play.getState({ ...user, androidId }) : undefined;
-    // Null: it has gone since the list was made.
-    if (policy !== null && state !== null) devices.push({ androidId, policy, state });
+  for (const device of listed) {
+    const read = await readDevice(
+      play,
+      { ...user, androidId: device.androidId },
+      device,
+      needsOf(declared, device, rows),
+    );
+    if (read) devices.push(read);
   }
   return devices;
+}
+
+interface Needs {
+  readonly policy: boolean;
+  readonly state: boolean;
+}
+
+/** The state matters only on a google account, and only where emmctl might change it. */
+function needsOf(declared: DeclaredAccount, { androidId }: LiveDevice, rows: readonly DeviceRow[]): Needs {
+  const goal = goalFor(declared, androidId);
+  const row = findDevice(rows, androidId);
+  const mayChangeState = goal.kind === "lockOut" || !row || row.mayEnable || row.lockedOut;
+  return { policy: goal.kind !== "leaveAlone", state: declared.type === "google" && mayChangeState };
+}
+
+/** Null if the device has gone since the list was made. */
+async function readDevice(
+  play: PlayReader,
+  device: DeviceRef,
+  listed: LiveDevice,
+  needs: Needs,
+): Promise<LiveDevice | null> {
+  const policy = needs.policy ? (listed.policy ?? (await play.getPolicy(device))) : undefined;
+  const state = needs.state ? await play.getState(device) : undefined;
+  return policy === null || state === null ? null : { androidId: device.androidId, policy, state };
 }

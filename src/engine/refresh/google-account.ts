@@ -1,7 +1,7 @@
 import type { GoogleReader } from "../../google/ports.js";
 import { isFresh, isLinked } from "../../identity/account-row.js";
 import type { AccountRow } from "../../model/applied.js";
-import type { DirectorySettings } from "../../model/declared.js";
+import type { DeclaredAccount, DirectorySettings } from "../../model/declared.js";
 import type { DirectoryUser, LiveAccount } from "../../model/live.js";
 import type { AccountSides } from "../../model/sides.js";
 import { once } from "../../util/collections.js";
@@ -33,15 +33,13 @@ export class GoogleAccountReader {
     const isRecent = own !== undefined && isFresh(own);
     const { play } = this.google;
     const byUserId = own?.userId ? await play.getUser({ userId: own.userId, isFresh: isRecent }) : null;
-    // A leaver's address may since have passed to someone else, so only an unfinished creation goes by it.
-    const address =
-      declared?.type === "google" ? declared.email : isLinked(own) ? undefined : (own?.email ?? undefined);
+    const address = addressToLookUp(declared, own);
     const isNewAddress = isLinked(own) && address !== own?.email;
-    if (!this.directory) return resolve(byUserId, address, isNewAddress, (email) => play.findUser(email));
+    if (!this.directory) return byIdOrAddress(byUserId, address, isNewAddress, (email) => play.findUser(email));
 
     const directoryKey = own?.directoryId ?? byUserId?.email;
     const byId = directoryKey ? await this.#person(directoryKey, isRecent) : await this.#halfCreated(own, address);
-    const { user: person, ...aboutAddress } = await resolve(byId, address, isNewAddress, (email) =>
+    const { user: person, ...aboutAddress } = await byIdOrAddress(byId, address, isNewAddress, (email) =>
       this.#person(email, false),
     );
     const user = person && (person === byId && byUserId ? byUserId : await play.findUser(person.email));
@@ -62,7 +60,14 @@ export class GoogleAccountReader {
   }
 }
 
-async function resolve<User extends { readonly id: string; readonly email?: string }>(
+/** A leaver's address may since have passed to someone else, so only an unfinished creation goes by its stored one. */
+function addressToLookUp(declared: DeclaredAccount | undefined, own: AccountRow | undefined): string | undefined {
+  if (declared?.type === "google") return declared.email;
+  return isLinked(own) ? undefined : (own?.email ?? undefined);
+}
+
+/** The user with the stored id wins. The address is looked up only if it is not that user's, to see whose it is. */
+async function byIdOrAddress<User extends { readonly id: string; readonly email?: string }>(
   byId: User | null,
   address: string | undefined,
   isNewAddress: boolean,

@@ -16,21 +16,21 @@ interface RefreshOptions extends RunOptions {
   readonly shouldRead: (sides: AccountSides) => boolean;
 }
 
-/** Adds to each chosen subject what Google has of it. Any read that fails fails the whole. */
+/** Adds to each chosen account what Google has of it. If one read fails, so does the refresh. */
 export async function refresh(
   google: GoogleReader,
-  accountSides: readonly AccountSides[],
+  accounts: readonly AccountSides[],
   appliedState: AppliedState,
   options: RefreshOptions,
 ): Promise<AccountSides[]> {
   // To retire a renewed account, its successor's devices have to be known too.
   const renewed = new Set(
-    accountSides.flatMap((sides) =>
+    accounts.flatMap((sides) =>
       sides.applied?.status === "renewed" && options.shouldRead(sides) ? sides.applied.lineage : [],
     ),
   );
   const isRenewed = ({ applied }: AccountSides): boolean => applied !== undefined && renewed.has(applied.lineage);
-  const chosen = accountSides.filter((sides) => isReadable(sides) && (isRenewed(sides) || options.shouldRead(sides)));
+  const chosen = accounts.filter((sides) => isReadable(sides) && (isRenewed(sides) || options.shouldRead(sides)));
   const googleAccounts = new GoogleAccountReader(google, options.directory, chosen.filter(isGoogleAccount).length);
 
   const read = async (sides: AccountSides): Promise<LiveAccount> => {
@@ -39,9 +39,10 @@ export async function refresh(
     const found = isGoogleAccount(sides)
       ? await googleAccounts.read(sides)
       : { user: await google.play.getUser({ userId: applied?.userId ?? "", isFresh: isRecent }) };
-    const mayBeReplaced = declared && applied && hasNewIdentity(applied, declared);
-    if (!found.user || (declared && !managesDevices(declared) && !mayBeReplaced && !isRenewed(sides))) return found;
-    const rows = (applied?.userId === found.user.id && appliedState.devices.get(applied.key)) || [];
+    // The devices of an account that may end are read too, since the plan names those that it cuts off.
+    const mayEnd = !declared || isRenewed(sides) || (applied !== undefined && hasNewIdentity(applied, declared));
+    if (!found.user || !(mayEnd || managesDevices(declared))) return found;
+    const rows = applied?.userId === found.user.id ? (appliedState.devices.get(applied.key) ?? []) : [];
     const devices = await readDevices(google.play, { userId: found.user.id, isFresh: isRecent }, declared, rows);
     return devices ? { ...found, devices } : { ...found, user: null };
   };
@@ -52,12 +53,12 @@ export async function refresh(
     live.set(sides, await read(sides));
     tick();
   });
-  return accountSides.map((sides) => (live.has(sides) ? { ...sides, live: live.get(sides) } : sides));
+  return accounts.map((sides) => (live.has(sides) ? { ...sides, live: live.get(sides) } : sides));
 }
 
 /** Without this, bad credentials would go unnoticed in a run that has found no account to read. */
-export async function confirmAccess(google: GoogleReader, accountSides: readonly AccountSides[]): Promise<void> {
-  if (!accountSides.some(({ live }) => live?.user)) await google.play.getEnterprise();
+export async function confirmAccess(google: GoogleReader, accounts: readonly AccountSides[]): Promise<void> {
+  if (!accounts.some(({ live }) => live?.user)) await google.play.getEnterprise();
 }
 
 function isGoogleAccount({ declared, applied }: AccountSides): boolean {

@@ -6,7 +6,8 @@ import { declaredIdentifier, deriveIdentifier, firstNameOf } from "../../identit
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import { historyRow, type Run } from "../../model/history.js";
-import { policyByHash, policyHashesOf } from "../../policy/assignment.js";
+import { policyHashesOf } from "../../policy/assignment.js";
+import { policyByHash } from "../../policy/hash.js";
 import type { Store } from "../../store/store.js";
 import { codeOf, EmmctlError } from "../../util/errors.js";
 import { quote } from "../../util/text.js";

@@ -8,8 +8,9 @@ import { historyRow } from "../../model/history.js";
 import type { LiveDevice } from "../../model/live.js";
 import type { AccountSelector } from "../../model/mapping.js";
 import type { Policy } from "../../model/policy.js";
-import { policyByHash, wishFor } from "../../policy/assignment.js";
-import { PolicyDiffer } from "../../policy/diff.js";
+import { goalFor } from "../../policy/assignment.js";
+import { alreadyHas } from "../../policy/diff.js";
+import { policyByHash } from "../../policy/hash.js";
 import { newDigestKey, Secrets } from "../../policy/secrets.js";
 import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
@@ -150,9 +151,7 @@ async function setPolicy(
   const device = { userId, androidId };
   try {
     const asRead = await play.getPolicy(device);
-    const differ = new PolicyDiffer((text) => secrets.digest(text), false);
-    const wanted = { policy, digests: secrets.digestsFor(policy) };
-    if (asRead && differ.diff({ policy: asRead.policy, digests: [] }, wanted).length === 0) return "set";
+    if (asRead && alreadyHas(asRead.policy, policy, secrets)) return "set";
     return (await orNull(play.setPolicy(device, policy, asRead, secrets))) === null ? "deviceUnknown" : "set";
   } catch (error) {
     // A refused account refuses this too, and must still get as far as its renewal.
@@ -225,9 +224,9 @@ function policyFor(
   androidId: string | undefined,
 ): Policy | undefined {
   if (androidId === undefined) return undefined;
-  const { declared: device, productSet } = wishFor(declared, androidId);
-  const isAnothers = !device && declaredState.accounts.some(({ devices }) => findDevice(devices, androidId));
-  return productSet && !isAnothers ? policyByHash(declaredState.policies, productSet.hash) : undefined;
+  const goal = goalFor(declared, androidId);
+  const isAnothers = !declared.devices && declaredState.accounts.some(({ devices }) => findDevice(devices, androidId));
+  return goal.kind === "assign" && !isAnothers ? policyByHash(declaredState.policies, goal.productSet.hash) : undefined;
 }
 
 function requireRoom(

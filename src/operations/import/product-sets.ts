@@ -1,12 +1,11 @@
 import { isPackage } from "../../manifest/product-sets.js";
 import type { DeclaredState } from "../../model/declared.js";
-import type { AppPolicy, Config, ConfigText, ConfigValue, Policy } from "../../model/policy.js";
-import { policyByHash } from "../../policy/assignment.js";
-import { variablesOf } from "../../policy/config.js";
-import { PolicyDiffer } from "../../policy/diff.js";
-import { APP_DEFAULTS, settingsOf } from "../../policy/fields.js";
+import type { AppPolicy, Config, ConfigText, Policy } from "../../model/policy.js";
+import { type ConfigPath, foldConfig, variablesOf } from "../../policy/config.js";
+import { alreadyHas } from "../../policy/diff.js";
+import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
+import { policyByHash } from "../../policy/hash.js";
 import type { Secrets } from "../../policy/secrets.js";
-import { formatClock, formatDuration, isValidWindow } from "../../policy/window.js";
 import { cached } from "../../util/collections.js";
 
 const KNOWN_WORDS = ["available", "once", "forced", "default", "postponed", "highPriority", "any", "unmetered"];
@@ -19,7 +18,6 @@ export class ImportedSets {
   readonly #names = new Map<Policy, string | null>();
   readonly #byContent = new Map<string, string>();
   readonly #variableOf = new Map<string, string>();
-  readonly #differ: PolicyDiffer;
   readonly #taken: Set<string>;
 
   constructor(
@@ -27,7 +25,6 @@ export class ImportedSets {
     private readonly secrets: Secrets,
     private readonly reveal: boolean,
   ) {
-    this.#differ = new PolicyDiffer((text) => secrets.digest(text), false);
     this.#taken = new Set([...declaredState.policies.values()].flatMap(variablesOf));
   }
 
@@ -39,24 +36,15 @@ export class ImportedSets {
   #declaredLike(live: Policy): string | undefined {
     return [...this.declaredState.productSets.values()].find(({ hash }) => {
       const policy = policyByHash(this.declaredState.policies, hash);
-      const declared = { policy, digests: this.secrets.digestsFor(policy) };
-      return policy.removed.length === 0 && this.#differ.diff({ policy: live, digests: [] }, declared).length === 0;
+      return policy.removed.length === 0 && alreadyHas(live, policy, this.secrets);
     })?.name;
   }
 
   #add(live: Policy): string | null {
     const apps = live.apps.filter((app) => !this.declaredState.enterprise.ignoreApps.includes(app.package));
     if (!["listed", "all"].includes(live.availability) || !apps.every(isExpressible)) return null;
-    const { maintenanceWindow: window } = live;
-    const isWhole =
-      window && isValidWindow(window) && window.startMs % 60_000 === 0 && window.durationMs % 60_000 === 0;
     const set = present([
-      ["availability", live.availability === "all" ? "all" : undefined],
-      [
-        "maintenanceWindow",
-        isWhole ? { start: formatClock(window.startMs), duration: formatDuration(window.durationMs) } : undefined,
-      ],
-      ["reports", live.reports || undefined],
+      ...Object.entries(DEVICE_FIELDS).map(([name, { typed }]): [string, unknown] => [name, typed(live)]),
       ["apps", new Map(apps.map((app) => [app.package, this.#describeApp(app)]))],
     ]);
     const content = JSON.stringify(set, (_key, value: unknown) => (value instanceof Map ? [...value] : value));
@@ -72,8 +60,7 @@ export class ImportedSets {
   }
 
   #describeApp(app: AppPolicy): Map<string, unknown> {
-    const defaults = settingsOf(APP_DEFAULTS).map(({ value }) => JSON.stringify(value));
-    const set = settingsOf(app).filter(({ value }, index) => JSON.stringify(value) !== defaults[index]);
+    const set = changedSettings(APP_DEFAULTS, app);
     const conditions = set.filter(({ path }) => path.length === 2).map(({ path, value }) => [path[1], value] as const);
     return present([
       ...set.filter(({ path }) => path.length === 1).map(({ path, value }): [string, unknown] => [path.join(), value]),
@@ -82,18 +69,17 @@ export class ImportedSets {
     ]);
   }
 
-  #describeConfig(config: Config, stem: string): Map<string, unknown> {
-    return new Map(config.map(({ key, value }) => [key, this.#describeValue(value, `${stem}_${key}`)]));
-  }
-
-  #describeValue(value: ConfigValue, stem: string): unknown {
-    if (value === null) return [];
-    if (typeof value === "string") return this.#describeText(value, stem);
-    if (typeof value !== "object" || "env" in value) return value;
-    if ("list" in value) return value.list.toSorted().map((item) => this.#describeText(item, stem));
-    return "bundle" in value
-      ? this.#describeConfig(value.bundle, stem)
-      : value.bundles.map((bundle) => this.#describeConfig(bundle, stem));
+  #describeConfig(config: Config, packageName: string): Map<string, unknown> {
+    const stemOf = (path: ConfigPath): string =>
+      [packageName, ...path.filter((step) => typeof step === "string")].join("_");
+    return foldConfig<unknown, Map<string, unknown>>(config, {
+      // An empty list compares equal to Play's property with no value.
+      scalar: (value, path) => (typeof value === "string" ? this.#describeText(value, stemOf(path)) : (value ?? [])),
+      list: (items, path) => items.toSorted().map((item) => this.#describeText(item, stemOf(path))),
+      entries: (entries) => new Map(entries),
+      bundle: (map) => map,
+      bundles: (maps) => maps,
+    });
   }
 
   /** One variable for each value of a key, however many sets hold it. An empty variable would be an error. */

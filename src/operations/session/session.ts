@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { GoogleConnection, GoogleRunOptions } from "../../google/connection.js";
 import { playCredentials } from "../../google/http/credentials.js";
 import type { Google } from "../../google/ports.js";
-import type { EnterpriseRow } from "../../model/applied.js";
+import { hasSameSalt, SALT_CHANGED, saltDigestOf } from "../../identity/salt.js";
 import type { DeclaredState } from "../../model/declared.js";
 import type { RunOptions } from "../../model/events.js";
 import type { Run } from "../../model/history.js";
@@ -13,7 +13,6 @@ import type { Database } from "../../store/database.js";
 import { Store } from "../../store/store.js";
 import { EmmctlError, messageOf } from "../../util/errors.js";
 import { makeStateFolder } from "../../util/files.js";
-import { sha256 } from "../../util/hash.js";
 import { actorOf, holderOf } from "./actor.js";
 import { locateStore, type Settings, sandboxFolder, stateFolder } from "./settings.js";
 
@@ -91,14 +90,9 @@ export class Session {
   }
 
   /** For commands that add accounts outside a plan, which would have checked the salt. */
-  async register(store: Store, declaredState: DeclaredState): Promise<EnterpriseRow> {
-    const saltDigest = sha256(declaredState.enterprise.identifierSalt);
-    const applied = await store.register(saltDigest, newDigestKey());
-    if (applied.saltDigest === saltDigest) return applied;
-    throw new EmmctlError(
-      "salt-changed",
-      "enterprise.identifierSalt is not the one that this store was made with. Restore the old one.",
-    );
+  async register(store: Store, { enterprise }: DeclaredState): Promise<void> {
+    const row = await store.register(saltDigestOf(enterprise), newDigestKey());
+    if (!hasSameSalt(row, enterprise)) throw new EmmctlError("salt-changed", `${SALT_CHANGED} Restore the old one.`);
   }
 
   newRun(command: string): Run {

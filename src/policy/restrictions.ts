@@ -1,0 +1,77 @@
+// Checks a configuration against the app's own schema, which Play calls its *restrictions*.
+
+import type { Restriction } from "../model/live.js";
+import type { Config, ConfigScalar } from "../model/policy.js";
+import { didYouMean } from "../util/suggest.js";
+import { quote } from "../util/text.js";
+import { type ConfigPath, foldConfig } from "./config.js";
+
+/** Play's types, in the manifest's words. Several are the same thing to us. */
+const TYPE_WORDS = new Map([
+  ["bool", "true or false"],
+  ["integer", "a whole number"],
+  ["string", "a text"],
+  ["choice", "a text"],
+  ["hidden", "a text"],
+  ["multiselect", "a list of texts"],
+  ["bundle", "a map"],
+  ["bundleArray", "a list of maps"],
+]);
+
+/** One value of the configuration, as far as a schema has a say in it. */
+interface Given {
+  readonly path: ConfigPath;
+  /** Play's types that it fits. An empty list fits two. */
+  readonly types: readonly string[];
+  readonly values?: readonly ConfigScalar[];
+  /** The mismatches inside it. They count only if it is right itself. */
+  readonly inside?: readonly string[];
+}
+
+/** One sentence for each key that the schema lacks, or wants otherwise. */
+export function findMismatches(config: Config, schema: readonly Restriction[]): string[] {
+  return foldConfig<string[], string[]>(config, {
+    scalar: (value, path) => judge({ path, types: [typeOf(value)], values: [value] }, schema),
+    list: (values, path) =>
+      judge({ path, types: values.length > 0 ? ["multiselect"] : ["multiselect", "bundleArray"], values }, schema),
+    entries: (entries) => entries.flatMap(([, mismatches]) => mismatches),
+    bundle: (inside, path) => judge({ path, types: ["bundle"], inside }, schema),
+    bundles: (items, path) => judge({ path, types: ["bundleArray"], inside: items.flat() }, schema),
+  });
+}
+
+function typeOf(value: ConfigScalar): string {
+  if (typeof value === "boolean") return "bool";
+  return typeof value === "number" ? "integer" : "string";
+}
+
+function judge({ path, types, values = [], inside = [] }: Given, schema: readonly Restriction[]): string[] {
+  const key = String(path.at(-1));
+  const name = quote(path.filter((step) => typeof step === "string").join("."));
+  const siblings = restrictionsUnder(path.slice(0, -1), schema);
+  const restriction = siblings.find((candidate) => candidate.key === key);
+  if (!restriction) {
+    const keys = siblings.map((candidate) => candidate.key);
+    return [`the app's schema has no configuration key ${name}${didYouMean(key, keys)}, so the app may ignore it.`];
+  }
+  const wanted = TYPE_WORDS.get(restriction.type);
+  const given = types.map((type) => TYPE_WORDS.get(type));
+  if (wanted === undefined) return [];
+  if (!given.includes(wanted)) return [`the app's schema wants ${wanted} for ${name}, but it is ${given[0]}.`];
+
+  const { choices } = restriction;
+  const isStray = (value: ConfigScalar): boolean => typeof value === "string" && !choices.includes(value);
+  if (choices.length > 0 && values.some(isStray)) {
+    return [`${name} is not among the app's choices (${choices.map(quote).join(", ")}).`];
+  }
+  return [...inside];
+}
+
+function restrictionsUnder(path: ConfigPath, schema: readonly Restriction[]): readonly Restriction[] {
+  return path.reduce((level: readonly Restriction[], step) => {
+    if (typeof step === "string") return level.find(({ key }) => key === step)?.nested ?? [];
+    // A list's schema holds one bundle, whose keys are those of each item.
+    const [only, another] = level;
+    return only?.type === "bundle" && !another ? only.nested : level;
+  }, schema);
+}
