@@ -8,7 +8,7 @@ describe.each(WORLDS)("accounts, with %s", (_, switches) => {
     const f = await fleet({ switches });
     f.declare({ enterprise: { displayName: "Shop" }, accounts: { ana: {}, till: { type: "device" } } });
     expect(await f.plan()).toEqual(["account create ana manifest", "account create till manifest"]);
-    expect(await f.apply()).toEqual(["users.insert", "users.insert"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.insert", "users.insert"] });
     expect(
       f
         .users()
@@ -17,19 +17,17 @@ describe.each(WORLDS)("accounts, with %s", (_, switches) => {
     ).toEqual(["deviceAccount Shop", "userAccount Shop"]);
 
     f.declare({ enterprise: { displayName: "Shop" }, accounts: { ana: { displayName: "Depot" } } });
-    expect(await f.apply()).toEqual(["users.delete", "users.update"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete", "users.update"] });
     expect(f.users()).toMatchObject([{ id: await f.userId("ana"), displayName: "Depot" }]);
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   });
 
   test("one that is gone is created again, as drift", async () => {
-    const f = await (await fleet({ switches })).settle(
-      { accounts: { ana: { productSet: "base" }, ben: {} } },
-      { ana: "a1" },
-    );
+    const f = await fleet({ switches });
+    await f.givenApplied({ accounts: { ana: { productSet: "base" }, ben: {} } }, { ana: "a1" });
     await f.tamper("ana", { do: "deleteAccount" });
     expect(await f.plan()).toEqual(["account create ana drift"]);
-    expect(await f.apply()).toEqual(["users.insert"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.insert"] });
     expect((await f.accounts())[0].devices).toEqual([]);
   });
 
@@ -37,12 +35,12 @@ describe.each(WORLDS)("accounts, with %s", (_, switches) => {
     const f = await fleet({ switches });
     const foreign = f.addUser("asset#1", { accountType: "deviceAccount" });
     f.declare({ accounts: { ana: { identifier: "asset#1" }, ben: {} } });
-    expect((await f.json("apply --auto-approve", 1)).changes.map((change) => change.status)).toEqual([
+    expect((await f.expectFailure("apply --auto-approve")).changes.map((change) => change.status)).toEqual([
       "failed",
       "done",
     ]);
     f.declare({ accounts: { ben: {} } });
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     expect(f.users().map((user) => user.id)).toContain(foreign);
   });
 });
@@ -54,19 +52,20 @@ describe("identity", () => {
       benedikt: { renamedFrom: "ben", generation: 2 },
       old: { identifier: "asset#1" },
     };
-    const f = await (await fleet()).settle({ accounts }, { ana: "a1" });
+    const f = await fleet();
+    await f.givenApplied({ accounts }, { ana: "a1" });
     const before = (await f.accounts()).map((account) => account.userId);
     f.env.EMMCTL_DATABASE_URL = await newDatabase();
-    await f.json("apply --auto-approve");
+    await f.expectSuccess("apply --auto-approve");
     expect((await f.accounts()).map((account) => account.userId)).toEqual(before);
     expect(f.users()).toHaveLength(3);
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   });
 
   test("an account's name is never sent to Google", async () => {
     const f = await fleet();
     f.declare({ accounts: { "zed.zebra": {} } });
-    await f.json("apply --auto-approve");
+    await f.expectSuccess("apply --auto-approve");
     expect(f.count("users.insert")).toBe(1);
     expect(JSON.stringify(f.calls)).not.toContain("zebra");
   });
@@ -74,11 +73,12 @@ describe("identity", () => {
   test.each([[{ generation: 2 }], [{ type: "device" }], [{ identifier: "asset#9" }]])(
     "%j replaces: new first, then the old",
     async (change) => {
-      const f = await (await fleet()).settle({ accounts: { ana: {}, ben: {} } });
+      const f = await fleet();
+      await f.givenApplied({ accounts: { ana: {}, ben: {} } });
       const old = await f.userId("ana");
       f.declare({ accounts: { ana: change, ben: {} } });
       expect(await f.plan()).toEqual(["account replace ana manifest"]);
-      await f.json("apply --auto-approve");
+      await f.expectSuccess("apply --auto-approve");
       expect(f.calls.filter((call) => call.verb !== "GET").map((call) => [call.name, call.params[1]])).toEqual([
         ["users.insert", undefined],
         ["users.delete", old],
@@ -89,85 +89,91 @@ describe("identity", () => {
   );
 
   test("pinning the stored identifier, raising generation under it, and removing the pin change nothing", async () => {
-    const f = await (await fleet()).settle({ accounts: { ana: {} } });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: {} } });
     const [{ accountIdentifier: identifier }] = await f.accounts();
     for (const ana of [{ identifier }, { identifier, generation: 2 }, { generation: 2 }]) {
       f.declare({ accounts: { ana } });
       expect(await f.plan()).toEqual([]);
-      expect(await f.apply()).toEqual([]);
+      expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     }
   });
 
   test("a new type under the same pin is an error, and a new name under it is a rename", async () => {
-    const f = await (await fleet()).settle({ accounts: { ana: { identifier: "asset#1" } } });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: { identifier: "asset#1" } } });
     f.declare({ accounts: { ana: { identifier: "asset#1", type: "device" } } });
-    expect(await f.refusal("plan")).toContain("deleting the old account would delete the new one");
+    expect(await f.expectRefusal("plan")).toContain("deleting the old account would delete the new one");
     f.declare({ accounts: { anna: { identifier: "asset#1" } } });
     expect(await f.plan()).toEqual(["account record anna manifest"]);
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   });
 
   test("a rename is never a create and a delete, through a chain and after its line is removed", async () => {
-    const f = await (await fleet()).settle({ accounts: { a: { productSet: "base" } } }, { a: "a1" });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { a: { productSet: "base" } } }, { a: "a1" });
     const userId = await f.userId("a");
     for (const accounts of [{ c: { renamedFrom: ["a", "b"] } }, { d: { renamedFrom: "c" } }, { d: {} }]) {
       const [[name, account]] = Object.entries(accounts);
       f.declare({ accounts: { [name]: { ...account, productSet: "base" } } });
-      expect(await f.apply()).toEqual([]);
+      expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
       expect(await f.accounts()).toMatchObject([{ name, userId, devices: [{ androidId: "a1" }] }]);
     }
   });
 
   test("two accounts can swap names", async () => {
-    const f = await (await fleet()).settle({ accounts: { a: {}, b: {} } });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { a: {}, b: {} } });
     const [a, b] = [await f.userId("a"), await f.userId("b")];
     f.declare({ accounts: { a: { renamedFrom: "b" }, b: { renamedFrom: "a" } } });
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     expect([await f.userId("a"), await f.userId("b")]).toEqual([b, a]);
   });
 
   test("a name used again never takes over the renamed account", async () => {
-    const f = await (await fleet()).settle({ accounts: { ben: {} } });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ben: {} } });
     const first = await f.userId("ben");
     f.declare({ accounts: { benedikt: { renamedFrom: "ben" }, ben: {} } });
-    const { blockers } = await f.json("plan", 3);
+    const { blockers } = await f.expectBlocked("plan");
     expect(blockers).toMatchObject([{ code: "identifier-taken", message: expect.stringContaining("generation: 2") }]);
 
     f.declare({ accounts: { benedikt: { renamedFrom: "ben" }, ben: { generation: 2 } } });
-    expect(await f.apply()).toEqual(["users.insert"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.insert"] });
     expect(await f.userId("benedikt")).toBe(first);
 
     f.declare({ accounts: { benedikt: { renamedFrom: "ben" } } });
-    expect(await f.apply()).toEqual(["users.delete"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete"] });
     expect(f.users().map((user) => user.id)).toEqual([first]);
   });
 
   test("renaming onto an account that exists is blocked, and deletes neither", async () => {
-    const f = await (await fleet()).settle({ accounts: { a: {}, b: {} } });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { a: {}, b: {} } });
     f.declare({ accounts: { b: { renamedFrom: "a" } } });
-    const plan = await f.json("plan", 3);
+    const plan = await f.expectBlocked("plan");
     expect([codes(plan.blockers), plan.changes]).toEqual([["name-taken"], []]);
   });
 
   test("a changed salt blocks the plan", async () => {
-    const f = await (await fleet()).settle({ accounts: { ana: {} } });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: {} } });
     f.declare({ enterprise: { identifierSalt: "another-salt-altogether" }, accounts: { ana: {} } });
-    expect(codes((await f.json("apply --auto-approve", 3)).blockers)).toEqual(["salt-changed"]);
+    expect(codes((await f.expectBlocked("apply --auto-approve")).blockers)).toEqual(["salt-changed"]);
   });
 
   test("names such as __proto__ and SQL are just names", async () => {
     const names = ["'; drop table emmctl.accounts; --", "__proto__", "constructor", "null", "名前"];
-    const f = await (await fleet()).settle({ accounts: Object.fromEntries(names.map((name) => [name, {}])) });
+    const f = await fleet();
+    await f.givenApplied({ accounts: Object.fromEntries(names.map((name) => [name, {}])) });
     expect((await f.accounts()).map((account) => account.name)).toEqual(names);
   });
 });
 
 describe("what is read", () => {
   test("a full refresh makes two calls an account, and none for devices that are not managed", async () => {
-    const f = await (await fleet()).settle(
-      { accounts: { ana: { productSet: "base" }, bare: {} } },
-      { ana: ["a1", "a2"], bare: "b1" },
-    );
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: { productSet: "base" }, bare: {} } }, { ana: ["a1", "a2"], bare: "b1" });
     await f.plan();
     expect(f.calls.map((call) => call.name).sort()).toEqual(["devices.list", "users.get", "users.get"]);
     f.act({ do: "setSwitch", name: "listCarriesPolicy", setting: "no" });
@@ -177,36 +183,38 @@ describe("what is read", () => {
 
   test("--refresh changed reads only the edited account", async () => {
     const accounts = manyAccounts(20, () => ({ productSet: "base" }));
-    const f = await (await fleet()).settle({ accounts }, { u1: "a1", u2: "a2" });
+    const f = await fleet();
+    await f.givenApplied({ accounts }, { u1: "a1", u2: "a2" });
     f.declare({ accounts: { ...accounts, u1: { productSet: "lean" } } });
     expect(await f.plan("--refresh changed")).toEqual(["device update u1 a1 manifest"]);
     expect(f.calls.map((call) => call.name)).toEqual(["users.get", "devices.list"]);
   });
 
   test("--refresh none needs no credentials, and its apply still reads a device before writing it", async () => {
-    const f = await (await fleet()).settle({ accounts: { ana: { productSet: "base" } } }, { ana: "a1" });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: "a1" });
     f.setPolicy("a1", { ...f.policy("a1"), policyId: "theirs" });
     f.declare({ accounts: { ana: { productSet: "lean" } } });
-    expect((await f.json("plan --refresh none", 0, { env: { EMMCTL_ACCESS_TOKEN: undefined } })).changes).toHaveLength(
-      1,
-    );
+    expect((await f.json("plan --refresh none", { env: { EMMCTL_ACCESS_TOKEN: undefined } })).changes).toHaveLength(1);
     expect(f.calls).toEqual([]);
-    await f.json("apply --auto-approve --refresh none");
+    await f.expectSuccess("apply --auto-approve --refresh none");
     expect(f.calls.map((call) => call.name)).toEqual(["devices.get", "devices.update"]);
     expect(f.policy("a1").policyId).toBe("theirs");
   });
 
   test("--target limits creations and deletions, and a pattern that matches nothing is an error", async () => {
-    const f = await (await fleet()).settle({ accounts: { "north-1": {}, "south-1": {}, hq: {} } });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { "north-1": {}, "south-1": {}, hq: {} } });
     f.declare({ accounts: { "north-2": {}, "south-2": {}, hq: {} } });
-    expect(await f.apply("--target north-*")).toEqual(["users.delete", "users.insert"]);
+    expect(await f.applyAndExpectEmptyPlan("--target north-*")).toEqual({ writes: ["users.delete", "users.insert"] });
     expect((await f.accounts()).map((account) => account.name)).toEqual(["hq", "north-2", "south-1"]);
-    expect(await f.refusal("plan --target hp")).toContain('matches no account (did you mean "hq"?)');
+    expect(await f.expectRefusal("plan --target hp")).toContain('matches no account (did you mean "hq"?)');
   });
 
   test("the same inputs give the same bytes", async () => {
     const accounts = manyAccounts(12, () => ({ productSet: "base" }));
-    const f = await (await fleet()).settle({ accounts }, { u1: ["b1", "a1"], u7: "c1" });
+    const f = await fleet();
+    await f.givenApplied({ accounts }, { u1: ["b1", "a1"], u7: "c1" });
     f.declare({ accounts: Object.fromEntries(Object.keys(accounts).map((name) => [name, { productSet: "lean" }])) });
     const first = await f.run("plan --format json");
     f.declare({
@@ -222,7 +230,8 @@ describe("what is read", () => {
 });
 
 test("a misspelt renamedFrom is pointed out", async () => {
-  const f = await (await fleet()).settle({ accounts: { ben: {}, other: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ben: {}, other: {} } });
   f.declare({ accounts: { benedikt: { renamedFrom: "bne" }, other: {} } });
   expect((await f.json("plan")).warnings).toMatchObject([
     { code: "rename-missed", message: expect.stringContaining('(did you mean "ben"?)') },

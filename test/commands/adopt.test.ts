@@ -54,7 +54,8 @@ function legacy(f) {
 
 describe.each(WORLDS)("import, with %s", (_, switches) => {
   test("prints a manifest whose plan writes nothing, and keeps what the file held", async () => {
-    const f = await (await fleet({ switches })).settle({ enterprise: { displayName: "Shop" }, accounts: { kept: {} } });
+    const f = await fleet({ switches });
+    await f.givenApplied({ enterprise: { displayName: "Shop" }, accounts: { kept: {} } });
     const { code, stdout, stderr } = await f.run(`import --from ${legacy(f)}`);
     expect([code, f.writes()]).toEqual([0, []]);
     const { accounts, productSets } = parse(stdout);
@@ -69,17 +70,17 @@ describe.each(WORLDS)("import, with %s", (_, switches) => {
 
     writeFileSync(f.file, stdout);
     f.env.COM_ANDROID_CHROME_TOKEN = "007";
-    expect(await f.apply()).toEqual([]);
-    await f.json("drift");
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    await f.expectNoDrift();
   });
 
   test("with --reveal, for a directory, writes a file that needs no variable", async () => {
     const f = await fleet({ switches });
     f.declare({ accounts: {} });
     f.file = f.folder;
-    await f.json(`import --from ${legacy(f)} --reveal --out ${f.path("imported.yaml")}`);
+    await f.expectSuccess(`import --from ${legacy(f)} --reveal --out ${f.path("imported.yaml")}`);
     expect(readFileSync(f.path("imported.yaml"), "utf8")).toContain('token: "007"');
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   });
 });
 
@@ -92,47 +93,50 @@ test("thousands are imported in one go", async () => {
 });
 
 test("an imported account is never deleted or replaced before an apply has seen it declared", async () => {
-  const f = await (await fleet()).settle({ accounts: { kept: {} } });
-  await f.json(`import old --user-id ${f.addUser("asset#1")}`);
-  expect(await f.apply()).toEqual([]);
+  const f = await fleet();
+  await f.givenApplied({ accounts: { kept: {} } });
+  await f.expectSuccess(`import old --user-id ${f.addUser("asset#1")}`);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect((await f.json("plan")).warnings[0].message).toContain('"old": { type: user, identifier: "asset#1" }');
   f.declare({ accounts: { kept: {}, old: { type: "device" } } });
-  expect(codes((await f.json("plan", 3)).blockers)).toEqual(["not-yet-declared"]);
+  expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["not-yet-declared"]);
   f.declare({ accounts: { kept: {}, old: {} } });
-  expect(await f.apply()).toEqual([]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   f.declare({ accounts: { kept: {} } });
-  expect(await f.apply()).toEqual(["users.delete"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete"] });
 });
 
 test("an import with any bad row imports nothing, and names each", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: {}, ben: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {}, ben: {} } });
   const rows = `name,userId\ngood,${f.addUser("x1")}\nghost,999\nana,${f.addUser("x2")}\nalias,${await f.userId("ben")}\n`;
-  expect(await f.refusal(`import --from ${f.path("m.csv", rows)}`)).toMatch(
+  expect(await f.expectRefusal(`import --from ${f.path("m.csv", rows)}`)).toMatch(
     /no account with the userId 999.*\n.*already in the store, as "ben".*\n.*already has an account named "ana"/,
   );
-  expect(await f.refusal(`import --from ${f.path("m.csv", "name,userId\nx,1.08235E+20\n")}`)).toMatch(
+  expect(await f.expectRefusal(`import --from ${f.path("m.csv", "name,userId\nx,1.08235E+20\n")}`)).toMatch(
     /m.csv:2:3: a spreadsheet has turned/,
   );
   expect(await f.accounts()).toHaveLength(2);
 });
 
 test("forget leaves the account in Play, and its name cannot take it over", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: {}, ben: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {}, ben: {} } });
   const userId = await f.userId("ana");
   expect((await f.run("forget ana")).stdout).toContain(userId);
-  expect(codes((await f.json("plan", 3)).blockers)).toEqual(["identifier-taken"]);
+  expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["identifier-taken"]);
   f.declare({ accounts: { ben: {} } });
-  expect([await f.apply(), f.users().length]).toEqual([[], 2]);
-  await f.json(`import ana --user-id ${userId}`);
+  expect([(await f.applyAndExpectEmptyPlan()).writes, f.users().length]).toEqual([[], 2]);
+  await f.expectSuccess(`import ana --user-id ${userId}`);
   f.declare({ accounts: { ana: {}, ben: {} } });
-  expect(await f.apply()).toEqual([]);
-  expect(await f.refusal("forget bem")).toContain('did you mean "ben"?');
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  expect(await f.expectRefusal("forget bem")).toContain('did you mean "ben"?');
 });
 
 test("state export and import move an enterprise between the engines whole, and never overwrite", async () => {
   const f = await fleet();
   f.env.KEY = "secret";
-  await f.settle(
+  await f.givenApplied(
     {
       productSets: { s: { apps: { [CHAT]: { config: { k: { $env: "KEY" }, nul: "a\0b" } } } } },
       accounts: { ana: { productSet: "s", protect: true } },
@@ -141,13 +145,13 @@ test("state export and import move an enterprise between the engines whole, and 
   );
   const first = (await f.run("state export")).stdout;
   const file = f.path("state.json", first);
-  expect(await f.refusal(`state import ${file}`)).toContain("an import never overwrites");
+  expect(await f.expectRefusal(`state import ${file}`)).toContain("an import never overwrites");
 
   for (const database of [undefined, await newDatabase()]) {
     f.env.EMMCTL_DATABASE_URL = database;
-    expect(await f.refusal("state export")).toContain("has never seen");
-    expect(await f.refusal(`state import ${f.path("cut.json", first.slice(0, -20))}`)).toContain("cut short");
-    await f.json(`state import ${file}`);
+    expect(await f.expectRefusal("state export")).toContain("has never seen");
+    expect(await f.expectRefusal(`state import ${f.path("cut.json", first.slice(0, -20))}`)).toContain("cut short");
+    await f.expectSuccess(`state import ${file}`);
     await f.run(`state export --out ${file}`);
     expect(readFileSync(file, "utf8")).toBe(first);
     expect(await f.plan()).toEqual([]);
@@ -155,7 +159,8 @@ test("state export and import move an enterprise between the engines whole, and 
 });
 
 test("history tells who took an app off a phone, when and in which commit, across a rename, failures too", async () => {
-  const f = await (await fleet()).settle({ accounts: { ben: { productSet: "base" }, other: {} } }, { ben: "b1" });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ben: { productSet: "base" }, other: {} } }, { ben: "b1" });
   const git = (...args) =>
     execFileSync("git", ["-C", f.folder, "-c", "user.name=t", "-c", "user.email=t@example.com", ...args], {
       encoding: "utf8",
@@ -165,11 +170,11 @@ test("history tells who took an app off a phone, when and in which commit, acros
   f.env.EMMCTL_ACTOR = "reviewer";
   f.declare({ accounts: { ben: { productSet: "lean" }, other: {} } });
   f.intercept((call) => (call.name === "devices.update" ? googleError(400) : undefined));
-  await f.json("apply --auto-approve", 1);
+  await f.expectFailure("apply --auto-approve");
   f.intercept(undefined);
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   f.declare({ accounts: { benedikt: { productSet: "lean", renamedFrom: "ben" }, other: {} } });
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
 
   const { history } = await f.json("history benedikt");
   expect(history.map((entry) => `${entry.actor} ${entry.action} ${entry.status}`)).toEqual([
@@ -196,7 +201,7 @@ test("control characters from Google are printed as escapes that read back the s
     f.file,
     `${readFileSync(f.file, "utf8").replace("accounts: {}", "---\naccounts: { 007: { displayName: 1e5 } }")}`,
   );
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   const user = f.addUser("asset#1");
   f.act({ do: "enroll", user, androidId: "a1" });
   const managedProperty = [{ key: "k\x9b", valueString: "a\x1b[2J\t\u202e\n\x85b" }];
@@ -206,7 +211,7 @@ test("control characters from Google are printed as escapes that read back the s
   });
   const { stdout } = await f.run(`import old --user-id ${user} --reveal`);
   writeFileSync(f.file, stdout);
-  expect(await f.apply()).toEqual([]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect(stdout + (await f.run("state export")).stdout + (await f.run("history")).stdout).not.toMatch(
     /[^\P{Cc}\n]|\u202e/u,
   );

@@ -57,10 +57,10 @@ test("init writes a valid manifest with a salt of its own, and never overwrites"
 test("apply asks on a terminal, takes only yes, and elsewhere names the flag", async () => {
   const f = await fleet();
   f.declare({ accounts: { ana: {} } });
-  expect(await f.refusal("apply")).toContain("Add --auto-approve");
-  expect(await f.refusal("apply", { answer: "y" })).toContain("Cancelled. Nothing was changed.");
-  expect(await f.refusal("drift")).toContain("has never seen");
-  expect(await f.json("apply", 0, { answer: "yes" })).toMatchObject({ changes: [{ status: "done" }] });
+  expect(await f.expectRefusal("apply")).toContain("Add --auto-approve");
+  expect(await f.expectRefusal("apply", { answer: "y" })).toContain("Cancelled. Nothing was changed.");
+  expect(await f.expectRefusal("drift")).toContain("has never seen");
+  expect(await f.json("apply", { answer: "yes" })).toMatchObject({ changes: [{ status: "done" }] });
   expect(await f.run("apply")).toMatchObject({ code: 0, stdout: "No changes.\n" });
 });
 

@@ -11,7 +11,7 @@ describe.each(WORLDS)("devices, with %s", (_, switches) => {
   test("a declared device waits, unwritten, until it enrols", async () => {
     const f = await fleet({ switches });
     f.declare({ accounts: { ana: closed("a1") } });
-    expect(await f.apply()).toEqual(["users.insert"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.insert"] });
     f.declare({ accounts: { ana: closed("a1", "a2") } });
     expect(await f.json("plan --detailed-exitcode")).toMatchObject({
       changes: [],
@@ -19,77 +19,78 @@ describe.each(WORLDS)("devices, with %s", (_, switches) => {
     });
     await f.enroll("ana", "a1");
     expect(await f.plan()).toEqual(["device update ana a1 enrolled"]);
-    expect(await f.apply()).toEqual(["devices.update a1"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1"] });
     expect(f.apps("a1")).toEqual([CHROME, CHAT]);
   });
 
   test("an undeclared device of a closed account is locked out, and keeps only its ignored apps", async () => {
     const enterprise = { ignoreApps: ["com.android.vending"] };
-    const f = await (await fleet({ switches })).settle(
-      { enterprise, accounts: { ana: closed("a1", "a2") } },
-      { ana: ["a1", "a2"] },
-    );
+    const f = await fleet({ switches });
+    await f.givenApplied({ enterprise, accounts: { ana: closed("a1", "a2") } }, { ana: ["a1", "a2"] });
     await f.tamper("ana", { do: "addApp", package: "com.android.vending" });
     f.declare({ enterprise, accounts: { ana: closed("a1") } });
     expect(await f.plan()).toEqual(["device lockOut ana a2 manifest"]);
-    expect(await f.apply()).toEqual(["devices.update a2"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
     expect([f.policy("a2").productAvailabilityPolicy, f.apps("a2")]).toEqual(["whitelist", ["com.android.vending"]]);
-    await f.json("drift");
+    await f.expectNoDrift();
 
     f.declare({ enterprise, accounts: { ana: {} } });
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     expect(codes((await f.json("plan")).warnings)).toEqual(["lock-out-stays"]);
     f.declare({ enterprise, accounts: { ana: { productSet: "base" } } });
-    expect(await f.apply()).toEqual(["devices.update a2"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
   });
 
   test("a vanished device is a warning, and waits again", async () => {
-    const f = await (await fleet({ switches })).settle({ accounts: { ana: closed("a1") } }, { ana: "a1" });
+    const f = await fleet({ switches });
+    await f.givenApplied({ accounts: { ana: closed("a1") } }, { ana: "a1" });
     await f.tamper("ana", { do: "removeDevice" });
-    expect(await f.json("drift")).toMatchObject({
+    expect(await f.expectNoDrift()).toMatchObject({
       changes: [],
       waiting: [{ androidId: "a1" }],
       warnings: [{ code: "device-vanished" }],
     });
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     expect((await f.json("plan")).warnings).toEqual([]);
   });
 });
 
 test("ids are compared as numbers, and a call uses Play's spelling", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: closed("0x00AB") } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: closed("0x00AB") } });
   await f.enroll("ana", "0ab");
-  expect(await f.apply()).toEqual(["devices.update 0ab"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update 0ab"] });
   expect(f.apps("0ab")).toEqual([CHROME, CHAT]);
 });
 
 test("taking productSet away changes nothing on the device, and apps: {} empties it", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: { productSet: "base" } } }, { ana: "a1" });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: "a1" });
   f.declare({ accounts: { ana: {} } });
   expect(await f.plan()).toEqual(["device record ana a1 manifest"]);
-  expect(await f.apply()).toEqual([]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect(f.apps("a1")).toEqual([CHROME, CHAT]);
   f.declare({ productSets: { none: { apps: {} } }, accounts: { ana: { productSet: "none" } } });
-  expect(await f.apply()).toEqual(["devices.update a1"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1"] });
   expect(f.apps("a1")).toEqual([]);
 });
 
 describe.each(["one", "two"])("a device under two accounts, with %s policies", (sharedDevicePolicy) => {
   test("is left to the account that declares it", async () => {
     const f = await fleet({ switches: { sharedDevicePolicy } });
-    await f.settle({ accounts: { ana: closed(), ben: closed("a1"), cy: { productSet: "lean" } } });
+    await f.givenApplied({ accounts: { ana: closed(), ben: closed("a1"), cy: { productSet: "lean" } } });
     for (const name of ["ana", "ben", "cy"]) await f.enroll(name, "a1");
-    expect(await f.apply()).toEqual(["devices.update a1"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1"] });
     expect(f.apps("a1", await f.userId("ben"))).toEqual([CHROME, CHAT]);
   });
 
   test("that nobody declares is not fought over", async () => {
     const f = await fleet({ switches: { sharedDevicePolicy } });
-    await f.settle(
+    await f.givenApplied(
       { accounts: { ana: closed(), ben: { productSet: "lean" }, cy: { productSet: "base" } } },
       { ana: "a1", ben: "a1", cy: "a1" },
     );
     expect(f.apps("a1", await f.userId("ben"))).toEqual([CHROME]);
-    expect(codes((await f.json("drift")).warnings)).toEqual(["device-shared", "device-shared"]);
+    expect(codes((await f.expectNoDrift()).warnings)).toEqual(["device-shared", "device-shared"]);
   });
 });

@@ -10,7 +10,8 @@ const failures = (report) =>
   report.checks.filter((check) => check.status === "failed").map((check) => `${check.name}: ${check.message}`);
 
 test("doctor exits 0 when all is well", async () => {
-  const f = await (await fleet()).settle(GOOGLE);
+  const f = await fleet();
+  await f.givenApplied(GOOGLE);
   expect((await f.json("doctor")).checks.map((check) => `${check.name} ${check.status}`)).toEqual(
     ["manifest", "credentials", "secrets", "enterprise", "directory", "store", "lock", "recovery"].map(
       (name) => `${name} ok`,
@@ -47,17 +48,19 @@ test.each([
     /^secrets: .*KEY/,
   ],
 ])("doctor says how to mend failure %#", async (damage, message) => {
-  const f = await (await fleet()).settle(GOOGLE);
+  const f = await fleet();
+  await f.givenApplied(GOOGLE);
   damage(f);
-  expect(failures(await f.json("doctor", 1))).toEqual([expect.stringMatching(message)]);
+  expect(failures(await f.expectFailure("doctor"))).toEqual([expect.stringMatching(message)]);
 });
 
 test("doctor gives the line that pins each account which a lost store would lose, and those lines change nothing", async () => {
-  const f = await (await fleet()).settle({ accounts: { plain: {}, old: {}, renewed: {} } });
-  await f.json(`import imported --user-id ${f.addUser("asset#1")}`);
+  const f = await fleet();
+  await f.givenApplied({ accounts: { plain: {}, old: {}, renewed: {} } });
+  await f.expectSuccess(`import imported --user-id ${f.addUser("asset#1")}`);
   await f.tamper("renewed", { do: "refuseTokens" });
-  await f.json("enroll renewed --renew");
-  await f.settle({ accounts: { plain: {}, renamed: { renamedFrom: "old" }, renewed: {}, imported: {} } });
+  await f.expectSuccess("enroll renewed --renew");
+  await f.givenApplied({ accounts: { plain: {}, renamed: { renamedFrom: "old" }, renewed: {}, imported: {} } });
   f.declare({ accounts: { plain: {}, renamed: {}, renewed: {}, imported: {} } });
   const recovery = async () => (await f.json("doctor")).checks.find((check) => check.name === "recovery");
   const pins = [...(await recovery()).message.matchAll(/"(\w+)":\n +identifier: "(.+)"/g)];
@@ -65,12 +68,13 @@ test("doctor gives the line that pins each account which a lost store would lose
   f.declare({
     accounts: { plain: {}, ...Object.fromEntries(pins.map(([, name, identifier]) => [name, { identifier }])) },
   });
-  expect([await f.apply(), (await recovery()).status]).toEqual([[], "ok"]);
+  expect([(await f.applyAndExpectEmptyPlan()).writes, (await recovery()).status]).toEqual([[], "ok"]);
 });
 
 test.each(WORLDS)("probe asks, leaves nothing behind and names nothing, with %s", async (_, switches) => {
-  const f = await (await fleet({ switches })).settle({ accounts: { ana: {} } });
-  expect(await f.refusal("probe")).toContain("--auto-approve");
+  const f = await fleet({ switches });
+  await f.givenApplied({ accounts: { ana: {} } });
+  expect(await f.expectRefusal("probe")).toContain("--auto-approve");
   const { code, stdout } = await f.run("probe", { answer: "yes" });
   expect([code, stdout.match(/^ok /gm).length]).toEqual([0, 8]);
   expect(stdout).not.toMatch(new RegExp(`${f.id}|\\d{10}|emmctl-probe`));
@@ -78,22 +82,24 @@ test.each(WORLDS)("probe asks, leaves nothing behind and names nothing, with %s"
 });
 
 test("probe notices an insert that is no upsert, and deletes the twin too", async () => {
-  const f = await (await fleet()).settle({ accounts: {} });
+  const f = await fleet();
+  await f.givenApplied({ accounts: {} });
   f.intercept(
     (call) =>
       void (call.name === "users.insert" && f.world.userIds.set(`${f.id}/${call.body.accountIdentifier}`, undefined)),
   );
-  expect(failures(await f.json("probe --auto-approve", 1))).toEqual([
+  expect(failures(await f.expectFailure("probe --auto-approve"))).toEqual([
     expect.stringContaining("upsert: A repeated insert made a second account"),
   ]);
   expect(f.users()).toEqual([]);
 });
 
 test("an account that probe could not delete is deleted by the next apply", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {} } });
   f.intercept((call) => (call.name === "users.delete" ? googleError(400) : undefined));
-  await f.json("probe --auto-approve", 1);
+  await f.expectFailure("probe --auto-approve");
   f.intercept(undefined);
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   expect(f.users()).toHaveLength(1);
 });

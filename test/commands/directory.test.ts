@@ -13,7 +13,8 @@ const bodyOf = (f, name) => f.calls.find((call) => call.name === name).body;
 
 describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
   test("creates, updates, suspends and restores a user, with one write each", async () => {
-    const f = await (await fleet({ switches })).settle(managed({}));
+    const f = await fleet({ switches });
+    await f.givenApplied(managed({}));
     f.declare(managed({ chen: chen({ orgUnit: "/Staff" }) }));
     expect(await f.plan()).toEqual(["directoryUser create chen manifest"]);
     const { stdout } = await f.run("apply --auto-approve");
@@ -23,7 +24,7 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
 
     const moved = chen({ email: "li@example.com", givenName: "Li" });
     f.declare(managed({ chen: moved }));
-    expect(await f.apply()).toEqual([UPDATE]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE] });
     expect(f.person(EMAIL)).toMatchObject({
       id,
       primaryEmail: "li@example.com",
@@ -32,8 +33,8 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
       orgUnitPath: "/Staff",
     });
     f.act({ do: "editUser", user: id, givenName: "Edited" });
-    await f.json("drift", 2);
-    expect(await f.apply()).toEqual([UPDATE]);
+    await f.expectDrift();
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE] });
 
     for (const [accounts, suspended] of [
       [{}, true],
@@ -42,14 +43,14 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
       [{ li: moved }, false],
     ]) {
       f.declare(managed(accounts));
-      expect([await f.apply(), f.person(id).suspended]).toEqual([[UPDATE], suspended]);
+      expect([(await f.applyAndExpectEmptyPlan()).writes, f.person(id).suspended]).toEqual([[UPDATE], suspended]);
     }
   });
 
   test("onRemove: delete deletes only users that emmctl created, and keep touches none", async () => {
     const f = await fleet({ switches });
     for (const email of ["theirs@example.com", "bystander@example.com"]) f.act({ do: "addUser", email });
-    await f.settle(
+    await f.givenApplied(
       managed({
         chen: chen(),
         theirs: chen({ email: "theirs@example.com" }),
@@ -57,9 +58,9 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
       }),
     );
     f.declare(managed({ chen: chen(), theirs: chen({ email: "theirs@example.com" }) }, "keep"));
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     f.declare(managed({}, "delete"));
-    expect(await f.apply()).toEqual(["directory.users.delete", UPDATE]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["directory.users.delete", UPDATE] });
     expect([
       f.person(EMAIL),
       f.person("theirs@example.com").suspended,
@@ -69,7 +70,8 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
 });
 
 test("a suspension by someone else is never lifted", async () => {
-  const f = await (await fleet()).settle(managed({ chen: chen() }));
+  const f = await fleet();
+  await f.givenApplied(managed({ chen: chen() }));
   f.act({ do: "editUser", user: EMAIL, suspended: true });
   for (const accounts of [
     { chen: chen() },
@@ -79,12 +81,12 @@ test("a suspension by someone else is never lifted", async () => {
     { chen: chen() },
   ]) {
     f.declare(managed(accounts));
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   }
   expect(codes((await f.json("plan")).warnings)).toEqual(["user-suspended"]);
 });
 
-test("a 409 after a lost reply is settled, through the errors that follow a creation", async () => {
+test("a 409 after a lost reply finds the new user, through the errors that follow a creation", async () => {
   const f = await fleet();
   f.declare(managed({ chen: chen() }));
   const afterwards = [404, 403, 412];
@@ -94,7 +96,7 @@ test("a 409 after a lost reply is settled, through the errors that follow a crea
       ? googleError(afterwards.pop())
       : undefined;
   });
-  expect(await f.apply()).toEqual([INSERT, INSERT, "users.insert"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [INSERT, INSERT, "users.insert"] });
   expect([afterwards, [...f.world.people.entries()].length]).toEqual([[], 1]);
 });
 
@@ -102,13 +104,14 @@ test("a 409 for an unmanaged account fails with its cause", async () => {
   const f = await fleet();
   f.declare(managed({ chen: chen() }));
   f.intercept((call) => (call.name === INSERT ? googleError(409, "duplicate") : undefined));
-  expect((await f.json("apply --auto-approve", 1)).changes[0].error).toContain("an unmanaged Google account");
+  expect((await f.expectFailure("apply --auto-approve")).changes[0].error).toContain("an unmanaged Google account");
 });
 
 test("a 412 means gone only for a user on the list of deleted ones", async () => {
-  const f = await (await fleet()).settle(managed({ chen: chen() }));
+  const f = await fleet();
+  await f.givenApplied(managed({ chen: chen() }));
   f.intercept((call) => (call.name === "directory.users.get" ? googleError(412) : undefined));
-  expect(await f.refusal("plan")).toContain("412");
+  expect(await f.expectRefusal("plan")).toContain("412");
   await f.tamper(EMAIL, { do: "deleteAccount" });
   expect(await f.plan()).toEqual(["directoryUser create chen drift"]);
 });
@@ -117,13 +120,16 @@ test("--passwords sends a hash only when it has changed, and never quotes the fi
   const f = await fleet();
   const passwords = (row) => `--passwords ${f.path("passwords.csv", `E-mail,Hash function,Hash\n${row}\n`)}`;
   f.declare(managed({ chen: chen() }));
-  await f.json(`apply --auto-approve ${passwords(`Chen@example.com,sha1,${"a".repeat(40)}`)}`);
+  await f.expectSuccess(`apply --auto-approve ${passwords(`Chen@example.com,sha1,${"a".repeat(40)}`)}`);
   expect(bodyOf(f, INSERT)).toMatchObject({ hashFunction: "SHA-1", password: "a".repeat(40) });
-  expect([await f.apply(passwords(`${EMAIL},SHA-1,${"a".repeat(40)}`)), await f.apply()]).toEqual([[], []]);
-  await f.json(`apply --auto-approve ${passwords(`${EMAIL},crypt,$6$rounds=5000$salt$hash`)}`);
+  expect([
+    (await f.applyAndExpectEmptyPlan(passwords(`${EMAIL},SHA-1,${"a".repeat(40)}`))).writes,
+    (await f.applyAndExpectEmptyPlan()).writes,
+  ]).toEqual([[], []]);
+  await f.expectSuccess(`apply --auto-approve ${passwords(`${EMAIL},crypt,$6$rounds=5000$salt$hash`)}`);
   expect(bodyOf(f, UPDATE)).toEqual({ hashFunction: "crypt", password: "$6$rounds=5000$salt$hash" });
   for (const row of [`${EMAIL},SSHA,{SSHA}marked`, `${EMAIL},crypt,$6$rounds=20000$marked$x`, `marked,MD5,${EMAIL}`]) {
-    const message = await f.refusal(`plan ${passwords(row)}`);
+    const message = await f.expectRefusal(`plan ${passwords(row)}`);
     expect(message).toContain("passwords.csv:2:");
     expect(message).not.toContain("marked");
   }
@@ -135,33 +141,35 @@ test("creations keep under the Directory's 10 a second, whatever --rate says", a
   f.declare(managed(manyAccounts(12, (number) => chen({ email: `u${number}@example.com` }))));
   const times = [];
   f.intercept((call) => void (call.name === INSERT && times.push(performance.now())));
-  await f.json("apply --auto-approve");
+  await f.expectSuccess("apply --auto-approve");
   expect([times.length, times[11] - times[0] > 1000]).toEqual([12, true]);
 });
 
 /** Applies with Google going silent as soon as it has made the user. */
 async function createWithoutHearing(f) {
   f.intercept((call) => (f.person(EMAIL) ? "reset" : call.name === INSERT ? "lostReply" : undefined));
-  await f.json("apply --auto-approve", 1);
+  await f.expectFailure("apply --auto-approve");
   f.intercept(undefined);
 }
 
 test("a user whose creation was never recorded is still found after the address is corrected", async () => {
-  const f = await (await fleet()).settle(managed({}));
+  const f = await fleet();
+  await f.givenApplied(managed({}));
   f.declare(managed({ chen: chen({ suspended: true }) }));
   await createWithoutHearing(f);
   f.declare(managed({ chen: chen({ email: "li@example.com" }) }));
-  expect(await f.apply()).toEqual([UPDATE]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE] });
   expect([...f.world.people.entries()].map(([, person]) => person)).toMatchObject([
     { primaryEmail: "li@example.com", suspended: false },
   ]);
 });
 
 test("a replacement by a google account that stopped halfway is finished, and its user is not ended as a leftover", async () => {
-  const f = await (await fleet()).settle(managed({ chen: {} }, "delete"));
+  const f = await fleet();
+  await f.givenApplied(managed({ chen: {} }, "delete"));
   f.declare(managed({ chen: chen() }, "delete"));
   await createWithoutHearing(f);
-  expect([await f.apply(), f.person(EMAIL).suspended, (await f.accounts()).length]).toEqual([
+  expect([(await f.applyAndExpectEmptyPlan()).writes, f.person(EMAIL).suspended, (await f.accounts()).length]).toEqual([
     ["users.delete"],
     false,
     2,
@@ -169,9 +177,13 @@ test("a replacement by a google account that stopped halfway is finished, and it
 });
 
 test("a google account that was replaced by another type is restored when it comes back", async () => {
-  const f = await (await fleet()).settle(managed({ chen: chen() }));
+  const f = await fleet();
+  await f.givenApplied(managed({ chen: chen() }));
   f.declare(managed({ chen: {} }));
-  expect(await f.apply()).toEqual([UPDATE, "users.insert"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE, "users.insert"] });
   f.declare(managed({ chen: chen() }));
-  expect([await f.apply(), f.person(EMAIL).suspended]).toEqual([[UPDATE, "users.delete"], false]);
+  expect([(await f.applyAndExpectEmptyPlan()).writes, f.person(EMAIL).suspended]).toEqual([
+    [UPDATE, "users.delete"],
+    false,
+  ]);
 });

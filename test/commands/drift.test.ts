@@ -1,12 +1,17 @@
 import { expect, test } from "vitest";
 import { dumpTables, newDatabase, sql, uniqueName } from "../support/database.js";
-import { brief, CHAT, fleet } from "../support/fleet.js";
+import { CHAT, fleet, summaryOf } from "../support/fleet.js";
 
 const MANIFEST = {
   enterprise: { displayName: "Shop" },
   accounts: { ana: { productSet: "base" }, ben: { productSet: "base", devices: {} } },
 };
-const settled = async (options) => (await fleet(options)).settle(MANIFEST, { ana: "a1" });
+
+async function appliedFleet(options) {
+  const f = await fleet(options);
+  await f.givenApplied(MANIFEST, { ana: "a1" });
+  return f;
+}
 
 test.each([
   ["ana", { do: "deleteAccount" }, "account create ana drift"],
@@ -15,31 +20,33 @@ test.each([
   ["ana", { do: "enroll", androidId: "a2" }, "device update ana a2 enrolled"],
   ["ben", { do: "enroll", androidId: "b1" }, "device lockOut ben b1 enrolled"],
 ])("%s %j is drift, in the exit code and the text, until an apply", async (name, action, change) => {
-  const f = await settled();
+  const f = await appliedFleet();
   await f.tamper(name, action);
-  expect((await f.json("drift", 2)).changes.map(brief)).toEqual([change]);
+  expect((await f.expectDrift()).changes.map(summaryOf)).toEqual([change]);
   expect(await f.run("drift")).toMatchObject({ code: 2, stdout: expect.stringContaining("Drift: 1 difference") });
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   expect(await f.run("drift")).toMatchObject({ code: 0, stdout: "No drift. Google matches what was last applied.\n" });
 });
 
 test("no edit to the manifest is drift, and none hides it", async () => {
-  const f = await settled();
+  const f = await appliedFleet();
   f.declare({ enterprise: { ignoreApps: ["com.example.other"] }, accounts: { zoe: {} } });
-  await f.json("drift");
+  await f.expectNoDrift();
   await f.tamper("ana", { do: "removeApp", package: CHAT });
-  await f.json("drift", 2);
+  await f.expectDrift();
 });
 
 test.each(["plan", "plan --detailed-exitcode", "drift"])(
   "%s fails on a bad token or a missing enterprise, even with nothing to read",
   async (command) => {
-    for (const f of [await settled(), await (await fleet()).settle({ accounts: {} })]) {
-      expect(await f.refusal(command, { env: { EMMCTL_ACCESS_TOKEN: "invalid" } })).toContain(
+    const empty = await fleet();
+    await empty.givenApplied({ accounts: {} });
+    for (const f of [await appliedFleet(), empty]) {
+      expect(await f.expectRefusal(command, { env: { EMMCTL_ACCESS_TOKEN: "invalid" } })).toContain(
         "does not accept the credentials in EMMCTL_ACCESS_TOKEN",
       );
       f.act({ do: "setEnterprise", state: "deleted" });
-      expect(await f.refusal(command)).toContain("Play does not know the enterprise");
+      expect(await f.expectRefusal(command)).toContain("Play does not know the enterprise");
     }
   },
 );
@@ -49,7 +56,7 @@ test("the preview writes nothing: not to Google, and not to an empty database", 
   const f = await fleet({ database });
   f.declare(MANIFEST);
   for (const command of ["plan", "validate", "doctor", "show", "history"]) {
-    await f.json(command);
+    await f.expectSuccess(command);
     expect(f.writes()).toEqual([]);
   }
   expect(await sql(database, "select 1 from pg_namespace where nspname = 'emmctl'")).toEqual([]);
@@ -57,7 +64,7 @@ test("the preview writes nothing: not to Google, and not to an empty database", 
 
 test("plan, drift and doctor work with a read-only role, and apply says what it lacks", async () => {
   const database = await newDatabase();
-  const f = await settled({ database });
+  const f = await appliedFleet({ database });
   const role = uniqueName("reader");
   await sql(
     database,
@@ -66,23 +73,23 @@ test("plan, drift and doctor work with a read-only role, and apply says what it 
   await f.tamper("ana", { do: "removeApp", package: CHAT });
   const before = await dumpTables(database);
   f.env.EMMCTL_DATABASE_URL = database.replace(/\/\/.*@/, `//${role}:p@`);
-  await f.json(`plan --detailed-exitcode --out ${f.path("p")}`, 2);
-  await f.json("drift", 2);
-  await f.json("doctor");
-  expect(await f.refusal("apply --auto-approve")).toMatch(/permission denied.*Grant the role/);
+  await f.expectChanges(`plan --detailed-exitcode --out ${f.path("p")}`);
+  await f.expectDrift();
+  await f.expectSuccess("doctor");
+  expect(await f.expectRefusal("apply --auto-approve")).toMatch(/permission denied.*Grant the role/);
   expect(await dumpTables(database)).toBe(before);
 });
 
 test("a store that has never seen the enterprise fails drift, and heads the plan", async () => {
   const f = await fleet();
   f.declare(MANIFEST);
-  expect(await f.refusal("drift")).toContain(`has never seen ${f.id}`);
+  expect(await f.expectRefusal("drift")).toContain(`has never seen ${f.id}`);
   expect((await f.run("plan")).stdout).toMatch(/^Warning: This store has never seen/);
 });
 
 test("a stand-in's store is refused for Google", async () => {
-  const f = await settled();
-  expect(await f.refusal("plan --refresh none", { env: { EMMCTL_API_URL: undefined } })).toContain(
+  const f = await appliedFleet();
+  expect(await f.expectRefusal("plan --refresh none", { env: { EMMCTL_API_URL: undefined } })).toContain(
     "as it is at a stand-in on loopback, but this run talks to Google",
   );
 });
@@ -96,5 +103,5 @@ test.each([
 ])("%j is refused", async (env, message) => {
   const f = await fleet();
   f.declare(MANIFEST);
-  expect(await f.refusal("plan --refresh none", { env })).toContain(message);
+  expect(await f.expectRefusal("plan --refresh none", { env })).toContain(message);
 });

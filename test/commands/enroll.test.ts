@@ -31,12 +31,13 @@ describe.each(WORLDS)("with %s", (_, switches) => {
 
     await f.enroll("ana", "a1");
     f.world.showAllWrites();
-    expect(await f.apply()).toEqual(policy === "set" ? [] : ["devices.update a1"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: policy === "set" ? [] : ["devices.update a1"] });
     expect(f.apps("a1")).toEqual([CHROME, CHAT]);
   });
 
   test("a renewal retires the refused account, which is deleted once its devices have moved", async () => {
-    const f = await (await fleet({ switches })).settle(OPEN, { ana: ["a1", "a2"] });
+    const f = await fleet({ switches });
+    await f.givenApplied(OPEN, { ana: ["a1", "a2"] });
     const old = await f.userId("ana");
     expect(await f.json("enroll --renew --android-id a1")).toMatchObject({
       account: "ana",
@@ -56,33 +57,35 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     expect(await f.json(`enroll --renew --user-id ${old}`)).toMatchObject({ userId: renewed.userId, step: "existing" });
 
     await f.enroll("ana", "a1");
-    expect(await f.apply()).not.toContain("users.delete");
+    expect((await f.applyAndExpectEmptyPlan()).writes).not.toContain("users.delete");
     expect((await f.json("plan")).warnings).toMatchObject([
       { code: "retired-kept", message: expect.stringContaining("until a2 has enrolled") },
     ]);
     await f.enroll("ana", "a2");
     f.declare({ accounts: { ...OPEN.accounts, ana: { productSet: "base", generation: 2 } } });
-    expect(await f.apply()).toEqual(["users.delete"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete"] });
     expect(await f.userId("ana")).toBe(renewed.userId);
   });
 
   test("revoke says what it does, asks, and cuts off every device with one call", async () => {
-    const f = await (await fleet({ switches })).settle(OPEN, { ana: ["a1", "a2"] });
-    expect(await f.refusal("revoke ana")).toMatch(/cuts off all devices of "ana": a1, a2[\s\S]*--auto-approve/);
-    expect(await f.refusal("revoke ana", { answer: "no" })).toContain("Cancelled");
-    expect(await f.json("revoke ana", 0, { answer: "yes" })).toEqual({
+    const f = await fleet({ switches });
+    await f.givenApplied(OPEN, { ana: ["a1", "a2"] });
+    expect(await f.expectRefusal("revoke ana")).toMatch(/cuts off all devices of "ana": a1, a2[\s\S]*--auto-approve/);
+    expect(await f.expectRefusal("revoke ana", { answer: "no" })).toContain("Cancelled");
+    expect(await f.json("revoke ana", { answer: "yes" })).toEqual({
       account: "ana",
       type: "user",
       devices: ["a1", "a2"],
     });
     expect(f.writes()).toEqual(["users.revokeDeviceAccess"]);
-    expect(await f.apply()).toEqual([]);
-    expect(await f.refusal("revoke ana --undo --auto-approve")).toContain("cannot be undone");
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    expect(await f.expectRefusal("revoke ana --undo --auto-approve")).toContain("cannot be undone");
   });
 });
 
 test.each([401, 429, 500, 503])("a %i never leads to a new account", async (status) => {
-  const f = await (await fleet()).settle(OPEN);
+  const f = await fleet();
+  await f.givenApplied(OPEN);
   f.intercept((call) => (call.name === TOKEN ? googleError(status) : undefined));
   expect((await f.run("enroll ana --renew")).code).toBe(1);
   expect(f.count(TOKEN)).toBeLessThanOrEqual(6);
@@ -90,35 +93,42 @@ test.each([401, 429, 500, 503])("a %i never leads to a new account", async (stat
 });
 
 test("a renewal replaces a deleted account, and says so when the enterprise is gone", async () => {
-  const f = await (await fleet()).settle(OPEN);
+  const f = await fleet();
+  await f.givenApplied(OPEN);
   await f.tamper("ana", { do: "deleteAccount" });
   expect((await f.json("enroll ana --renew --android-id a1")).step).toBe("renewed");
   f.act({ do: "setEnterprise", state: "deleted" });
-  expect(await f.refusal("enroll ana --renew")).toContain("the device has to be unenrolled");
+  expect(await f.expectRefusal("enroll ana --renew")).toContain("the device has to be unenrolled");
 });
 
 test("a renewal whose insert got no answer is kept in sight, and taken up by the next", async () => {
-  const f = await (await fleet()).settle(OPEN);
+  const f = await fleet();
+  await f.givenApplied(OPEN);
   await f.tamper("ana", { do: "refuseTokens" });
   f.intercept((call) => (call.name === "users.insert" ? "lostReply" : undefined));
   expect((await f.run("enroll ana --renew")).code).toBe(1);
   f.intercept(undefined);
   expect(await f.json("plan")).toMatchObject({ changes: [], warnings: [{ code: "renewal-unfinished" }] });
-  await f.json("enroll ana --renew");
+  await f.expectSuccess("enroll ana --renew");
   expect((await f.accounts()).map((account) => account.userId).sort()).toEqual(f.users().map((user) => user.id));
 });
 
 test("--create makes an undeclared account, which plans describe and never delete", async () => {
-  const f = await (await fleet()).settle(OPEN);
-  expect(await f.refusal("enroll zoe")).toContain("does not declare");
-  expect(await f.refusal("enroll zoe --create --product-set bsae")).toContain('did you mean "base"?');
+  const f = await fleet();
+  await f.givenApplied(OPEN);
+  expect(await f.expectRefusal("enroll zoe")).toContain("does not declare");
+  expect(await f.expectRefusal("enroll zoe --create --product-set bsae")).toContain('did you mean "base"?');
   const { userId } = await f.json("enroll zoe --create --type device --product-set base");
-  expect(await f.apply()).toEqual([]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect((await f.run("plan")).stdout).toContain('  "zoe": { type: device, productSet: "base" }');
   f.declare({ accounts: { ...OPEN.accounts, zoe: { type: "device", productSet: "base" } } });
-  expect([await f.apply(), await f.userId("zoe"), codes((await f.json("plan")).warnings)]).toEqual([[], userId, []]);
+  expect([
+    (await f.applyAndExpectEmptyPlan()).writes,
+    await f.userId("zoe"),
+    codes((await f.json("plan")).warnings),
+  ]).toEqual([[], userId, []]);
   f.declare(OPEN);
-  expect(await f.refusal("enroll zoe --create --product-set base")).toContain("has left the manifest");
+  expect(await f.expectRefusal("enroll zoe --create --product-set base")).toContain("has left the manifest");
 });
 
 test("enroll refuses an undeclared device, an eleventh, a google account, and a device account in use", async () => {
@@ -129,31 +139,33 @@ test("enroll refuses an undeclared device, an eleventh, a google account, and a 
     till: { type: "device" },
     chen: { type: "google", email: "chen@example.com" },
   };
-  await f.settle({ accounts }, { full: Array.from({ length: 10 }, (_, index) => `f${index}`), till: "d1" });
-  expect(await f.refusal("enroll shut --android-id c2")).toContain("would be locked out");
-  expect(await f.refusal("enroll full --android-id ff")).toContain("Google's limit");
-  expect(await f.refusal("enroll chen")).toContain("signs in on the device");
-  expect(await f.refusal("enroll till --android-id d2")).toContain("add --move");
+  await f.givenApplied({ accounts }, { full: Array.from({ length: 10 }, (_, index) => `f${index}`), till: "d1" });
+  expect(await f.expectRefusal("enroll shut --android-id c2")).toContain("would be locked out");
+  expect(await f.expectRefusal("enroll full --android-id ff")).toContain("Google's limit");
+  expect(await f.expectRefusal("enroll chen")).toContain("signs in on the device");
+  expect(await f.expectRefusal("enroll till --android-id d2")).toContain("add --move");
   for (const line of ["full --android-id f3", "till --android-id d2 --move"]) {
-    await f.json(`enroll ${line}`);
+    await f.expectSuccess(`enroll ${line}`);
     expect(f.writes()).toEqual([TOKEN]);
   }
 });
 
 test("enroll follows a rename that is not applied yet, and never hands over a renamed account", async () => {
-  const f = await (await fleet()).settle(OPEN);
+  const f = await fleet();
+  await f.givenApplied(OPEN);
   const ben = await f.userId("ben");
   f.declare({ accounts: { ana: {}, benedikt: { renamedFrom: "ben" }, ben: { generation: 2 } } });
   expect(await f.json("enroll benedikt")).toMatchObject({ userId: ben, step: "existing" });
-  expect(await f.refusal("enroll ben")).toContain("Apply the rename first");
+  expect(await f.expectRefusal("enroll ben")).toContain("Apply the rename first");
   f.declare({ accounts: { ana: {}, benedikt: { renamedFrom: "ben" } } });
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   f.declare({ accounts: { ana: {}, benedikt: {} } });
-  expect(await f.refusal("enroll ben --create --product-set base")).toContain("would take over the identifier");
+  expect(await f.expectRefusal("enroll ben --create --product-set base")).toContain("would take over the identifier");
 });
 
 test("enrollment-token passes its options on, and caps the duration", async () => {
-  const f = await (await fleet()).settle(OPEN);
+  const f = await fleet();
+  await f.givenApplied(OPEN);
   expect((await f.run("enrollment-token --type user --duration 30m --email chen@example.com")).stdout).toMatch(
     /^sandbox-enrollment-\w+\n$/,
   );
@@ -162,17 +174,15 @@ test("enrollment-token passes its options on, and caps the duration", async () =
     duration: "1800s",
     googleAuthenticationOptions: { authenticationRequirement: "required", requiredAccountEmail: "chen@example.com" },
   });
-  await f.json("enrollment-token --type userless");
+  await f.expectSuccess("enrollment-token --type userless");
   expect(f.calls[0].body).toEqual({ enrollmentTokenType: "userlessDevice", duration: "3600s" });
-  expect(await f.refusal("enrollment-token --type user --duration 8d")).toContain("cannot be revoked");
+  expect(await f.expectRefusal("enrollment-token --type user --duration 8d")).toContain("cannot be revoked");
 });
 
 test("show gives the enterprise on request, and a CSV that a spreadsheet will neither run nor round", async () => {
   const name = '=HYPERLINK("x"),y';
-  const f = await (await fleet()).settle(
-    { accounts: { [name]: { productSet: "base" } } },
-    { [name]: "12e4567890123456" },
-  );
+  const f = await fleet();
+  await f.givenApplied({ accounts: { [name]: { productSet: "base" } } }, { [name]: "12e4567890123456" });
   expect((await f.json("show --enterprise")).enterprise).toMatchObject({
     name: "Sandbox enterprise",
     type: "managedGoogleDomain",
@@ -188,9 +198,9 @@ test("show gives the enterprise on request, and a CSV that a spreadsheet will ne
 test("before any apply, drift sees the new device of a declared account that enroll made, but not of an undeclared one", async () => {
   const f = await fleet();
   f.declare(OPEN);
-  await f.json("enroll ana");
-  await f.json("enroll zoe --create --product-set base");
+  await f.expectSuccess("enroll ana");
+  await f.expectSuccess("enroll zoe --create --product-set base");
   await f.enroll("ana", "a1");
   await f.enroll("zoe", "b1");
-  expect((await f.json("drift", 2)).changes).toMatchObject([{ androidId: "a1" }]);
+  expect((await f.expectDrift()).changes).toMatchObject([{ androidId: "a1" }]);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { brief, CHAT, CHROME, codes, fleet, manyAccounts } from "../support/fleet.js";
+import { CHAT, CHROME, codes, fleet, manyAccounts, summaryOf } from "../support/fleet.js";
 import { WORLDS } from "../support/switches.js";
 
 const EMAIL = "chen@example.com";
@@ -9,14 +9,15 @@ const only = (...ids) => chen({ devices: Object.fromEntries(ids.map((androidId) 
 async function withChen(switches, manifest = {}) {
   const f = await fleet({ switches });
   f.act({ do: "addUser", email: EMAIL, aliases: ["c@example.com"] });
-  return f.settle({ accounts: { chen: chen(), other: {} }, ...manifest }, { chen: ["c1", "c2"] });
+  await f.givenApplied({ accounts: { chen: chen(), other: {} }, ...manifest }, { chen: ["c1", "c2"] });
+  return f;
 }
 
 describe.each(WORLDS)("with %s", (_, switches) => {
   test("one that is missing waits without blocking others, and is found in any letter case", async () => {
     const f = await fleet({ switches });
     f.declare({ accounts: { chen: chen({ email: "Chen@Example.COM" }), other: {} } });
-    expect(await f.apply()).toEqual(["users.insert"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.insert"] });
     expect(await f.json("plan")).toMatchObject({
       waiting: [{ account: "chen" }],
       warnings: [{ code: "account-missing" }],
@@ -25,19 +26,22 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     await f.enroll(EMAIL, "c1");
     expect(await f.plan()).toEqual(["account record chen manifest", "device update chen c1 enrolled"]);
     expect(f.calls.filter((call) => call.name.startsWith("directory."))).toEqual([]);
-    expect(await f.apply()).toEqual(["devices.setState c1", "devices.update c1"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.setState c1", "devices.update c1"] });
     expect([f.isEnabled(EMAIL, "c1"), f.apps("c1")]).toEqual([true, [CHROME, CHAT]]);
   });
 
   test("a lock-out disables the device, and its end enables it", async () => {
     const f = await withChen(switches);
     f.declare({ accounts: { chen: only("c1"), other: {} } });
-    expect(await f.apply()).toEqual(["devices.setState c2", "devices.update c2"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.setState c2", "devices.update c2"] });
     await f.tamper("chen", { do: "setState", androidId: "c2", enabled: true });
-    expect((await f.json("drift", 2)).changes.map(brief)).toEqual(["device lockOut chen c2 drift"]);
-    expect([await f.apply(), f.isEnabled(EMAIL, "c2")]).toEqual([["devices.setState c2"], false]);
+    expect((await f.expectDrift()).changes.map(summaryOf)).toEqual(["device lockOut chen c2 drift"]);
+    expect([(await f.applyAndExpectEmptyPlan()).writes, f.isEnabled(EMAIL, "c2")]).toEqual([
+      ["devices.setState c2"],
+      false,
+    ]);
     f.declare({ accounts: { chen: only("c1", "c2"), other: {} } });
-    await f.apply();
+    await f.applyAndExpectEmptyPlan();
     expect(f.isEnabled(EMAIL, "c2")).toBe(true);
   });
 
@@ -46,7 +50,7 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     await f.tamper("chen", { do: "setState", androidId: "c2", enabled: false });
     for (const account of [chen(), only("c1"), chen()]) {
       f.declare({ accounts: { chen: account, other: {} } });
-      expect(await f.apply()).not.toContain("devices.setState c2");
+      expect((await f.applyAndExpectEmptyPlan()).writes).not.toContain("devices.setState c2");
     }
   });
 
@@ -55,7 +59,7 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     f.act({ do: "ignoreState", orgUnit: "/" });
     await f.enroll("chen", "c3");
     f.declare({ accounts: { chen: chen(), other: {}, zoe: {} } });
-    const { changes } = await f.json("apply --auto-approve", 1);
+    const { changes } = await f.expectFailure("apply --auto-approve");
     expect(changes).toMatchObject([
       { status: "failed", error: expect.stringContaining("third-party Android management") },
       { status: "done" },
@@ -67,14 +71,14 @@ describe.each(WORLDS)("with %s", (_, switches) => {
   test("no apply undoes revoke; --undo does, for the devices that revoke disabled", async () => {
     const f = await withChen(switches);
     await f.tamper("chen", { do: "setState", androidId: "c2", enabled: false });
-    await f.json("revoke chen --auto-approve");
+    await f.expectSuccess("revoke chen --auto-approve");
     expect(f.writes()).toEqual(["devices.setState c1"]);
     for (const account of [only(), chen()]) {
       f.declare({ accounts: { chen: account, other: {} } });
-      await f.apply();
+      await f.applyAndExpectEmptyPlan();
       expect(f.isEnabled(EMAIL, "c1")).toBe(false);
     }
-    await f.json("revoke chen --undo --auto-approve");
+    await f.expectSuccess("revoke chen --undo --auto-approve");
     expect([f.isEnabled(EMAIL, "c1"), f.isEnabled(EMAIL, "c2")]).toEqual([true, false]);
   });
 });
@@ -83,46 +87,53 @@ describe.each([[undefined], [{ mode: "verify" }]])("with the directory %j", (dir
   test("an alias is an error that names the primary address", async () => {
     const f = await withChen({}, { directory });
     f.declare({ directory, accounts: { fresh: chen({ email: "c@example.com" }), other: {} } });
-    expect(await f.refusal("plan")).toContain(`is an alias. Declare the primary address, ${EMAIL}`);
+    expect(await f.expectRefusal("plan")).toContain(`is an alias. Declare the primary address, ${EMAIL}`);
   });
 
   test("it is known by its id: a new name, or a new name and address, is a rename", async () => {
     const f = await withChen({}, { directory });
     f.declare({ directory, accounts: { li: chen(), other: {} } });
-    expect([await f.plan(), await f.apply()]).toEqual([["account record li manifest"], []]);
+    expect([await f.plan(), (await f.applyAndExpectEmptyPlan()).writes]).toEqual([["account record li manifest"], []]);
     f.act({ do: "editUser", user: EMAIL, email: "wei@example.com" });
-    expect((await f.json("drift", 2)).changes[0].fields).toMatchObject([{ path: ["email"], after: "wei@example.com" }]);
+    expect((await f.expectDrift()).changes[0].fields).toMatchObject([{ path: ["email"], after: "wei@example.com" }]);
     f.declare({ directory, accounts: { wei: chen({ email: "wei@example.com" }), other: {} } });
-    expect([await f.plan(), await f.apply()]).toEqual([["account record wei manifest"], []]);
+    expect([await f.plan(), (await f.applyAndExpectEmptyPlan()).writes]).toEqual([["account record wei manifest"], []]);
   });
 
   test("a new address that is someone else's is an error", async () => {
     const f = await withChen({}, { directory });
     f.act({ do: "addUser", email: "dee@example.com" });
     f.declare({ directory, accounts: { chen: chen({ email: "dee@example.com" }), other: {} } });
-    expect(await f.refusal("plan")).toContain("belongs to another Google account");
+    expect(await f.expectRefusal("plan")).toContain("belongs to another Google account");
   });
 
   test("one that leaves is released, and one that Google loses is drift and waits", async () => {
     const f = await withChen({}, { directory });
     await f.tamper("chen", { do: "deleteAccount" });
-    await f.json("drift", 2);
-    expect(await f.apply()).toEqual([]);
-    await f.json("drift");
+    await f.expectDrift();
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    await f.expectNoDrift();
     f.act({ do: "addUser", email: EMAIL });
-    await f.apply();
+    await f.applyAndExpectEmptyPlan();
     expect(await f.userId("chen")).toBe(f.person(EMAIL).id);
     f.declare({ directory, accounts: { other: {} } });
     expect((await f.json("plan")).changes).toMatchObject([{ action: "record", removal: true }]);
-    expect([await f.apply(), f.person(EMAIL).suspended, (await f.accounts()).length]).toEqual([[], false, 1]);
+    expect([
+      (await f.applyAndExpectEmptyPlan()).writes,
+      f.person(EMAIL).suspended,
+      (await f.accounts()).length,
+    ]).toEqual([[], false, 1]);
   });
 
   test("a change of type to and from google is a replacement", async () => {
     const f = await withChen({}, { directory });
     f.declare({ directory, accounts: { chen: {}, other: {} } });
-    expect([await f.plan(), await f.apply()]).toEqual([["account replace chen manifest"], ["users.insert"]]);
+    expect([await f.plan(), (await f.applyAndExpectEmptyPlan()).writes]).toEqual([
+      ["account replace chen manifest"],
+      ["users.insert"],
+    ]);
     f.declare({ directory, accounts: { chen: chen(), other: {} } });
-    expect([await f.apply(), f.users().length]).toEqual([["users.delete"], 1]);
+    expect([(await f.applyAndExpectEmptyPlan()).writes, f.users().length]).toEqual([["users.delete"], 1]);
   });
 });
 
@@ -142,5 +153,5 @@ test("importing a google account leaves a disabled device disabled", async () =>
   f.act({ do: "addUser", email: EMAIL });
   await f.enroll(EMAIL, "c1");
   f.path("emmctl.yaml", (await f.json(`import chen --user-id ${f.person(EMAIL).id}`)).yaml);
-  expect(await f.apply()).toEqual([]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
 });

@@ -12,77 +12,82 @@ test.each([
   [20, 17, { maxRemovals: 2 }, true],
   [4, 0, { maxRemovalPercent: 100 }, true],
 ])("going from %i accounts to %i under %j is blocked: %s", async (before, after, guards, isBlocked) => {
-  const f = await (await fleet()).settle({ guards, accounts: manyAccounts(before) });
+  const f = await fleet();
+  await f.givenApplied({ guards, accounts: manyAccounts(before) });
   f.declare({ guards, accounts: manyAccounts(after) });
-  const plan = await f.json("plan --detailed-exitcode", isBlocked ? 3 : 2);
+  const line = "plan --detailed-exitcode";
+  const plan = await (isBlocked ? f.expectBlocked(line) : f.expectChanges(line));
   expect([plan.changes.length, codes(plan.blockers)]).toEqual([before - after, isBlocked ? ["too-many-removals"] : []]);
 });
 
 test("a blocked plan is shown in full with the way to allow it, writes nothing and leaves no file", async () => {
-  const f = await (await fleet()).settle({ accounts: manyAccounts(6) });
+  const f = await fleet();
+  await f.givenApplied({ accounts: manyAccounts(6) });
   const out = f.path("plan.json");
-  await f.json(`plan --out ${out}`);
+  await f.expectSuccess(`plan --out ${out}`);
   f.declare({ accounts: manyAccounts(2) });
   const { code, stdout } = await f.run(`plan --out ${out}`);
   expect([code, existsSync(out)]).toEqual([3, false]);
   expect(stdout.match(/^- delete account u\d$/gm)).toHaveLength(4);
   expect(stdout).toMatch(/4 of 6 accounts, over guards.maxRemovalPercent \(30%\).*--allow-removals 4/);
-  await f.json("apply --auto-approve --allow-removals 3", 3);
+  await f.expectBlocked("apply --auto-approve --allow-removals 3");
   expect(f.writes()).toEqual([]);
 
-  await f.json(`plan --allow-removals 4 --out ${out}`);
+  await f.expectSuccess(`plan --allow-removals 4 --out ${out}`);
   expect((await cli(`apply ${out}`, { env: f.env })).code).toBe(0);
   expect(f.users()).toHaveLength(2);
 });
 
 test("an allowance never tightens", async () => {
-  const f = await (await fleet()).settle({ accounts: manyAccounts(10) });
+  const f = await fleet();
+  await f.givenApplied({ accounts: manyAccounts(10) });
   f.declare({ accounts: manyAccounts(8) });
-  expect(await f.apply("--allow-removals 1")).toHaveLength(2);
+  expect((await f.applyAndExpectEmptyPlan("--allow-removals 1")).writes).toHaveLength(2);
 });
 
 test("lock-outs count against the devices, and lost apps against their own guard", async () => {
-  const f = await (await fleet()).settle(
-    { accounts: { ana: { productSet: "base" } } },
-    { ana: ["a1", "a2", "a3", "a4"] },
-  );
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: ["a1", "a2", "a3", "a4"] });
   f.declare({ accounts: { ana: { productSet: "base", devices: { one: { androidId: "a1" } } } } });
-  expect((await f.json("plan", 3)).blockers[0].message).toContain("3 of 4 devices");
+  expect((await f.expectBlocked("plan")).blockers[0].message).toContain("3 of 4 devices");
   f.declare({ guards: { maxDevicesLosingApps: 3 }, accounts: { ana: { productSet: "lean" } } });
-  expect(codes((await f.json("plan", 3)).blockers)).toEqual(["too-many-devices-losing-apps"]);
+  expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["too-many-devices-losing-apps"]);
   f.declare({ guards: { maxDevicesLosingApps: 4 }, accounts: { ana: { productSet: "lean" } } });
-  expect(await f.apply()).toHaveLength(4);
+  expect((await f.applyAndExpectEmptyPlan()).writes).toHaveLength(4);
 });
 
 test("a plan that loosens the guards says so at the top, until it is applied", async () => {
-  const f = await (await fleet()).settle({ guards: { maxDevicesLosingApps: 5 }, accounts: { ana: {} } });
+  const f = await fleet();
+  await f.givenApplied({ guards: { maxDevicesLosingApps: 5 }, accounts: { ana: {} } });
   f.declare({ guards: { maxRemovals: 99, maxRemovalPercent: 10 }, accounts: { ana: {}, ben: {} } });
   expect((await f.run("plan")).stdout.split("\n")[0]).toBe(
     "Warning: This plan loosens the guards: maxRemovals from 25 to 99, maxDevicesLosingApps from 5 to no limit.",
   );
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   expect((await f.json("plan")).warnings).toEqual([]);
 });
 
 test("protection outlives the account's block, and lifts only with an apply", async () => {
-  const f = await (await fleet()).settle({ accounts: { till: { protect: true }, ben: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { till: { protect: true }, ben: {} } });
   for (const accounts of [{ ben: {} }, { till: { generation: 2 }, ben: {} }]) {
     f.declare({ accounts });
-    expect(codes((await f.json("apply --auto-approve --allow-removals 9", 3)).blockers)).toEqual(["protected"]);
+    expect(codes((await f.expectBlocked("apply --auto-approve --allow-removals 9")).blockers)).toEqual(["protected"]);
     expect(f.writes()).toEqual([]);
   }
   f.declare({ accounts: { till: {}, ben: {} } });
   expect(await f.plan()).toEqual(["account record till manifest"]);
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   f.declare({ accounts: { ben: {} } });
-  expect(await f.apply()).toEqual(["users.delete"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete"] });
 });
 
 test("when many accounts read as gone, they are not all created again", async () => {
-  const f = await (await fleet()).settle({ accounts: manyAccounts(5) });
+  const f = await fleet();
+  await f.givenApplied({ accounts: manyAccounts(5) });
   for (const name of ["u1", "u2", "u3"]) await f.tamper(name, { do: "deleteAccount" });
-  expect((await f.json("apply --auto-approve", 3)).blockers).toMatchObject([
+  expect((await f.expectBlocked("apply --auto-approve")).blockers).toMatchObject([
     { code: "too-many-gone", message: expect.stringContaining("Suspect the credentials") },
   ]);
-  expect(await f.apply("--allow-removals 3")).toHaveLength(3);
+  expect((await f.applyAndExpectEmptyPlan("--allow-removals 3")).writes).toHaveLength(3);
 });

@@ -33,7 +33,8 @@ const EVERYTHING = {
 };
 
 test("every field reaches Play in Play's words", async () => {
-  const f = await (await fleet()).settle(withSet(EVERYTHING), { ana: "a1" });
+  const f = await fleet();
+  await f.givenApplied(withSet(EVERYTHING), { ana: "a1" });
   expect(f.policy("a1")).toEqual({
     productAvailabilityPolicy: "all",
     deviceReportPolicy: "deviceReportDisabled",
@@ -79,8 +80,9 @@ test("every field reaches Play in Play's words", async () => {
 
 describe.each(WORLDS)("with %s", (_, switches) => {
   test("how a policy reads back is no change, but each real edit is one", async () => {
-    const f = await (await fleet({ switches })).settle(withSet(EVERYTHING), { ana: "a1" });
-    await f.json("drift");
+    const f = await fleet({ switches });
+    await f.givenApplied(withSet(EVERYTHING), { ana: "a1" });
+    await f.expectNoDrift();
     const chrome = EVERYTHING.apps[CHROME];
     const edits = [
       [{ priority: 0 }, "priority"],
@@ -101,17 +103,15 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     const f = await fleet({ switches });
     f.act({ do: "unpublish", package: "com.example.typo" });
     f.declare(withSet({ apps: { "com.example.typo": {} } }));
-    expect(codes((await f.json("plan", 3)).blockers)).toEqual(["unknown-product"]);
-    await f.json("apply --auto-approve", 3);
+    expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["unknown-product"]);
+    await f.expectBlocked("apply --auto-approve");
     expect(f.writes()).toEqual([]);
   });
 });
 
 test("what a manifest cannot express is written back as it was read", async () => {
-  const f = await (await fleet()).settle(
-    withSet({ apps: {} }, { enterprise: { ignoreApps: ["com.android.vending"] } }),
-    { ana: "a1" },
-  );
+  const f = await fleet();
+  await f.givenApplied(withSet({ apps: {} }, { enterprise: { ignoreApps: ["com.android.vending"] } }), { ana: "a1" });
   const theirs = {
     productId: "app:com.android.vending",
     managedConfiguration: { managedProperty: [{ key: "allowed_accounts", valueString: "x" }] },
@@ -135,7 +135,7 @@ test("what a manifest cannot express is written back as it was read", async () =
   f.declare(
     withSet({ apps: { [CHROME]: { install: "forced" } } }, { enterprise: { ignoreApps: ["com.android.vending"] } }),
   );
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   expect(f.policy("a1")).toEqual({
     ...unowned,
     productAvailabilityPolicy: "whitelist",
@@ -144,10 +144,11 @@ test("what a manifest cannot express is written back as it was read", async () =
 });
 
 test("install: removed asks each device once, and tries again only what failed", async () => {
-  const f = await (await fleet()).settle(withSet({ apps: { [CHAT]: {} } }), { ana: ["a1", "a2"] });
+  const f = await fleet();
+  await f.givenApplied(withSet({ apps: { [CHAT]: {} } }), { ana: ["a1", "a2"] });
   f.declare(withSet({ apps: { [CHAT]: { install: "removed" } } }));
   f.intercept((call) => (call.name === "installs.delete" && call.params[2] === "a2" ? googleError(400) : undefined));
-  await f.json("apply --auto-approve", 1);
+  await f.expectFailure("apply --auto-approve");
   expect(f.writes()).toEqual([
     "devices.update a1",
     "devices.update a2",
@@ -155,27 +156,26 @@ test("install: removed asks each device once, and tries again only what failed",
     `installs.delete a2 app:${CHAT}`,
   ]);
   f.intercept(undefined);
-  expect(await f.apply()).toEqual([`installs.delete a2 app:${CHAT}`]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [`installs.delete a2 app:${CHAT}`] });
   f.declare(withSet({ apps: { [CHAT]: { install: "removed" }, [CHROME]: {} } }));
-  expect(await f.apply()).toEqual(["devices.update a1", "devices.update a2"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1", "devices.update a2"] });
 });
 
 test("a hot fix that is then declared is only recorded", async () => {
-  const f = await (await fleet()).settle(withSet({ apps: {} }), { ana: "a1" });
+  const f = await fleet();
+  await f.givenApplied(withSet({ apps: {} }), { ana: "a1" });
   await f.tamper("ana", { do: "addApp", package: CHAT });
   expect(await f.plan()).toEqual(["device update ana a1 drift"]);
   f.declare(withSet({ apps: { [CHAT]: {} } }));
   expect(await f.plan()).toEqual(["device record ana a1 drift"]);
-  expect(await f.apply()).toEqual([]);
-  await f.json("drift");
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  await f.expectNoDrift();
 });
 
 test("a configuration that disagrees with the app's schema is a warning, and each app is looked up once", async () => {
   const accounts = manyAccounts(4, () => ({ productSet: "set" }));
-  const f = await (await fleet()).settle(
-    { productSets: { set: { apps: { [CHAT]: {} } } }, accounts },
-    { u1: "a1", u2: "a2", u3: "a3" },
-  );
+  const f = await fleet();
+  await f.givenApplied({ productSets: { set: { apps: { [CHAT]: {} } } }, accounts }, { u1: "a1", u2: "a2", u3: "a3" });
   const item = {
     key: "item",
     restrictionType: "bundle",

@@ -14,7 +14,8 @@ describe("a plan that gives up control", () => {
   async function staffed() {
     const f = await fleet();
     f.path("staff.csv", STAFF);
-    return f.settle(rostered(), { ann: "a1" });
+    await f.givenApplied(rostered(), { ann: "a1" });
+    return f;
   }
 
   test("by a renamed id header says so first, with the count and the cause", async () => {
@@ -29,7 +30,7 @@ describe("a plan that gives up control", () => {
     const f = await staffed();
     f.path("staff.csv", STAFF.replace("Android ID", "GSF"));
     expect(codes((await f.json(`plan --refresh ${refresh}`)).warnings)).toEqual(["accounts-opened"]);
-    await f.apply();
+    await f.applyAndExpectEmptyPlan();
     expect((await f.json(`plan --refresh ${refresh}`)).warnings).toEqual([]);
   });
 
@@ -58,7 +59,8 @@ describe("a plan that gives up control", () => {
     ["the account is now open", { productSet: "base" }, ["accounts-opened", "lock-outs-lifted"]],
     ["the device is now declared", closed("a1", "a2"), ["lock-outs-lifted"]],
   ])("by lifting a lock-out, since %s, names the device", async (cause, ann, expected) => {
-    const f = await (await fleet()).settle({ accounts: { ann: closed("a1") } }, { ann: ["a1", "a2"] });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ann: closed("a1") } }, { ann: ["a1", "a2"] });
     f.declare({ accounts: { ann } });
     const { warnings } = await f.json("plan");
     expect(codes(warnings)).toEqual(expected);
@@ -69,13 +71,14 @@ describe("a plan that gives up control", () => {
     const f = await fleet();
     f.act({ do: "addUser", email: "ann@example.com" });
     const ann = { type: "google", email: "ann@example.com", productSet: "base" };
-    await f.settle({ accounts: { ann, bo: {} } }, { "ann@example.com": "a1" });
+    await f.givenApplied({ accounts: { ann, bo: {} } }, { "ann@example.com": "a1" });
     f.declare({ accounts: { bo: {} } });
     expect(codes((await f.json("plan")).warnings)).toEqual(["devices-unmanaged"]);
   });
 
   test("is not one in which a device only moves to another account", async () => {
-    const f = await (await fleet()).settle({ accounts: { ann: closed("a1"), bo: closed() } }, { ann: "a1" });
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ann: closed("a1"), bo: closed() } }, { ann: "a1" });
     f.declare({ accounts: { ann: closed(), bo: closed("a1") } });
     expect((await f.json("plan")).warnings).toEqual([]);
   });
@@ -101,19 +104,22 @@ describe("Play's own JSON", () => {
   };
 
   test("reaches the device as it was pasted", async () => {
-    const f = await (await fleet()).settle(pasted, { ann: "a1" });
+    const f = await fleet();
+    await f.givenApplied(pasted, { ann: "a1" });
     expect(f.policy("a1").productPolicy[0].managedConfiguration).toEqual({ managedProperty });
   });
 
   test("that was sent as a bundle is mended, and the plan says why first", async () => {
-    const f = await (await fleet()).settle(pasted, { ann: "a1" });
+    const f = await fleet();
+    await f.givenApplied(pasted, { ann: "a1" });
     f.setPolicy("a1", asBundle(f.policy("a1")));
     expect((await f.run("plan")).stdout).toMatch(/^Warning: This plan rewrites 1 device because an earlier emmctl/);
-    expect(await f.apply()).toEqual(["devices.update a1"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1"] });
   });
 
   test("that was sent as a bundle is not imported as a product set", async () => {
-    const f = await (await fleet()).settle(pasted, { ann: "a1" });
+    const f = await fleet();
+    await f.givenApplied(pasted, { ann: "a1" });
     f.setPolicy("a1", asBundle(f.policy("a1")));
     const userId = await f.userId("ann");
     await f.run("forget ann");
@@ -126,7 +132,8 @@ describe("a renamedFrom cell without spaces", () => {
   async function applied(name) {
     const f = await fleet();
     f.path("staff.csv", `name\n${name}\nbo\n`);
-    return f.settle(rostered());
+    await f.givenApplied(rostered());
+    return f;
   }
 
   test.each(["anne", "ann>anne"])("renames the stored account %s, and deletes nothing", async (stored) => {
@@ -134,7 +141,7 @@ describe("a renamedFrom cell without spaces", () => {
     const userId = await f.userId(stored);
     f.path("staff.csv", "name,renamedFrom\nannie,ann>anne\nbo,\n");
     expect((await f.json("enroll annie")).userId).toBe(userId);
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     expect(await f.userId("annie")).toBe(userId);
   });
 
@@ -142,7 +149,7 @@ describe("a renamedFrom cell without spaces", () => {
     const f = await applied("anne\nann>anne");
     const userId = await f.userId("ann>anne");
     f.path("staff.csv", "name,renamedFrom\nannie,ann>anne\nanne,\nbo,\n");
-    expect(await f.apply()).toEqual([]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     expect(await f.userId("annie")).toBe(userId);
   });
 });
@@ -150,10 +157,10 @@ describe("a renamedFrom cell without spaces", () => {
 test("an ignored Identifier column replaces no account when a phone changes", async () => {
   const f = await fleet();
   f.path("staff.csv", "name,Identifier\nann,phone-1\nbo,phone-2\n");
-  await f.settle(rostered());
+  await f.givenApplied(rostered());
   f.path("staff.csv", "name,Identifier\nann,phone-3\nbo,phone-2\n");
   f.declare(rostered({ ignoreColumns: ["Identifier"] }));
-  expect(await f.apply()).toEqual([]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
 });
 
 test("a pull keeps the rows that where leaves out, and writes no ignored column", async () => {
@@ -161,7 +168,7 @@ test("a pull keeps the rows that where leaves out, and writes no ignored column"
   for (const name of ["ann", "bo"]) f.act({ do: "addUser", email: `${name}@example.com` });
   const file = f.path("staff.csv", "name,email,Shop\nann@example.com,private,north\nbo@example.com,private,south\n");
   f.declare(rostered({ google: {}, where: { Shop: "north" }, ignoreColumns: ["email"] }));
-  await f.json("roster pull");
+  await f.expectSuccess("roster pull");
   expect(readFileSync(file, "utf8")).toMatch(/^name,email,Shop,givenName.*\nann@example.com,private,north,.*\nbo@/);
 });
 
@@ -179,6 +186,6 @@ test("what import writes for hundreds of accounts below their product sets is a 
   });
   f.declare({ accounts: {} });
   f.path("emmctl.yaml", (await f.json(`import --from ${f.path("list.csv", `name,userId\n${rows.join("")}`)}`)).yaml);
-  expect(await f.apply()).toEqual([]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect(await f.accounts()).toHaveLength(250);
 });

@@ -46,8 +46,8 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     const server = await startLdap(["ana", "ben", "cy", "dee"]);
     const f = await pulling(server);
     f.path("staff.csv", "Name;Android ID;Phone\nben;b1;+49 1\nben;b2;\nby-hand;;\n");
-    await f.json("roster pull");
-    await f.apply();
+    await f.expectSuccess("roster pull");
+    await f.applyAndExpectEmptyPlan();
     const [ben, cy] = [await f.userId("ben"), await f.userId("cy")];
 
     await server.admin.modifyDN(dnOf("ben"), "uid=benedikt");
@@ -61,7 +61,9 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
       expect.stringMatching(/^benedikt;b2;;/),
       expect.stringMatching(/^by-hand;/),
     ]);
-    expect(await f.apply()).toEqual(["users.delete", "users.delete", "users.insert", "users.insert"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({
+      writes: ["users.delete", "users.delete", "users.insert", "users.insert"],
+    });
     expect([await f.userId("benedikt"), (await f.userId("cy")) === cy]).toEqual([ben, false]);
   });
 
@@ -81,7 +83,7 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
       [{ url: "ldap://127.0.0.1:1" }, {}, "ECONNREFUSED"],
     ]) {
       f.useSource(source);
-      expect([await f.refusal("roster pull", { env }), linesOf(f)]).toEqual([
+      expect([await f.expectRefusal("roster pull", { env }), linesOf(f)]).toEqual([
         expect.stringContaining(message),
         ["name", "old"],
       ]);
@@ -106,9 +108,9 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     const f = await pulling(server);
     for (const source of [{ url: server.secureUrl }, { url: server.url, caFile: stranger.certificate }]) {
       f.useSource(source);
-      expect(await f.refusal("roster pull")).toMatch(/self-signed certificate/);
+      expect(await f.expectRefusal("roster pull")).toMatch(/self-signed certificate/);
       f.useSource({ ...source, caFile: server.certificate });
-      await f.json("roster pull");
+      await f.expectSuccess("roster pull");
     }
   });
 });
@@ -128,14 +130,14 @@ test("from the Google directory, it pages, maps groups, and follows a changed ad
       },
     ],
   });
-  await f.json("roster pull");
+  await f.expectSuccess("roster pull");
   expect([linesOf(f).length, linesOf(f).filter((line) => line.includes(",base,")).length]).toEqual([620, 618]);
   expect(linesOf(f).find((line) => line.startsWith("u1@"))).toContain(",'=cmd(),");
 
   const before = linesOf(f);
   f.act({ do: "editUser", user: "u1@example.com", email: "a@example.com" });
   f.intercept((call) => (call.url.searchParams.has("pageToken") ? googleError(400) : undefined));
-  await f.refusal("roster pull");
+  await f.expectRefusal("roster pull");
   expect(linesOf(f)).toEqual(before);
   f.intercept(undefined);
   expect((await f.json("roster pull")).rosters[0]).toMatchObject({

@@ -10,31 +10,34 @@ const AFTER = { ana: { productSet: "lean" }, ben: { productSet: "base" }, dee: {
 /** A saved plan that updates ana's device, deletes cy and creates dee. */
 async function saved(switches = {}) {
   const f = await fleet({ switches });
-  await f.settle({ accounts: { ana: { productSet: "base" }, ben: { productSet: "base" }, cy: {} } }, { ana: "a1" });
+  await f.givenApplied(
+    { accounts: { ana: { productSet: "base" }, ben: { productSet: "base" }, cy: {} } },
+    { ana: "a1" },
+  );
   f.declare({ accounts: AFTER });
   const out = f.path("reviewed.plan");
-  await f.json(`plan --out ${out}`);
+  await f.expectSuccess(`plan --out ${out}`);
   const apply = () => {
     f.calls = [];
     return cli(`apply ${out}`, { env: f.env });
   };
-  const refusal = async () => {
+  const expectRefusal = async () => {
     const { code, stderr } = await apply();
     expect([code, f.writes()]).toEqual([1, []]);
     return stderr;
   };
-  return { f, out, apply, refusal };
+  return { f, out, apply, expectRefusal };
 }
 
 test.each(["asWritten", "defaultsAdded"])(
   "it does what was reviewed, whatever the manifest says by then, and only once (%s)",
   async (policyReadBack) => {
-    const { f, out, apply, refusal } = await saved({ policyReadBack });
+    const { f, out, apply, expectRefusal } = await saved({ policyReadBack });
     expect(readFileSync(out, "utf8")).not.toContain(f.folder);
     writeFileSync(f.file, "not: [a manifest");
     expect((await apply()).code).toBe(0);
     expect(f.writes()).toEqual(["devices.update a1", "users.delete", "users.insert"]);
-    expect(await refusal()).toContain("already applied, by tester");
+    expect(await expectRefusal()).toContain("already applied, by tester");
     f.declare({ accounts: AFTER });
     expect(await f.plan()).toEqual([]);
   },
@@ -48,10 +51,14 @@ test.each([
   ],
   ["the device vanishes", (f) => f.tamper("ana", { do: "removeDevice" }), 'the device a1 of "ana" no longer needs'],
   ["a device enrols under the account to delete", (f) => f.enroll("cy", "c1"), '"cy" now needs another change'],
-  ["the account to delete is forgotten", (f) => f.json("forget cy"), '"cy" no longer needs its planned delete'],
+  [
+    "the account to delete is forgotten",
+    (f) => f.expectSuccess("forget cy"),
+    '"cy" no longer needs its planned delete',
+  ],
   [
     "another apply changes the store",
-    (f) => f.json("apply --auto-approve --target dee"),
+    (f) => f.expectSuccess("apply --auto-approve --target dee"),
     "another apply has changed the store since",
   ],
   [
@@ -65,15 +72,15 @@ test.each([
     "must be applied the same way",
   ],
 ])("it is refused when %s", async (_, meddle, message) => {
-  const { f, refusal } = await saved();
+  const { f, expectRefusal } = await saved();
   await meddle(f);
-  expect(await refusal()).toContain(message);
+  expect(await expectRefusal()).toContain(message);
 });
 
 test("an apply that changed nothing and unrelated enrolments leave it good, and it does nothing more", async () => {
   const { f, apply } = await saved();
-  await f.json("apply --auto-approve --target ben");
-  await f.json("enroll newcomer --create --product-set base");
+  await f.expectSuccess("apply --auto-approve --target ben");
+  await f.expectSuccess("enroll newcomer --create --product-set base");
   await f.enroll("ben", "b1");
   await f.enroll("ana", "a2");
   expect((await apply()).code).toBe(0);
@@ -81,7 +88,8 @@ test("an apply that changed nothing and unrelated enrolments leave it good, and 
 });
 
 test("a change to a hidden value makes it stale", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: { productSet: "lean" } } }, { ana: "a1" });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "lean" } } }, { ana: "a1" });
   const setPin = (valueString) =>
     f.setPolicy("a1", {
       productPolicy: [
@@ -89,9 +97,9 @@ test("a change to a hidden value makes it stale", async () => {
       ],
     });
   setPin("1111");
-  await f.json(`plan --out ${f.path("p")}`);
+  await f.expectSuccess(`plan --out ${f.path("p")}`);
   setPin("2222");
-  expect(await f.refusal(`apply ${f.path("p")}`)).toContain("has changed at Google");
+  expect(await f.expectRefusal(`apply ${f.path("p")}`)).toContain("has changed at Google");
 });
 
 test("show --plan renders it in each format, with no manifest, store or credentials", async () => {
@@ -114,14 +122,14 @@ test.each([
   ["other JSON", () => "{}", "it is some other kind of JSON"],
   ["from a later release", (text) => text.replace('"format":1', '"format":2'), "Upgrade emmctl"],
 ])("a file that is %s gets a clear error", async (_, damage, message) => {
-  const { out, refusal } = await saved();
+  const { out, expectRefusal } = await saved();
   writeFileSync(out, damage(readFileSync(out, "utf8")));
-  expect(await refusal()).toContain(message);
+  expect(await expectRefusal()).toContain(message);
 });
 
 test("--out never overwrites a manifest", async () => {
   const { f } = await saved();
-  expect(await f.refusal(`plan --out ${f.file}`)).toContain("is no plan file");
+  expect(await f.expectRefusal(`plan --out ${f.file}`)).toContain("is no plan file");
 });
 
 test("it finds the embedded store and the sandbox beside the manifest, with no -f", async () => {
@@ -140,5 +148,5 @@ test("after a slow answer at the prompt, what moved meanwhile is not overwritten
     await sleep(1100);
     return "yes";
   };
-  expect(await f.refusal("apply", { answer })).toContain("The plan is stale");
+  expect(await f.expectRefusal("apply", { answer })).toContain("The plan is stale");
 });

@@ -12,7 +12,8 @@ const firstProperty = (f) => f.policy("a1").productPolicy[0].managedConfiguratio
 async function withSecret(config = { key: KEY }) {
   const f = await fleet();
   f.env.KEY = "old-secret";
-  return f.settle(withConfig(config), { ana: "a1" });
+  await f.givenApplied(withConfig(config), { ana: "a1" });
+  return f;
 }
 
 async function everyRendering(f, command) {
@@ -38,8 +39,8 @@ test.each(["all", "changed", "none"])(
     const shown = await everyRendering(f, `plan --refresh ${refresh} --out ${f.path("p")}`);
     expect(shown).toContain("config.key: (hidden) -> (secret $KEY)");
     expect(shown + readFileSync(f.path("p"), "utf8")).not.toContain("-secret");
-    await f.json("drift");
-    await f.json(`apply ${f.path("p")}`);
+    await f.expectNoDrift();
+    await f.expectSuccess(`apply ${f.path("p")}`);
     expect(firstProperty(f).valueString).toBe("new-secret");
   },
 );
@@ -77,7 +78,7 @@ test("a value from Google is shown only if it was declared, or under --reveal", 
     expect((await everyRendering(f, command)).replaceAll(f.id, "")).not.toMatch(/theirs|4711/);
     expect((await f.run(`${command} --reveal`)).stdout).toMatch(/"theirs" -> .*\n.*4711/);
   }
-  expect(await f.refusal(`plan --reveal --out ${f.path("p")}`)).toContain("must hold no secret");
+  expect(await f.expectRefusal(`plan --reveal --out ${f.path("p")}`)).toContain("must hold no secret");
 });
 
 test.each([undefined, ""])(
@@ -85,12 +86,12 @@ test.each([undefined, ""])(
   async (value) => {
     const f = await withSecret();
     f.declare({ ...withConfig({ key: KEY }), accounts: { ana: { productSet: "set" }, ben: {} } });
-    await f.json(`plan --out ${f.path("p")}`);
+    await f.expectSuccess(`plan --out ${f.path("p")}`);
     f.env.KEY = value;
     for (const command of ["plan", "apply --auto-approve", `apply ${f.path("p")}`])
-      expect(await f.refusal(command)).toContain("reads KEY with $env");
-    await f.json("validate");
-    await f.json("drift");
+      expect(await f.expectRefusal(command)).toContain("reads KEY with $env");
+    await f.expectSuccess("validate");
+    await f.expectNoDrift();
   },
 );
 

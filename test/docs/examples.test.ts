@@ -14,16 +14,16 @@ test.each([
   ["kiosks", 2],
   ["google-verify", 1],
   ["ldap-manage", 0],
-])("examples/%s applies, takes its %i devices, and settles", async (name, devices) => {
+])("examples/%s applies, takes its %i devices, and has no drift", async (name, devices) => {
   const f = await fleet({ database: await newDatabase() });
   f.file = example(name);
   f.env.KIOSK_API_KEY = "key";
   for (const email of ["sales@example.com", "finance@example.com"]) f.act({ do: "addUser", email });
   expect((await f.json("validate")).warnings).toEqual([]);
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   expect((await f.json("sandbox enroll --waiting")).enrolled).toHaveLength(devices);
-  await f.apply();
-  expect(await f.json("drift")).toMatchObject({ waiting: [], warnings: [] });
+  await f.applyAndExpectEmptyPlan();
+  expect(await f.expectNoDrift()).toMatchObject({ waiting: [], warnings: [] });
 });
 
 const workflow = (name) => Object.values(parse(readFileSync(example(`github/${name}.yml`), "utf8")).jobs)[0];

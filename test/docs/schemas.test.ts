@@ -28,7 +28,8 @@ test.each([...generateSchemas()])(
 
 test("plan, apply and drift print what the plan's schema describes", async () => {
   const validate = new Ajv().compile(JSON.parse(generateSchemas().get("plan.schema.json")));
-  const f = await (await fleet()).settle({ accounts: { ana: { productSet: "base" }, ben: {}, cy: {} } }, { ana: "a1" });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" }, ben: {}, cy: {} } }, { ana: "a1" });
   f.env.KEY = "x";
   f.declare({
     productSets: { s: { apps: { [CHROME]: { config: { k: [{ $env: "KEY" }] } } } } },

@@ -13,7 +13,7 @@ const keyFile = () => join(scratch({ "key.json": JSON.stringify(serviceAccountKe
 test("with none set, the error comes before anything is opened, and says what to set", async () => {
   const f = await fleet({ database: "embedded" });
   f.declare({ accounts: { ana: {} } });
-  const message = await f.refusal("apply --auto-approve", { env: { EMMCTL_ACCESS_TOKEN: undefined } });
+  const message = await f.expectRefusal("apply --auto-approve", { env: { EMMCTL_ACCESS_TOKEN: undefined } });
   expect(message).toMatch(
     /GOOGLE_APPLICATION_CREDENTIALS.*EMMCTL_ACCESS_TOKEN.*EMMCTL_CREDENTIALS=metadata.*--sandbox/,
   );
@@ -65,7 +65,7 @@ test.each([
 test("a federation file works for both APIs, and plan asks the Directory for the read-only scope alone", async () => {
   const f = await fleet();
   Object.assign(f.env, federated(f));
-  await f.settle({
+  await f.givenApplied({
     directory: { mode: "manage" },
     accounts: { chen: { type: "google", email: "c@example.com", givenName: "C", familyName: "L" } },
   });
@@ -89,7 +89,7 @@ test("a redirect is never followed", async () => {
     status: 307,
     headers: { location: new URL(call.url.pathname, elsewhere.sandbox.url).href },
   }));
-  expect(await f.refusal("plan")).toContain("a redirect, which is never followed");
+  expect(await f.expectRefusal("plan")).toContain("a redirect, which is never followed");
   expect(elsewhere.calls).toEqual([]);
 });
 
@@ -100,7 +100,7 @@ test("nor is one from the token service", async () => {
   const path = "androidenterprise/v1/enterprises/E/users";
   f.intercept(() => ({ status: 307, headers: { location: elsewhere.sandbox.url + path } }));
   f.sandbox.conditions.onReply = undefined;
-  expect(await f.refusal("plan", { env: federated(f, f.sandbox.url + path) })).toContain(
+  expect(await f.expectRefusal("plan", { env: federated(f, f.sandbox.url + path) })).toContain(
     "Could not get an access token",
   );
   expect(elsewhere.calls).toEqual([]);

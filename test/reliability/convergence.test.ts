@@ -113,7 +113,7 @@ test("from any manifests, enrolments and tampering, under any switches, apply co
         };
         f.declare(manifest);
         f.world.showAllWrites();
-        await f.json("apply --auto-approve --allow-removals 99");
+        await f.expectSuccess("apply --auto-approve --allow-removals 99");
         const accepted = f.calls
           .filter((call) => call.verb !== "GET" && call.status < 300)
           .map((call) => `${call.url} ${JSON.stringify(call.body)}`);
@@ -129,7 +129,7 @@ test("from any manifests, enrolments and tampering, under any switches, apply co
         }
         f.world.showAllWrites();
         expect(await f.plan()).toEqual([]);
-        await f.json("drift");
+        await f.expectNoDrift();
 
         [previous, stored] = [manifest, await f.accounts()];
         expect(stored.map((row) => row.name)).toEqual(Object.keys(manifest.accounts));

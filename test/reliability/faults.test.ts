@@ -26,7 +26,7 @@ test.each([1, 2, 3])("with one call in five failing, an apply converges (seed %i
       faults.add(fault);
       return fault;
     });
-    await f.json("apply --auto-approve --allow-removals 99");
+    await f.expectSuccess("apply --auto-approve --allow-removals 99");
     f.intercept(undefined);
     expect([await f.plan(), await idsInStore(f)]).toEqual([[], idsInPlay(f)]);
   };
@@ -49,10 +49,8 @@ test.each([1, 2, 3])("with one call in five failing, an apply converges (seed %i
 });
 
 test("a refusal of one device fails that change alone, and the run exits 1 with a list", async () => {
-  const f = await (await fleet()).settle(
-    { accounts: { ana: { productSet: "base" }, ben: {}, cy: {} } },
-    { ana: ["a1", "a2"] },
-  );
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" }, ben: {}, cy: {} } }, { ana: ["a1", "a2"] });
   f.declare({ accounts: { ana: { productSet: "lean" }, ben: {} } });
   f.intercept((call) => (call.params[2] === "a1" ? googleError(403, "forbidden", "No.\x1b[2J") : undefined));
   const { code, stdout } = await f.run("apply --auto-approve");
@@ -64,26 +62,28 @@ test("a refusal of one device fails that change alone, and the run exits 1 with 
     ],
   ]);
   f.intercept(undefined);
-  expect(await f.apply("--refresh changed")).toEqual(["devices.update a1"]);
+  expect(await f.applyAndExpectEmptyPlan("--refresh changed")).toEqual({ writes: ["devices.update a1"] });
 });
 
 test("when a replacement cannot be created, the old account stays and keeps its name", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: {}, ben: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {}, ben: {} } });
   const old = await f.userId("ana");
   f.declare({ accounts: { ana: { generation: 2 }, ben: {} } });
   f.intercept((call) => (call.name === "users.insert" ? "serverError" : undefined));
-  await f.json("apply --auto-approve", 1);
+  await f.expectFailure("apply --auto-approve");
   expect([f.count("users.delete"), await f.userId("ana")]).toEqual([0, old]);
 });
 
 test("a delete of something already gone is a success, but not while the enterprise is missing", async () => {
-  const f = await (await fleet()).settle({ accounts: manyAccounts(4) });
+  const f = await fleet();
+  await f.givenApplied({ accounts: manyAccounts(4) });
   f.declare({ accounts: manyAccounts(3) });
   await f.tamper("u4", { do: "deleteAccount" });
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   f.declare({ accounts: manyAccounts(2) });
   f.intercept((call) => void (call.name === "users.delete" && f.act({ do: "setEnterprise", state: "deleted" })));
-  expect((await f.json("apply --auto-approve", 1)).stopped.code).toBe("enterprise-gone");
+  expect((await f.expectFailure("apply --auto-approve")).stopped.code).toBe("enterprise-gone");
   expect(await f.accounts()).toHaveLength(3);
 });
 
@@ -94,32 +94,35 @@ test.each([
   ["a 403", googleError(403)],
   ["JSON of another form", { status: 200, body: { device: "none", id: 7 } }],
 ])("%s in answer to a read is an error, never unchanged or gone", async (_, answer) => {
-  const f = await (await fleet()).settle({ accounts: { ana: { productSet: "base" }, ben: {} } }, { ana: "a1" });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" }, ben: {} } }, { ana: "a1" });
   for (const method of ["users.get", "devices.list"]) {
     f.intercept((call) => (call.name === method ? answer : undefined));
-    for (const command of ["apply --auto-approve", "drift"]) expect(await f.refusal(command)).toContain(method);
+    for (const command of ["apply --auto-approve", "drift"]) expect(await f.expectRefusal(command)).toContain(method);
   }
 });
 
 test("an HTML page in answer to a delete does not drop the account from the store", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: {}, ben: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {}, ben: {} } });
   f.declare({ accounts: { ana: {} } });
   f.intercept((call) => (call.name === "users.delete" ? "html200" : undefined));
-  await f.json("apply --auto-approve", 1);
+  await f.expectFailure("apply --auto-approve");
   expect(await idsInStore(f)).toEqual(idsInPlay(f));
 });
 
 test("an account that Play does not show yet is neither created twice nor lost", async () => {
-  const f = await (await fleet()).settle({ accounts: { ben: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ben: {} } });
   f.act({ do: "setSwitch", name: "reads", setting: "lagging" });
   f.declare({ accounts: { ana: {}, ben: {} } });
-  await f.json("apply --auto-approve");
+  await f.expectSuccess("apply --auto-approve");
   expect(await f.plan()).toEqual([]);
   f.declare({ accounts: { ben: {} } });
   f.intercept((call) =>
     call.name === "users.get" && call.params[1] === f.users()[1]?.id ? googleError(404) : undefined,
   );
-  await f.json("apply --auto-approve");
+  await f.expectSuccess("apply --auto-approve");
   expect(f.users()).toHaveLength(1);
 });
 
@@ -136,12 +139,13 @@ test.each([
   const { code, stdout } = await f.run("apply --auto-approve");
   expect([code, stdout.split(message).length - 1, stdout.split("\n").length < 20]).toEqual([1, 1, true]);
   f.intercept(undefined);
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   expect([f.users().length, await idsInStore(f)]).toEqual([100, idsInPlay(f)]);
 });
 
 test("Retry-After is honoured, and one that is too long ends the run", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {} } });
   const times = [];
   f.intercept(() =>
     times.push(performance.now()) === 1 ? googleError(503, "backendError", "", { "retry-after": "1" }) : undefined,
@@ -149,7 +153,7 @@ test("Retry-After is honoured, and one that is too long ends the run", async () 
   await f.plan();
   expect(times[1] - times[0]).toBeGreaterThan(990);
   f.intercept(() => googleError(429, "rateLimitExceeded", "", { "retry-after": "3600" }));
-  expect(await f.refusal("plan")).toContain("The quota is used up");
+  expect(await f.expectRefusal("plan")).toContain("The quota is used up");
   expect(f.calls).toHaveLength(1);
 });
 

@@ -22,11 +22,12 @@ async function whileApplying(f, work) {
 }
 
 test("a second apply is refused with who holds the lock, or waits; readers, enrolments and other enterprises go on", async () => {
-  const [f, other] = [await (await fleet()).settle({ accounts: { ana: {} } }), await fleet()];
+  const [f, other] = [await fleet(), await fleet()];
+  await f.givenApplied({ accounts: { ana: {} } });
   f.declare({ accounts: { ana: {}, ben: {} } });
   let waiting;
   const first = await whileApplying(f, async () => {
-    expect(await f.refusal("apply --auto-approve")).toMatch(
+    expect(await f.expectRefusal("apply --auto-approve")).toMatch(
       /is locked by tester \(process \d+\) since \d{4}-\d\d-\d\dT.*--lock-timeout/,
     );
     for (const line of [
@@ -38,8 +39,8 @@ test("a second apply is refused with who holds the lock, or waits; readers, enro
       "enroll zoe --create --product-set base",
       "revoke ana --auto-approve",
     ])
-      await f.json(line);
-    await other.settle({ accounts: { ana: {} } });
+      await f.expectSuccess(line);
+    await other.givenApplied({ accounts: { ana: {} } });
     waiting = f.launch("apply --auto-approve --lock-timeout 100");
     await until(() => waiting.output.stderr.includes("Waiting for up to 100 s"));
   });
@@ -60,12 +61,13 @@ test("twenty first runs on an empty database migrate it once", async () => {
 });
 
 test("enrolments and an apply that race for one new account make one account", async () => {
-  const f = await (await fleet()).settle({ accounts: { ben: {} } });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ben: {} } });
   f.sandbox.conditions.latencyMs = 30;
   for (const number of [1, 2, 3]) {
     f.declare({ accounts: { ben: {}, ...manyAccounts(number) } });
     const [, ...enrolments] = await Promise.all([
-      f.json("apply --auto-approve"),
+      f.expectSuccess("apply --auto-approve"),
       ...[1, 2, 3, 4].map(() => f.json(`enroll u${number}`)),
     ]);
     expect(new Set(enrolments.map((result) => result.userId))).toEqual(new Set([await f.userId(`u${number}`)]));
@@ -74,7 +76,8 @@ test("enrolments and an apply that race for one new account make one account", a
 });
 
 test("renewals that race with each other and with an apply make one new account, and lose none", async () => {
-  const f = await (await fleet()).settle({ accounts: { ana: { productSet: "base" }, ben: {} } }, { ana: "a1" });
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" }, ben: {} } }, { ana: "a1" });
   await f.tamper("ana", { do: "refuseTokens" });
   f.declare({ accounts: { ana: { productSet: "lean", protect: true }, ben: {} } });
   f.sandbox.conditions.latencyMs = 30;
@@ -99,7 +102,7 @@ async function expectStopsAndRecovers(f, breakStore) {
     expect.stringMatching(/Stopped: The (connection that holds the lock dropped|store .* failed)/),
   ]);
   expect(f.users().length - atBreak).toBeLessThan(10);
-  await f.apply();
+  await f.applyAndExpectEmptyPlan();
   expect([f.users().length, (await f.accounts()).length]).toEqual([200, 200]);
 }
 
@@ -119,7 +122,8 @@ test("when Postgres restarts, writing stops and the run exits 1", async () => {
 
 test("a store that a newer emmctl wrote is refused, untouched", async () => {
   const database = await newDatabase();
-  const f = await (await fleet({ database })).settle({ accounts: { ana: {} } });
+  const f = await fleet({ database });
+  await f.givenApplied({ accounts: { ana: {} } });
   await sql(database, "insert into emmctl.migrations values (99)");
   const before = await dumpTables(database);
   for (const line of [
@@ -132,7 +136,7 @@ test("a store that a newer emmctl wrote is refused, untouched", async () => {
     "state migrate",
     "state export",
   ]) {
-    expect(await f.refusal(line)).toContain("written by a newer emmctl");
+    expect(await f.expectRefusal(line)).toContain("written by a newer emmctl");
   }
   expect(await dumpTables(database)).toBe(before);
 });
@@ -165,9 +169,9 @@ default_pool_size = ${size}
     const { f, direct } = await pooled("transaction", 3);
     const { code } = await whileApplying(f, async () => {
       for (const env of [{}, {}, {}, { EMMCTL_DATABASE_URL: direct }])
-        expect(await f.refusal("apply --auto-approve", { env })).toContain("is locked by");
+        expect(await f.expectRefusal("apply --auto-approve", { env })).toContain("is locked by");
     });
-    expect([code, await f.apply(), await sql(direct, KILL_LOCK)]).toEqual([0, [], []]);
+    expect([code, (await f.applyAndExpectEmptyPlan()).writes, await sql(direct, KILL_LOCK)]).toEqual([0, [], []]);
   });
 
   test("in transaction mode, the loss of the lock stops the writing", async () => {
@@ -179,6 +183,6 @@ default_pool_size = ${size}
     ["transaction", 1, "has no second connection to give"],
     ["statement", 3, "statement pooling"],
   ])("in %s mode with a pool of %i it refuses, and says why", async (mode, size, reason) => {
-    expect(await (await pooled(mode, size)).f.refusal("apply --auto-approve")).toContain(reason);
+    expect(await (await pooled(mode, size)).f.expectRefusal("apply --auto-approve")).toContain(reason);
   });
 });

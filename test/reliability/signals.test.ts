@@ -21,7 +21,7 @@ test.each([
   const { signal } = await interruptedApply(f, ({ child }) => child.kill("SIGKILL") && "lostReply");
   expect([signal, f.users().length >= 10]).toEqual(["SIGKILL", true]);
   f.declare({ accounts: manyAccounts(3) });
-  await f.apply("--allow-removals 99 --lock-timeout 5");
+  await f.applyAndExpectEmptyPlan("--allow-removals 99 --lock-timeout 5");
   expect((await f.accounts()).map((account) => account.userId).sort()).toEqual(f.users().map((user) => user.id));
   expect(f.users()).toHaveLength(3);
 });
@@ -52,7 +52,7 @@ test("a second signal exits without waiting for a call that hangs", async () => 
   };
   const { code, stdout } = await interruptedApply(f, meddle, { EMMCTL_CALL_TIMEOUT: "3600" });
   expect([code, stdout.includes("Apply incomplete")]).toEqual([1, false]);
-  await f.apply("--lock-timeout 5");
+  await f.applyAndExpectEmptyPlan("--lock-timeout 5");
   expect(f.users()).toHaveLength(40);
 });
 

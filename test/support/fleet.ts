@@ -7,6 +7,7 @@ import { Sandbox } from "../../src/sandbox/server.js";
 import { cli, launch, scratch } from "./cli.js";
 import { uniqueName } from "./database.js";
 import { departures } from "./discovery.js";
+import { EXIT } from "./exit-codes.js";
 
 export const SALT = "0123456789abcdef0123456789abcdef";
 export const CHROME = "com.android.chrome";
@@ -20,7 +21,7 @@ export const manyAccounts = (amount, account = () => ({})) =>
   Object.fromEntries(Array.from({ length: amount }, (_, index) => [`u${index + 1}`, account(index + 1)]));
 
 /** A change in a few words, such as "device update ana a1 drift". */
-export const brief = (change) =>
+export const summaryOf = (change) =>
   [change.kind, change.action, change.account, change.androidId, change.cause].filter(Boolean).join(" ");
 export const codes = (notices) => notices.map((notice) => notice.code);
 
@@ -62,41 +63,72 @@ export class Fleet {
     return launch(this.#words(line, rate), { env: { ...this.env, ...env } });
   }
 
-  async json(line, code = 0, options = {}) {
+  async #expectReport(code, line, options = {}) {
     const result = await this.run(`${line} --format json`, options);
     expect(result.code, result.stderr + result.stdout).toBe(code);
     return JSON.parse(result.stdout);
   }
 
-  /** Expects exit 1, with no write and no stack trace, and returns the message. */
-  async refusal(line, options = {}) {
+  /** Reads the result of a command that succeeds. Where the success is the point, use `expectSuccess`. */
+  json(line, options = {}) {
+    return this.#expectReport(EXIT.success, line, options);
+  }
+
+  async expectSuccess(line, options = {}) {
+    await this.#expectReport(EXIT.success, line, options);
+  }
+
+  /** The command ran, perhaps with writes, and reports what failed. Returns the report. */
+  expectFailure(line) {
+    return this.#expectReport(EXIT.failure, line);
+  }
+
+  /** The command stops with no write and no stack trace. Returns its message. */
+  async expectRefusal(line, options = {}) {
     const { code, stdout, stderr } = await this.run(line, options);
-    expect(code, stdout + stderr).toBe(1);
+    expect(code, stdout + stderr).toBe(EXIT.failure);
     expect(this.writes()).toEqual([]);
     expect(stderr).not.toMatch(/\n\s+at |fault in emmctl/);
     return stderr;
   }
 
-  async plan(flags = "") {
-    return (await this.json(`plan ${flags}`.trim())).changes.map(brief);
+  expectBlocked(line) {
+    return this.#expectReport(EXIT.blocked, line);
   }
 
-  /** Returns the writes that reached the sandbox, having checked that the next plan is empty. */
-  async apply(flags = "") {
-    await this.json(`apply --auto-approve ${flags}`.trim());
+  /** For a plan with `--detailed-exitcode`. */
+  expectChanges(line) {
+    return this.#expectReport(EXIT.changes, line);
+  }
+
+  expectDrift() {
+    return this.#expectReport(EXIT.drift, "drift");
+  }
+
+  expectNoDrift() {
+    return this.#expectReport(EXIT.success, "drift");
+  }
+
+  /** The planned changes, each in a few words. */
+  async plan(flags = "") {
+    return (await this.json(`plan ${flags}`.trim())).changes.map(summaryOf);
+  }
+
+  /** Returns the apply's writes, since `writes()` then speaks of the plan that followed it. */
+  async applyAndExpectEmptyPlan(flags = "") {
+    await this.expectSuccess(`apply --auto-approve ${flags}`.trim());
     const writes = this.writes();
     this.world.showAllWrites();
     expect(await this.plan(flags)).toEqual([]);
-    return writes;
+    return { writes };
   }
 
-  /** Declares, applies, enrols each given device and applies again. */
-  async settle(manifest, devices = {}) {
+  /** Leaves the manifest applied and the devices enrolled, with nothing to plan. */
+  async givenApplied(manifest, devices = {}) {
     this.declare(manifest);
-    await this.apply();
+    await this.applyAndExpectEmptyPlan();
     for (const [name, ids] of Object.entries(devices)) for (const id of [ids].flat()) await this.enroll(name, id);
-    if (Object.keys(devices).length > 0) await this.apply();
-    return this;
+    if (Object.keys(devices).length > 0) await this.applyAndExpectEmptyPlan();
   }
 
   /** The last command's writes, sorted, each with the device and app that it names. */

@@ -1,6 +1,6 @@
 // What holds for both kinds of store. Each has a test file of its own, so that the two run side by side.
 import { describe, expect, test } from "vitest";
-import { brief, codes } from "../support/fleet.js";
+import { codes, summaryOf } from "../support/fleet.js";
 import { today, writesInFull } from "./commands.js";
 import { describeKindsOfRow } from "./kinds-of-row.js";
 import { GAME } from "./manifests.js";
@@ -19,46 +19,46 @@ function withoutWording({ changes, waiting, blockers, warnings }) {
 
 export function describeAnyStore(stages) {
   describeKindsOfRow(stages);
-  describeSettled(stages);
+  describeApplied(stages);
   describeUnfinished(stages);
   describeExport(stages);
   describeSavedPlan(stages);
 }
 
-function describeSettled({ settled }) {
+function describeApplied({ applied }) {
   describe("opened today", () => {
     test.each(["all", "changed", "none"])("plans nothing with --refresh %s", async (refresh) => {
-      const f = await open(settled);
+      const f = await open(applied);
       expect(await planOf(f, `--refresh ${refresh}`)).toMatchObject({ changes: [], blockers: [] });
     });
 
     test("has no drift", async () => {
-      const f = await open(settled);
-      expect((await today(f).expectJson("drift")).changes).toEqual([]);
+      const f = await open(applied);
+      expect((await f.expectNoDrift()).changes).toEqual([]);
     });
 
     test("is applied without a write to Google", async () => {
-      const f = await open(settled);
+      const f = await open(applied);
       await today(f).expectSuccess(withPasswords(f, "apply --auto-approve"));
       expect(f.writes()).toEqual([]);
     });
 
     // A changed hash can leave the plan empty, and show only in the rows that an apply then rewrites.
     test("keeps its policies and devices through an apply", async () => {
-      const { policies, devices } = (await settled()).state;
-      const f = await open(settled);
+      const { policies, devices } = (await applied()).state;
+      const f = await open(applied);
       await today(f).expectSuccess(withPasswords(f, "apply --auto-approve"));
       expect(await stateOf(f)).toMatchObject({ policies, devices });
     });
 
     test.each(LOOKUPS)("answers `%s` as the release did", async (line) => {
-      const f = await open(settled);
-      expect(await today(f).expectJson(line)).toMatchObject((await settled()).lookups[line]);
+      const f = await open(applied);
+      expect(await today(f).expectJson(line)).toMatchObject((await applied()).lookups[line]);
     });
 
     test("exports every row that the release exported", async () => {
-      const f = await open(settled);
-      expect(await stateOf(f)).toMatchObject(rowsOf((await settled()).state));
+      const f = await open(applied);
+      expect(await stateOf(f)).toMatchObject(rowsOf((await applied()).state));
     });
   });
 }
@@ -83,7 +83,7 @@ function describeUnfinished({ unfinished }) {
   });
 }
 
-function describeExport({ store, settled, unfinished }) {
+function describeExport({ store, applied, unfinished }) {
   describe("the release's export, imported into an empty store", () => {
     async function imported(stage) {
       const f = await copyWithEmptyStore((await stage()).snapshot, store);
@@ -92,7 +92,7 @@ function describeExport({ store, settled, unfinished }) {
     }
 
     test("plans nothing", async () => {
-      expect(await planOf(await imported(settled))).toMatchObject({ changes: [], blockers: [] });
+      expect(await planOf(await imported(applied))).toMatchObject({ changes: [], blockers: [] });
     });
 
     test("keeps every row, unfinished work included", async () => {
@@ -104,7 +104,7 @@ function describeExport({ store, settled, unfinished }) {
 function describeSavedPlan({ saved }) {
   describe("the release's saved plan", () => {
     test("holds changes to accounts, devices and a directory user", async () => {
-      expect((await saved()).plan.changes.map(brief).sort()).toEqual([
+      expect((await saved()).plan.changes.map(summaryOf).sort()).toEqual([
         "account create hired manifest",
         "account delete imported manifest",
         "account record third-name manifest",

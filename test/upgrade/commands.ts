@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process";
 import { expect } from "vitest";
+import { EXIT } from "../support/exit-codes.js";
 import { executableOf } from "./build.js";
 
 /** Today's command line, on one fleet. */
@@ -15,9 +16,9 @@ function commandLine(run) {
     return result.stdout;
   }
   return {
-    expectExit,
-    expectSuccess: (line) => expectExit(0, line),
-    expectJson: async (line) => JSON.parse(await expectExit(0, `${line} --format json`)),
+    expectSuccess: (line) => expectExit(EXIT.success, line),
+    expectFailure: (line) => expectExit(EXIT.failure, line),
+    expectJson: async (line) => JSON.parse(await expectExit(EXIT.success, `${line} --format json`)),
   };
 }
 

@@ -6,7 +6,7 @@ import { GAME, GUARDS, VARIABLES } from "./manifests.js";
 const TEXT = expect.any(String);
 const DIGEST = expect.stringMatching(/^[0-9a-f]{32}$/);
 
-const SETTLED_ROWS = [
+const APPLIED_ROWS = [
   ["a user account", "accounts", { name: "closed", type: "user", status: "active", userId: TEXT }],
   ["a device account", "accounts", { name: "kiosk", type: "device", displayName: "Front desk" }],
   ["a google account", "accounts", { name: "chen", type: "google", directoryId: TEXT, createdByUs: true }],
@@ -77,10 +77,10 @@ const POLICY_WITH_EVERYTHING = {
   reports: true,
 };
 
-export function describeKindsOfRow({ settled, unfinished }) {
+export function describeKindsOfRow({ applied, unfinished }) {
   describe("as the release wrote it", () => {
-    test.each(SETTLED_ROWS)("holds %s", async (_, table, row) => {
-      expect((await settled()).state[table]).toContainEqual(expect.objectContaining(row));
+    test.each(APPLIED_ROWS)("holds %s", async (_, table, row) => {
+      expect((await applied()).state[table]).toContainEqual(expect.objectContaining(row));
     });
 
     test.each(UNFINISHED_ROWS)("holds %s after a failed apply", async (_, table, row) => {
@@ -88,12 +88,12 @@ export function describeKindsOfRow({ settled, unfinished }) {
     });
 
     test("holds a policy with every field and every kind of config value", async () => {
-      const policies = (await settled()).state.policies.map(({ body }) => JSON.parse(body));
+      const policies = (await applied()).state.policies.map(({ body }) => JSON.parse(body));
       expect(policies.find((policy) => policy.availability === "all")).toMatchObject(POLICY_WITH_EVERYTHING);
     });
 
     test("holds the guards and a revision", async () => {
-      expect((await settled()).state.settings).toMatchObject({ guards: GUARDS, revision: TEXT });
+      expect((await applied()).state.settings).toMatchObject({ guards: GUARDS, revision: TEXT });
     });
   });
 }

@@ -57,13 +57,13 @@ const LASTING = {
 
 export const FIRST = manifestOf({ ...LASTING, "old-name": {}, leaver: person("leaver"), dropped: {} });
 
-const SETTLED_ACCOUNTS = {
+const APPLIED_ACCOUNTS = {
   ...LASTING,
   "new-name": { renamedFrom: "old-name" },
   imported: { identifier: "asset#1", productSet: "base" },
 };
 
-export const SETTLED = manifestOf(SETTLED_ACCOUNTS);
+export const APPLIED = manifestOf(APPLIED_ACCOUNTS);
 
 /** What the saved plan is made from. */
 export const EDITED = manifestOf({
@@ -78,7 +78,7 @@ export const EDITED = manifestOf({
 
 /** Two replacements and a new account, none of which Google lets finish. */
 export const UNFINISHED = manifestOf({
-  ...SETTLED_ACCOUNTS,
+  ...APPLIED_ACCOUNTS,
   spare: { generation: 2 },
   unmanaged: { ...LASTING.unmanaged, generation: 2, displayName: "Unanswered" },
   hired: { displayName: "Unanswered" },

@@ -10,7 +10,7 @@ describe.each(RELEASES)("the Postgres store of release $version", (release) => {
   describeAnyStore(stages);
 
   test("holds a row in every table", async () => {
-    const url = (await open(stages.settled)).env.EMMCTL_DATABASE_URL;
+    const url = (await open(stages.applied)).env.EMMCTL_DATABASE_URL;
     const tables = await sql(url, "select tablename from pg_tables where schemaname = 'emmctl'");
     expect(tables).not.toEqual([]);
     for (const { tablename } of tables) {
@@ -21,7 +21,7 @@ describe.each(RELEASES)("the Postgres store of release $version", (release) => {
   test.each(["plan", "drift", "show", "history", "state export", "doctor"])(
     "stays byte for byte as it was after `%s`",
     async (line) => {
-      const f = await open(stages.settled);
+      const f = await open(stages.applied);
       const before = await dumpTables(f.env.EMMCTL_DATABASE_URL);
       await today(f).expectSuccess(line);
       expect(await dumpTables(f.env.EMMCTL_DATABASE_URL)).toBe(before);

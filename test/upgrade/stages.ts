@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { googleError } from "../support/fleet.js";
 import { released, writesInFull } from "./commands.js";
-import { EDITED, FIRST, PASSWORDS, SETTLED, UNFINISHED, VARIABLES } from "./manifests.js";
+import { APPLIED, EDITED, FIRST, PASSWORDS, UNFINISHED, VARIABLES } from "./manifests.js";
 import { copyOf, emptyFleet, lazily, snapshotOf } from "./snapshots.js";
 
 export const EXPORT = "export.json";
@@ -13,17 +13,17 @@ export const LOOKUPS = ["show", "history --limit 1000", "history new-name"];
 export const withPasswords = (f, line) => `${line} --passwords ${f.path("passwords.csv")}`;
 
 export function stagesOf(release, store) {
-  const settled = lazily(() => writeSettled(release, store));
-  const saved = lazily(async () => writeSavedPlan(release, await settled()));
-  const unfinished = lazily(async () => writeUnfinished(release, await settled()));
-  return { store, settled, saved, unfinished };
+  const applied = lazily(() => writeApplied(release, store));
+  const saved = lazily(async () => writeSavedPlan(release, await applied()));
+  const unfinished = lazily(async () => writeUnfinished(release, await applied()));
+  return { store, applied, saved, unfinished };
 }
 
 /** A fleet of the test's own, as the release left it at that stage. */
 export const open = async (stage) => copyOf((await stage()).snapshot);
 
 /** Every kind of row that leaves nothing to plan. */
-async function writeSettled(release, store) {
+async function writeApplied(release, store) {
   const f = await emptyFleet(store);
   const old = released(release, f);
   Object.assign(f.env, VARIABLES);
@@ -36,9 +36,9 @@ async function writeSettled(release, store) {
   await old.expectSuccess("forget dropped");
   await importAccounts(f, old);
 
-  f.declare(SETTLED);
-  await old.expectSuccess(withPasswords(f, "plan --out settle.plan"));
-  await old.expectSuccess(withPasswords(f, "apply settle.plan"));
+  f.declare(APPLIED);
+  await old.expectSuccess(withPasswords(f, "plan --out applied.plan"));
+  await old.expectSuccess(withPasswords(f, "apply applied.plan"));
   f.act({ do: "refuseTokens", user: userIdOf(accounts, "refused") });
   await old.expectSuccess("enroll refused --renew");
   await old.expectSuccess("enroll walk-in --create --product-set base");
@@ -50,8 +50,8 @@ async function writeSettled(release, store) {
 }
 
 /** A plan that is saved but not applied, and the writes that the release makes for it. */
-async function writeSavedPlan(release, settled) {
-  const f = await copyOf(settled.snapshot);
+async function writeSavedPlan(release, applied) {
+  const f = await copyOf(applied.snapshot);
   f.declare(EDITED);
   const plan = await released(release, f).expectJson(withPasswords(f, `plan --out ${SAVED_PLAN}`));
   const snapshot = snapshotOf(f);
@@ -62,12 +62,12 @@ async function writeSavedPlan(release, settled) {
 }
 
 /** The rows that only a failed apply leaves. */
-async function writeUnfinished(release, settled) {
-  const f = await copyOf(settled.snapshot);
+async function writeUnfinished(release, applied) {
+  const f = await copyOf(applied.snapshot);
   const old = released(release, f);
   f.declare(UNFINISHED);
   f.intercept(failMidway);
-  await old.expectExit(1, withPasswords(f, "apply --auto-approve"));
+  await old.expectFailure(withPasswords(f, "apply --auto-approve"));
   f.intercept(undefined);
   const plan = await old.expectJson(withPasswords(f, "plan"));
   return { plan, state: await exportState(f, old), snapshot: snapshotOf(f) };
