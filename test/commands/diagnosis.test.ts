@@ -84,10 +84,9 @@ test.each(WORLDS)("probe asks, leaves nothing behind and names nothing, with %s"
 test("probe notices an insert that is no upsert, and deletes the twin too", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: {} });
-  f.intercept(
-    (call) =>
-      void (call.name === "users.insert" && f.world.userIds.set(`${f.id}/${call.body.accountIdentifier}`, undefined)),
-  );
+  f.intercept((call) => {
+    if (call.name === "users.insert") f.world.userIds.set(`${f.id}/${call.body.accountIdentifier}`, undefined);
+  });
   expect(failures(await f.expectFailure("probe --auto-approve"))).toEqual([
     expect.stringContaining("upsert: A repeated insert made a second account"),
   ]);

@@ -89,15 +89,16 @@ test("a suspension by someone else is never lifted", async () => {
 test("a 409 after a lost reply finds the new user, through the errors that follow a creation", async () => {
   const f = await fleet();
   f.declare(managed({ chen: chen() }));
-  const afterwards = [404, 403, 412];
+  const errorsToCome = [412, 403, 404];
   f.intercept((call) => {
-    if (call.name === INSERT && !f.person(EMAIL)) return "lostReply";
-    return call.name === "directory.users.get" && f.person(EMAIL) && afterwards.length > 0
-      ? googleError(afterwards.pop())
-      : undefined;
+    if (!f.person(EMAIL)) return call.name === INSERT ? "lostReply" : undefined;
+    if (call.name !== "directory.users.get" || errorsToCome.length === 0) return undefined;
+    const status = errorsToCome.shift();
+    return googleError(status);
   });
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [INSERT, INSERT, "users.insert"] });
-  expect([afterwards, [...f.world.people.entries()].length]).toEqual([[], 1]);
+  expect(errorsToCome).toEqual([]);
+  expect([...f.world.people.entries()]).toHaveLength(1);
 });
 
 test("a 409 for an unmanaged account fails with its cause", async () => {
@@ -140,14 +141,20 @@ test("creations keep under the Directory's 10 a second, whatever --rate says", a
   f.env.EMMCTL_TIME_SCALE = undefined;
   f.declare(managed(manyAccounts(12, (number) => chen({ email: `u${number}@example.com` }))));
   const times = [];
-  f.intercept((call) => void (call.name === INSERT && times.push(performance.now())));
+  f.intercept((call) => {
+    if (call.name === INSERT) times.push(performance.now());
+  });
   await f.expectSuccess("apply --auto-approve");
-  expect([times.length, times[11] - times[0] > 1000]).toEqual([12, true]);
+  expect(times).toHaveLength(12);
+  expect(times[11] - times[0]).toBeGreaterThan(1000);
 });
 
 /** Applies with Google going silent as soon as it has made the user. */
-async function createWithoutHearing(f) {
-  f.intercept((call) => (f.person(EMAIL) ? "reset" : call.name === INSERT ? "lostReply" : undefined));
+async function applyAndLoseCreationReply(f) {
+  f.intercept((call) => {
+    if (f.person(EMAIL)) return "reset";
+    return call.name === INSERT ? "lostReply" : undefined;
+  });
   await f.expectFailure("apply --auto-approve");
   f.intercept(undefined);
 }
@@ -156,7 +163,7 @@ test("a user whose creation was never recorded is still found after the address 
   const f = await fleet();
   await f.givenApplied(managed({}));
   f.declare(managed({ chen: chen({ suspended: true }) }));
-  await createWithoutHearing(f);
+  await applyAndLoseCreationReply(f);
   f.declare(managed({ chen: chen({ email: "li@example.com" }) }));
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE] });
   expect([...f.world.people.entries()].map(([, person]) => person)).toMatchObject([
@@ -168,7 +175,7 @@ test("a replacement by a google account that stopped halfway is finished, and it
   const f = await fleet();
   await f.givenApplied(managed({ chen: {} }, "delete"));
   f.declare(managed({ chen: chen() }, "delete"));
-  await createWithoutHearing(f);
+  await applyAndLoseCreationReply(f);
   expect([(await f.applyAndExpectEmptyPlan()).writes, f.person(EMAIL).suspended, (await f.accounts()).length]).toEqual([
     ["users.delete"],
     false,

@@ -39,7 +39,10 @@ test("an AbortSignal stops an apply, which returns what it did, and rejects a pl
   f.declare({ accounts: manyAccounts(60) });
   const enterprise = await open(f, 30);
   const stop = new AbortController();
-  const report = await enterprise.apply({ signal: stop.signal, onEvent: (event) => event.done === 3 && stop.abort() });
+  const onEvent = (event) => {
+    if (event.done === 3) stop.abort();
+  };
+  const report = await enterprise.apply({ signal: stop.signal, onEvent });
   const done = report.changes.filter((change) => change.status === "done").length;
   expect([report.stopped.code, done, done < 60]).toEqual(["interrupted", f.users().length, true]);
   await expect(enterprise.plan({ signal: stop.signal })).rejects.toMatchObject({ code: "interrupted" });

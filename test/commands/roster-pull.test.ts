@@ -96,7 +96,9 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     let pages = 0;
     const spy = vi.spyOn(Client.prototype, "_send").mockImplementation(async function (request) {
       const response = await send.call(this, request);
-      if (response?.searchEntries && ++pages === 2) response.searchEntries.length = 0;
+      if (!response?.searchEntries) return response;
+      pages += 1;
+      if (pages === 2) response.searchEntries = [];
       return response;
     });
     onTestFinished(() => spy.mockRestore());

@@ -71,9 +71,9 @@ test.each([
     (f) => Object.assign(f.env, { EMMCTL_API_URL: undefined, EMMCTL_ACCESS_TOKEN: undefined }),
     "must be applied the same way",
   ],
-])("it is refused when %s", async (_, meddle, message) => {
+])("it is refused when %s", async (_, change, message) => {
   const { f, expectRefusal } = await saved();
-  await meddle(f);
+  await change(f);
   expect(await expectRefusal()).toContain(message);
 });
 

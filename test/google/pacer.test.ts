@@ -10,16 +10,17 @@ async function startsDuring(pacer, ms, latencyMs) {
   const stop = new AbortController();
   const starts = [];
   const begunAt = performance.now();
-  for (let worker = 0; worker < 2000; worker++) {
-    (async () => {
-      for (await pacer.acquire(stop.signal); !stop.signal.aborted; await pacer.acquire(stop.signal)) {
-        starts.push(performance.now() - begunAt);
-        await new Promise((done) => setTimeout(done, latencyMs));
-        pacer.release(latencyMs);
-      }
-      pacer.release();
-    })();
+  async function callUntilStopped() {
+    await pacer.acquire(stop.signal);
+    while (!stop.signal.aborted) {
+      starts.push(performance.now() - begunAt);
+      await new Promise((done) => setTimeout(done, latencyMs));
+      pacer.release(latencyMs);
+      await pacer.acquire(stop.signal);
+    }
+    pacer.release();
   }
+  for (let worker = 0; worker < 2000; worker++) callUntilStopped();
   await vi.advanceTimersByTimeAsync(ms);
   stop.abort();
   return starts;

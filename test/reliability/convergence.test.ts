@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { SWITCHES } from "../../src/sandbox/switches.js";
 import { fleet } from "../support/fleet.js";
 
+// An Android ID here is its account's name and one digit, such as b2.
 const NAMES = ["a", "b", "c"];
 const APPS = ["x.one", "x.two", "x.three"];
 const MODES = { available: undefined, once: "autoInstallOnce", forced: "forceAutoInstall" };
@@ -24,7 +25,7 @@ const account = fc.record({
   productSet: setName,
   declared: optional(fc.subarray([1, 2], { maxLength: 1 })),
 });
-const meddling = fc.record({
+const outsideChange = fc.record({
   name: fc.constantFrom(...NAMES),
   number: fc.constantFrom(1, 2),
   package: fc.constantFrom(...APPS),
@@ -36,7 +37,7 @@ const meddling = fc.record({
 const round = fc.record({
   productSets: fc.record({ s: productSet, t: productSet }),
   accounts: fc.record(Object.fromEntries(NAMES.map((name) => [name, fc.option(account, { freq: 7 })]))),
-  meddlings: fc.array(meddling, { minLength: 2, maxLength: 6 }),
+  outsideChanges: fc.array(outsideChange, { minLength: 2, maxLength: 6 }),
 });
 const switches = fc.record(
   Object.fromEntries(Object.entries(SWITCHES).map(([name, settings]) => [name, fc.constantFrom(...settings)])),
@@ -70,8 +71,32 @@ function expectedMeaning({ availability, apps }) {
   return [availability === "all" ? "all" : "whitelist", ...lines.sort()];
 }
 
-function expectNeeded(f, before, call) {
-  const [, userId, androidId] = call.params;
+function makePossibleChanges(f, outsideChanges, stored) {
+  for (const { name, number, ...action } of outsideChanges) {
+    const user = stored.find((row) => row.name === name)?.userId;
+    if (!f.world.users.get(`${f.id}/${user}`)) continue;
+    const androidId = `${name}${number}`;
+    const isEnrolled = f.world.devices.get(`${f.id}/${user}`)?.some((device) => device.androidId === androidId);
+    const needsDevice = ["addApp", "removeApp", "removeDevice"].includes(action.do);
+    if (isEnrolled || !needsDevice) f.act({ ...action, user, androidId, displayName: "Tampered" });
+  }
+}
+
+/** The accounts that the new manifest neither removes nor replaces. */
+function keptUserIds(previous, manifest) {
+  const isKept = ({ name }) =>
+    manifest.accounts[name] &&
+    ["type", "generation"].every((key) => manifest.accounts[name][key] === previous.manifest.accounts[name][key]);
+  return previous.stored.filter(isKept).map((row) => row.userId);
+}
+
+function expectNoRepeat(writes) {
+  const accepted = writes.filter((call) => call.status < 300).map((call) => `${call.url} ${JSON.stringify(call.body)}`);
+  expect([...new Set(accepted)]).toEqual(accepted);
+}
+
+function expectNeeded(f, manifest, before, call) {
+  const [, userId, androidId, productId] = call.params;
   const key = f.world.policyKey(f.id, userId, androidId);
   const wasNeeded = {
     "users.insert": () => !before.users.some((user) => user.accountIdentifier === call.body.accountIdentifier),
@@ -79,74 +104,68 @@ function expectNeeded(f, before, call) {
     "users.update": () =>
       before.users.find((user) => user.id === userId).displayName !== call.body.displayName ||
       f.world.is("getCarriesDisplayName", "no"),
-    "users.delete": () => !before.kept.includes(userId),
+    "users.delete": () => !before.keptUserIds.includes(userId),
     "devices.update": () => String(meaningOf(before.policies.get(key))) !== String(meaningOf(call.body.policy)),
+    "installs.delete": () => {
+      const [name] = androidId;
+      const { apps } = manifest.productSets[manifest.accounts[name].productSet];
+      return apps[productId.slice("app:".length)].install === "removed";
+    },
   }[call.name];
   expect(wasNeeded(), `${call.name} ${call.params}`).toBeTruthy();
 }
 
+function expectAccountsAsDeclared(f, manifest, stored) {
+  const idsInPlay = f.users().map((user) => user.id);
+  expect(stored.map((row) => row.name)).toEqual(Object.keys(manifest.accounts));
+  expect(stored.map((row) => row.userId).sort()).toEqual(idsInPlay.sort());
+}
+
+function expectDevicesAsDeclared(f, manifest, { name, userId }) {
+  const { devices, productSet: set } = manifest.accounts[name];
+  for (const { androidId } of f.world.devices.get(`${f.id}/${userId}`) ?? []) {
+    const [, number] = androidId;
+    const isLockedOut = devices && !devices[number];
+    const actual = meaningOf(f.policy(androidId, userId));
+    if (isLockedOut) expect(actual).toEqual(["whitelist"]);
+    else if (set) expect(actual).toEqual(expectedMeaning(manifest.productSets[set]));
+  }
+}
+
+async function expectRoundConverges(f, previous, manifest) {
+  const before = {
+    users: f.users(),
+    policies: new Map(f.world.policies.entries()),
+    keptUserIds: keptUserIds(previous, manifest),
+  };
+  f.declare(manifest);
+  f.world.showAllWrites();
+  await f.expectSuccess("apply --auto-approve --allow-removals 99");
+  const writes = f.calls.filter((call) => call.verb !== "GET");
+  expectNoRepeat(writes);
+  for (const call of writes) expectNeeded(f, manifest, before, call);
+
+  f.world.showAllWrites();
+  expect(await f.plan()).toEqual([]);
+  await f.expectNoDrift();
+  const stored = await f.accounts();
+  expectAccountsAsDeclared(f, manifest, stored);
+  for (const row of stored) expectDevicesAsDeclared(f, manifest, row);
+  return { manifest, stored, writes };
+}
+
 test("from any manifests, enrolments and tampering, under any switches, apply converges and every write is needed", async () => {
-  const seen = new Set();
+  const kindsOfWrite = new Set();
   const property = fc.asyncProperty(
     switches,
     fc.array(round, { minLength: 3, maxLength: 5 }),
     async (settings, rounds) => {
       const f = await fleet({ switches: settings });
-      let previous = { accounts: {} };
-      let stored = [];
+      let last = { manifest: { accounts: {} }, stored: [] };
       for (const each of rounds) {
-        for (const { name, number, ...action } of each.meddlings) {
-          const user = stored.find((row) => row.name === name)?.userId;
-          const androidId = `${name}${number}`;
-          const isEnrolled = f.world.devices.get(`${f.id}/${user}`)?.some((device) => device.androidId === androidId);
-          const isPossible = f.world.users.get(`${f.id}/${user}`) && (isEnrolled || !/App|Device/.test(action.do));
-          if (isPossible) f.act({ ...action, user, androidId, displayName: "Tampered" });
-        }
-        const manifest = toManifest(each);
-        const isKept = ({ name }) =>
-          manifest.accounts[name] &&
-          ["type", "generation"].every((key) => manifest.accounts[name][key] === previous.accounts[name][key]);
-        const before = {
-          users: f.users(),
-          policies: new Map(f.world.policies.entries()),
-          kept: stored.filter(isKept).map((row) => row.userId),
-        };
-        f.declare(manifest);
-        f.world.showAllWrites();
-        await f.expectSuccess("apply --auto-approve --allow-removals 99");
-        const accepted = f.calls
-          .filter((call) => call.verb !== "GET" && call.status < 300)
-          .map((call) => `${call.url} ${JSON.stringify(call.body)}`);
-        expect([...new Set(accepted)]).toEqual(accepted);
-        for (const call of f.calls.filter(({ verb }) => verb !== "GET")) {
-          seen.add(call.name);
-          if (call.name === "installs.delete") {
-            const { productSet: name } = manifest.accounts[call.params[2][0]];
-            expect(manifest.productSets[name].apps[call.params[3].slice(4)].install).toBe("removed");
-          } else {
-            expectNeeded(f, before, call);
-          }
-        }
-        f.world.showAllWrites();
-        expect(await f.plan()).toEqual([]);
-        await f.expectNoDrift();
-
-        [previous, stored] = [manifest, await f.accounts()];
-        expect(stored.map((row) => row.name)).toEqual(Object.keys(manifest.accounts));
-        expect(stored.map((row) => row.userId).sort()).toEqual(
-          f
-            .users()
-            .map((user) => user.id)
-            .sort(),
-        );
-        for (const { name, userId } of stored) {
-          const { devices, productSet: set } = manifest.accounts[name];
-          for (const { androidId } of f.world.devices.get(`${f.id}/${userId}`) ?? []) {
-            const actual = meaningOf(f.policy(androidId, userId));
-            if (devices && !devices[androidId[1]]) expect(actual).toEqual(["whitelist"]);
-            else if (set) expect(actual).toEqual(expectedMeaning(manifest.productSets[set]));
-          }
-        }
+        makePossibleChanges(f, each.outsideChanges, last.stored);
+        last = await expectRoundConverges(f, last, toManifest(each));
+        for (const call of last.writes) kindsOfWrite.add(call.name);
       }
     },
   );
@@ -154,7 +173,7 @@ test("from any manifests, enrolments and tampering, under any switches, apply co
     seed: Number(process.env.EMMCTL_SEED ?? 1),
     numRuns: Number(process.env.EMMCTL_RUNS ?? 25),
   });
-  expect([...seen].sort()).toEqual([
+  expect([...kindsOfWrite].sort()).toEqual([
     "devices.update",
     "installs.delete",
     "users.delete",

@@ -10,10 +10,10 @@ async function open() {
 }
 
 /** Every instant of one seed's apply, each followed by the same manifest and by the old one. */
-async function* schedulesOf(simulation, seed, thens = ["same", "reverted"]) {
+async function* schedulesOf(simulation, seed, followUps = ["same", "reverted"]) {
   await simulation.prepare(seed);
   for (let instant = 0; ; instant++) {
-    for (const then of thens) {
+    for (const then of followUps) {
       const faults = await simulation.run(instant, then);
       if (!faults) return;
       yield { faults, name: `seed ${seed}, instant ${instant}, then ${then}` };

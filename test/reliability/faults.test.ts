@@ -82,7 +82,9 @@ test("a delete of something already gone is a success, but not while the enterpr
   await f.tamper("u4", { do: "deleteAccount" });
   await f.applyAndExpectEmptyPlan();
   f.declare({ accounts: manyAccounts(2) });
-  f.intercept((call) => void (call.name === "users.delete" && f.act({ do: "setEnterprise", state: "deleted" })));
+  f.intercept((call) => {
+    if (call.name === "users.delete") f.act({ do: "setEnterprise", state: "deleted" });
+  });
   expect((await f.expectFailure("apply --auto-approve")).stopped.code).toBe("enterprise-gone");
   expect(await f.accounts()).toHaveLength(3);
 });
@@ -147,9 +149,10 @@ test("Retry-After is honoured, and one that is too long ends the run", async () 
   const f = await fleet();
   await f.givenApplied({ accounts: { ana: {} } });
   const times = [];
-  f.intercept(() =>
-    times.push(performance.now()) === 1 ? googleError(503, "backendError", "", { "retry-after": "1" }) : undefined,
-  );
+  f.intercept(() => {
+    times.push(performance.now());
+    return times.length === 1 ? googleError(503, "backendError", "", { "retry-after": "1" }) : undefined;
+  });
   await f.plan();
   expect(times[1] - times[0]).toBeGreaterThan(990);
   f.intercept(() => googleError(429, "rateLimitExceeded", "", { "retry-after": "3600" }));

@@ -2,12 +2,16 @@ import { expect, test } from "vitest";
 import { fleet, manyAccounts } from "../support/fleet.js";
 import { until } from "../support/programs.js";
 
-/** Launches an apply of 40 accounts, and calls `meddle` as its tenth insert reaches the sandbox. */
-async function interruptedApply(f, meddle, env = {}) {
+/** Launches an apply of 40 accounts. Its tenth insert calls `interrupt`, and meets the fault which that returns. */
+async function interruptedApply(f, interrupt, env = {}) {
   f.declare({ accounts: manyAccounts(40) });
   const running = f.launch("apply --auto-approve", env, 20);
   let inserts = 0;
-  f.intercept((call) => (call.name === "users.insert" && ++inserts === 10 ? meddle(running) : undefined));
+  f.intercept((call) => {
+    if (call.name !== "users.insert") return undefined;
+    inserts += 1;
+    return inserts === 10 ? interrupt(running) : undefined;
+  });
   const result = await running.ended;
   f.intercept(undefined);
   return result;
@@ -18,7 +22,10 @@ test.each([
   ["the embedded store", "embedded"],
 ])("after kill -9 on %s there is no lock to clear, and a revert loses nothing", async (_, database) => {
   const f = await fleet({ database });
-  const { signal } = await interruptedApply(f, ({ child }) => child.kill("SIGKILL") && "lostReply");
+  const { signal } = await interruptedApply(f, ({ child }) => {
+    child.kill("SIGKILL");
+    return "lostReply";
+  });
   expect([signal, f.users().length >= 10]).toEqual(["SIGKILL", true]);
   f.declare({ accounts: manyAccounts(3) });
   await f.applyAndExpectEmptyPlan("--allow-removals 99 --lock-timeout 5");
@@ -31,7 +38,9 @@ test.each(["SIGINT", "SIGTERM"])(
   async (signal) => {
     const f = await fleet();
     f.sandbox.conditions.latencyMs = 200;
-    const { code, stdout } = await interruptedApply(f, ({ child }) => void child.kill(signal));
+    const { code, stdout } = await interruptedApply(f, ({ child }) => {
+      child.kill(signal);
+    });
     const done = f.users().length;
     expect([code, done >= 10 && done < 40]).toEqual([1, true]);
     expect(stdout).toMatch(
@@ -45,12 +54,12 @@ test.each(["SIGINT", "SIGTERM"])(
 
 test("a second signal exits without waiting for a call that hangs", async () => {
   const f = await fleet();
-  const meddle = ({ child, output }) => {
+  const interrupt = ({ child, output }) => {
     child.kill("SIGINT");
     until(() => output.stderr.includes("Interrupt again")).then(() => child.kill("SIGINT"));
     return "hang";
   };
-  const { code, stdout } = await interruptedApply(f, meddle, { EMMCTL_CALL_TIMEOUT: "3600" });
+  const { code, stdout } = await interruptedApply(f, interrupt, { EMMCTL_CALL_TIMEOUT: "3600" });
   expect([code, stdout.includes("Apply incomplete")]).toEqual([1, false]);
   await f.applyAndExpectEmptyPlan("--lock-timeout 5");
   expect(f.users()).toHaveLength(40);

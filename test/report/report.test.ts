@@ -79,14 +79,19 @@ test.each(["text", "json", "markdown"])("no control character reaches %s", (form
 
 /** The lines that Markdown would not take as code. */
 function outsideCode(markdown) {
-  let fence;
-  return markdown.split("\n").filter((line) => {
-    const run = /^ {0,3}(`{3,})/.exec(line)?.[1];
-    const wasOpen = fence !== undefined;
-    if (run && !wasOpen) fence = run;
-    else if (run && run.length >= fence.length) fence = undefined;
-    return !wasOpen && !run;
-  });
+  const lines = [];
+  let openFence;
+  for (const line of markdown.split("\n")) {
+    const fence = /^ {0,3}(`{3,})/.exec(line)?.[1];
+    if (openFence) {
+      if (fence && fence.length >= openFence.length) openFence = undefined;
+    } else if (fence) {
+      openFence = fence;
+    } else {
+      lines.push(line);
+    }
+  }
+  return lines;
 }
 
 test("in Markdown, counts come first, then removals, then folded changes, and no name or value leaves its code block", () => {

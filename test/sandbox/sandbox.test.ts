@@ -58,9 +58,10 @@ test.each([
   [
     "listCarriesPolicy",
     "no",
-    async ({ call, user }) =>
-      (await call("PUT", `${user}/devices/a1`, policy())) &&
-      "policy" in (await call("GET", `${user}/devices`)).device[0],
+    async ({ call, user }) => {
+      await call("PUT", `${user}/devices/a1`, policy());
+      return "policy" in (await call("GET", `${user}/devices`)).device[0];
+    },
     [true, false],
   ],
   [
@@ -93,14 +94,19 @@ test.each([
   [
     "reads",
     "lagging",
-    async ({ call, user }) => (await call("DELETE", user)) && (await call("GET", user)).status,
+    async ({ call, user }) => {
+      await call("DELETE", user);
+      return (await call("GET", user)).status;
+    },
     [404, 200],
   ],
   [
     "devicesAfterRevoke",
     "listed",
-    async ({ call, user }) =>
-      (await call("DELETE", `${user}/deviceAccess`)) && "device" in (await call("GET", `${user}/devices`)),
+    async ({ call, user }) => {
+      await call("DELETE", `${user}/deviceAccess`);
+      return "device" in (await call("GET", `${user}/devices`));
+    },
     [false, true],
   ],
   [

@@ -25,24 +25,39 @@ export const methods = documents.flatMap((document) => methodsOf(document, docum
 function faultsIn(value, declared, schemas, path) {
   const schema = declared.$ref ? schemas[declared.$ref] : declared;
   if (value === undefined || schema.type === "any") return [];
-  if (schema.type === "array") {
-    return Array.isArray(value)
-      ? value.flatMap((item) => faultsIn(item, schema.items, schemas, `${path}[]`))
-      : [`${path} is no array`];
-  }
-  if (schema.type === "object") {
-    if (typeof value !== "object" || value === null) return [`${path} is no object`];
-    return Object.entries(value).flatMap(([key, inner]) => {
-      // Tests of fields that Google has yet to invent name them so.
-      if (key.startsWith("future")) return [];
-      return schema.properties[key]
-        ? faultsIn(inner, schema.properties[key], schemas, `${path}.${key}`)
-        : [`${path}.${key} is unknown`];
-    });
-  }
-  const isRight = schema.type === "integer" ? value === (value | 0) : typeof value === schema.type;
-  const isAllowed = (schema.enum?.includes(value) ?? true) && (schema.format !== "int64" || /^-?\d+$/.test(value));
-  return isRight && isAllowed ? [] : [`${path} cannot be ${JSON.stringify(value)}`];
+  if (schema.type === "array") return faultsInArray(value, schema, schemas, path);
+  if (schema.type === "object") return faultsInObject(value, schema, schemas, path);
+  return isValidScalar(value, schema) ? [] : [`${path} cannot be ${JSON.stringify(value)}`];
+}
+
+function faultsInArray(value, schema, schemas, path) {
+  if (!Array.isArray(value)) return [`${path} is no array`];
+  return value.flatMap((item) => faultsIn(item, schema.items, schemas, `${path}[]`));
+}
+
+function faultsInObject(value, schema, schemas, path) {
+  if (typeof value !== "object" || value === null) return [`${path} is no object`];
+  return Object.entries(value).flatMap(([key, inner]) => {
+    // Tests of fields that Google has yet to invent name them so.
+    if (key.startsWith("future")) return [];
+    if (!schema.properties[key]) return [`${path}.${key} is unknown`];
+    return faultsIn(inner, schema.properties[key], schemas, `${path}.${key}`);
+  });
+}
+
+const isInt32 = (value) => value === (value | 0);
+
+function isValidScalar(value, schema) {
+  if (schema.enum && !schema.enum.includes(value)) return false;
+  if (schema.format === "int64" && !/^-?\d+$/.test(value)) return false;
+  return schema.type === "integer" ? isInt32(value) : typeof value === schema.type;
+}
+
+/** `part` is "request" or "reply". */
+function faultsInBody(body, schema, method, part) {
+  if (!schema && body === undefined) return [];
+  if (!schema || body === undefined) return [`${method.id}: the ${part} is unexpected or missing`];
+  return faultsIn(body, schema, method.document.schemas, `${method.id} ${part}`);
 }
 
 /** Where one exchange departs from Google's discovery documents. */
@@ -50,11 +65,6 @@ export function departures(call, reply) {
   if (!hasDiscovery) return [];
   const method = methods.find((each) => each.httpMethod === call.verb && each.pattern.test(call.url.pathname));
   if (!method) return [`${call.verb} ${call.url.pathname} is no method`];
-  const check = (value, schema, name) => {
-    if (!schema || value === undefined)
-      return Boolean(schema) === (value !== undefined) ? [] : [`${method.id}: the ${name} is unexpected or missing`];
-    return faultsIn(value, schema, method.document.schemas, `${method.id} ${name}`);
-  };
   const required = Object.entries(method.parameters ?? {}).filter(
     ([, each]) => each.required && each.location === "query",
   );
@@ -64,7 +74,7 @@ export function departures(call, reply) {
       .filter((key) => !method.parameters[key])
       .map((key) => `${method.id} has no parameter ${key}`),
     ...required.filter(([key]) => !call.url.searchParams.has(key)).map(([key]) => `${method.id} needs ${key}`),
-    ...check(call.body, method.request, "request"),
-    ...(reply.status < 300 ? check(reply.body, method.response, "reply") : []),
+    ...faultsInBody(call.body, method.request, method, "request"),
+    ...(reply.status < 300 ? faultsInBody(reply.body, method.response, method, "reply") : []),
   ];
 }

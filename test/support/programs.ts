@@ -12,9 +12,22 @@ export function findProgram(name) {
 }
 
 export async function until(condition, what = "the condition") {
-  for (const deadline = Date.now() + 60_000; !(await condition()); await sleep(10)) {
+  const deadline = Date.now() + 60_000;
+  while (!(await condition())) {
     if (Date.now() > deadline) throw new Error(`timed out waiting for ${what}`);
+    await sleep(10);
   }
+}
+
+function acceptsConnections(port) {
+  return new Promise((done) => {
+    const socket = connect(port, "127.0.0.1");
+    socket.on("error", () => done(false));
+    socket.on("connect", () => {
+      socket.destroy();
+      done(true);
+    });
+  });
 }
 
 /** Starts a server, and returns the function that stops it. */
@@ -27,9 +40,7 @@ export async function startServer(name, args, port) {
   });
   await until(() => {
     if (child.exitCode !== null) throw new Error(`${name} did not start: ${log}`);
-    return new Promise((done) => {
-      const socket = connect(port, "127.0.0.1", () => done(socket.destroy())).on("error", () => done(false));
-    });
+    return acceptsConnections(port);
   }, name);
   return async () => {
     child.kill("SIGKILL");

@@ -13,10 +13,10 @@ import { seededRandom } from "../../src/util/random.js";
 import { scratch } from "./cli.js";
 import { newDatabase } from "./database.js";
 import { SALT, SETS } from "./fleet.js";
+import { RECORD_MAPS } from "./record-maps.js";
 
 const ENTERPRISE = "LCsim";
-const RECORD_MAPS = ["users", "userIds", "devices", "policies", "people", "addresses", "facts"];
-const ALLOW = { allowRemovals: 99 };
+const ALLOW_REMOVALS = { allowRemovals: 99 };
 const person = (name, more = {}) => ({
   type: "google",
   email: `${name}@example.com`,
@@ -34,19 +34,19 @@ const EDITS = {
     after: { update: { productSet: "lean", displayName: "New" } },
     devices: ["a1"],
   },
-  replace: { before: { replace: {} }, after: { replace: { generation: 2 } }, mayEnd: true },
+  replace: { before: { replace: {} }, after: { replace: { generation: 2 } }, mayBeDeleted: true },
   rename: { before: { rename: {} }, after: { renamed: { renamedFrom: "rename" } } },
   lockOut: {
     before: { lockOut: withDevice("a2") },
     after: { lockOut: { productSet: "base", devices: {} } },
     devices: ["a2"],
   },
-  remove: { before: { remove: {} }, after: {}, mayEnd: true },
-  recreate: { before: { recreate: {} }, after: { recreate: {} }, isDeletedByHand: true, mayEnd: true },
+  remove: { before: { remove: {} }, after: {}, mayBeDeleted: true },
+  recreate: { before: { recreate: {} }, after: { recreate: {} }, isDeletedByHand: true, mayBeDeleted: true },
   hire: { before: {}, after: { hire: person("hire") } },
   edit: { before: { edit: person("edit") }, after: { edit: person("edited", { suspended: true }) } },
-  convert: { before: { convert: {} }, after: { convert: person("convert") }, mayEnd: true },
-  unlink: { before: { unlink: person("unlink") }, after: { unlink: {} }, mayEnd: true },
+  convert: { before: { convert: {} }, after: { convert: person("convert") }, mayBeDeleted: true },
+  unlink: { before: { unlink: person("unlink") }, after: { unlink: {} }, mayBeDeleted: true },
   leave: { before: { leave: person("leave") }, after: {} },
   disable: {
     before: { disable: person("disable", withDevice("a3")) },
@@ -55,8 +55,15 @@ const EDITS = {
   },
 };
 
+const SWITCH_CHOICES = [
+  ["listCarriesPolicy", "no"],
+  ["getCarriesDisplayName", "no"],
+  ["policyReadBack", "defaultsAdded"],
+  ["listMiss", "notFound"],
+];
+
 /** Neighbouring seeds are spread first, since they would otherwise begin alike. */
-const generator = (seed) => seededRandom(Math.imul(seed + 1, 2_654_435_761));
+const randomFor = (seed) => seededRandom(Math.imul(seed + 1, 2_654_435_761));
 
 /** Stops an apply at a chosen instant, as the death of its process would, and then examines what another makes of it. */
 export class Simulation {
@@ -91,7 +98,7 @@ export class Simulation {
 
   /** Seed 0 has every kind of change; any other a random choice of them, under random switches. */
   async prepare(seed) {
-    const random = generator(seed);
+    const random = randomFor(seed);
     const edits = Object.entries(EDITS).filter(() => seed === 0 || random() < 0.45);
     const onRemove = random() < 0.5 ? "suspend" : "delete";
     const manifest = (side, extra = {}) =>
@@ -101,12 +108,7 @@ export class Simulation {
     this.renamedBack = manifest("before", renames ? { rename: { renamedFrom: ["rename", "renamed"] } } : {});
 
     await this.#restore({ recordMaps: RECORD_MAPS.map(() => []) });
-    for (const [name, setting] of [
-      ["listCarriesPolicy", "no"],
-      ["getCarriesDisplayName", "no"],
-      ["policyReadBack", "defaultsAdded"],
-      ["listMiss", "notFound"],
-    ]) {
+    for (const [name, setting] of SWITCH_CHOICES) {
       if (random() < 0.3) act(this.world, { do: "setSwitch", name, setting });
     }
     await this.#apply(this.before);
@@ -116,21 +118,27 @@ export class Simulation {
         act(this.world, { do: "enroll", enterprise: ENTERPRISE, user: await idOf(name), androidId });
     }
     await this.#apply(this.before);
-    this.mustLast = [];
+    this.idsThatMustSurvive = [];
     for (const [name, edit] of [["bystander", { before: { bystander: {} } }], ...edits]) {
       if (edit.isDeletedByHand)
         act(this.world, { do: "deleteAccount", enterprise: ENTERPRISE, user: await idOf(name) });
-      if (edit.before[name] && !edit.mayEnd && !(name === "leave" && onRemove === "delete"))
-        this.mustLast.push(await idOf(name));
+      if (edit.before[name] && !edit.mayBeDeleted && !(name === "leave" && onRemove === "delete"))
+        this.idsThatMustSurvive.push(await idOf(name));
     }
     this.start = {
       dump: await this.store.dump(),
       recordMaps: RECORD_MAPS.map((name) => [...this.world[name].entries()]),
     };
-    this.endStates = { reverted: await this.#calmEnd(this.before), same: await this.#calmEnd(this.after) };
+    this.endStates = {
+      reverted: await this.#endStateWithoutCrash(this.before),
+      same: await this.#endStateWithoutCrash(this.after),
+    };
   }
 
-  /** Returns the faults found, or undefined if the apply had ended before that instant. */
+  /**
+   * Crashes at `instant`, then applies the "same" manifest or the "reverted" one.
+   * Returns the faults found, or undefined if the apply had ended before that instant.
+   */
   async run(instant, then) {
     await this.#restore(this.start);
     if (!(await this.#crashAt(instant))) return undefined;
@@ -141,14 +149,14 @@ export class Simulation {
       manifest = this.renamedBack;
       report = await this.#apply(manifest);
     }
-    const next = await plan(this.session, manifest, ALLOW);
-    const state = await this.#describe();
+    const next = await plan(this.session, manifest, ALLOW_REMOVALS);
+    const state = await this.#describeState();
     return [
       ...[...report.blockers, ...report.changes.filter((change) => change.status !== "done")].map(
         (each) => `not applied: ${JSON.stringify(each)}`,
       ),
       ...next.changes.map((change) => `still planned: ${JSON.stringify(change)}`),
-      ...(await this.#lost()),
+      ...(await this.#untrackedOrWronglyDeleted()),
       ...(state === this.endStates[then] ? [] : [`another end state:\n${state}\nin place of\n${this.endStates[then]}`]),
     ];
   }
@@ -171,13 +179,13 @@ export class Simulation {
   }
 
   #apply(manifest, signal = undefined) {
-    return apply(this.session, manifest, undefined, { ...ALLOW, signal });
+    return apply(this.session, manifest, undefined, { ...ALLOW_REMOVALS, signal });
   }
 
-  async #calmEnd(manifest) {
+  async #endStateWithoutCrash(manifest) {
     await this.#restore(this.start);
     await this.#apply(manifest);
-    return this.#describe();
+    return this.#describeState();
   }
 
   async #restore({ dump, recordMaps }) {
@@ -192,54 +200,59 @@ export class Simulation {
 
   /** Each call and each commit has two instants: just before it, and just after its effect. */
   async #crashAt(instant) {
-    const death = new AbortController();
-    let passed = 0;
-    const dies = () => {
-      if (passed++ === instant) death.abort();
-      return death.signal.aborted;
+    const crash = new AbortController();
+    let instantsPassed = 0;
+    const passInstant = () => {
+      if (instantsPassed === instant) crash.abort();
+      instantsPassed += 1;
     };
     this.sandbox.conditions.intercept = () => {
-      // A call that was in flight at the death may or may not take effect.
-      if (death.signal.aborted) return this.random() < 0.5 ? "reset" : "lostReply";
-      return dies() ? "reset" : dies() ? "lostReply" : undefined;
+      // A call that was in flight at the crash may or may not take effect.
+      if (crash.signal.aborted) return this.random() < 0.5 ? "reset" : "lostReply";
+      passInstant();
+      if (crash.signal.aborted) return "reset";
+      passInstant();
+      return crash.signal.aborted ? "lostReply" : undefined;
     };
     this.store.commit = async (writes) => {
-      if (dies()) throw new Error("dead");
-      const isResult = (row) => !this.dropsIntents || row.userId !== null;
+      passInstant();
+      if (crash.signal.aborted) throw new Error("crashed before the commit");
+      const isKept = (row) => !this.dropsIntents || row.userId !== null;
       await this.commit({
         ...writes,
-        accounts: writes.accounts?.filter(isResult),
-        accountsIfAbsent: writes.accountsIfAbsent?.filter(isResult),
+        accounts: writes.accounts?.filter(isKept),
+        accountsIfAbsent: writes.accountsIfAbsent?.filter(isKept),
       });
-      if (dies()) throw new Error("dead");
+      passInstant();
+      if (crash.signal.aborted) throw new Error("crashed after the commit");
     };
-    await this.#apply(this.after, death.signal).catch((error) => {
-      if (!death.signal.aborted) throw error;
+    await this.#apply(this.after, crash.signal).catch((error) => {
+      if (!crash.signal.aborted) throw error;
     });
     this.sandbox.conditions.intercept = undefined;
     this.store.commit = this.commit;
-    return death.signal.aborted;
+    return crash.signal.aborted;
   }
 
-  #everyone() {
+  #liveAccounts() {
     return [...this.world.users.entries(), ...this.world.people.entries()]
       .map(([, each]) => each)
       .filter((each) => !each.deleted);
   }
 
-  async #lost() {
+  async #untrackedOrWronglyDeleted() {
     const tracked = (await this.store.load()).accounts.flatMap((row) => [row.userId, row.directoryId]);
-    const alive = this.#everyone().map((each) => each.id);
+    const alive = this.#liveAccounts().map((each) => each.id);
     return [
       ...alive.filter((id) => !tracked.includes(id)).map((id) => `untracked: ${id}`),
-      ...this.mustLast.filter((id) => !alive.includes(id)).map((id) => `wrongly deleted: ${id}`),
+      ...this.idsThatMustSurvive.filter((id) => !alive.includes(id)).map((id) => `wrongly deleted: ${id}`),
     ];
   }
 
   /** Google's state without its ids. A suspended leaver is left out: a hire that was reverted may stay as one. */
-  async #describe() {
+  async #describeState() {
     const { accounts } = await this.store.load();
-    const lines = this.#everyone().flatMap(({ id, accountIdentifier, displayName, primaryEmail, suspended }) => {
+    const lines = this.#liveAccounts().flatMap(({ id, accountIdentifier, displayName, primaryEmail, suspended }) => {
       const row = accounts.find(({ userId, directoryId }) => [userId, directoryId].includes(id));
       if (row?.status === "suspended" && suspended) return [];
       const devices = (this.world.devices.get(`${ENTERPRISE}/${id}`) ?? []).map(({ androidId, enabled }) => [

@@ -4,8 +4,7 @@ import { join } from "node:path";
 import { inject } from "vitest";
 import { newDatabase, sql, uniqueName } from "../support/database.js";
 import { fleet } from "../support/fleet.js";
-
-const RECORD_MAPS = ["users", "userIds", "devices", "policies", "people", "addresses", "schemas", "facts"];
+import { RECORD_MAPS } from "../support/record-maps.js";
 
 /** Runs `make` when it is first asked for. A fleet lives in a test, so `beforeAll` cannot make one. */
 export function lazily(make) {

@@ -1,0 +1,2 @@
+/** The properties of the sandbox's `World` that hold its state. */
+export const RECORD_MAPS = ["users", "userIds", "devices", "policies", "people", "addresses", "schemas", "facts"];
