@@ -127,7 +127,8 @@ describe("identity", () => {
     const [a, b] = [await f.userId("a"), await f.userId("b")];
     f.declare({ accounts: { a: { renamedFrom: "b" }, b: { renamedFrom: "a" } } });
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
-    expect([await f.userId("a"), await f.userId("b")]).toEqual([b, a]);
+    expect(await f.userId("a")).toBe(b);
+    expect(await f.userId("b")).toBe(a);
   });
 
   test("a name used again never takes over the renamed account", async () => {
@@ -152,7 +153,8 @@ describe("identity", () => {
     await f.givenApplied({ accounts: { a: {}, b: {} } });
     f.declare({ accounts: { b: { renamedFrom: "a" } } });
     const plan = await f.expectBlocked("plan");
-    expect([codes(plan.blockers), plan.changes]).toEqual([["name-taken"], []]);
+    expect(codes(plan.blockers)).toEqual(["name-taken"]);
+    expect(plan.changes).toEqual([]);
   });
 
   test("a changed salt blocks the plan", async () => {
@@ -178,7 +180,8 @@ describe("what is read", () => {
     expect(f.calls.map((call) => call.name).sort()).toEqual(["devices.list", "users.get", "users.get"]);
     f.act({ do: "setSwitch", name: "listCarriesPolicy", setting: "no" });
     await f.plan();
-    expect([f.calls.length, f.count("devices.get")]).toEqual([5, 2]);
+    expect(f.calls).toHaveLength(5);
+    expect(f.count("devices.get")).toBe(2);
   });
 
   test("--refresh changed reads only the edited account", async () => {

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { newDatabase } from "../support/database.js";
+import { EXIT } from "../support/exit-codes.js";
 import { CHAT, CHROME, codes, fleet, googleError } from "../support/fleet.js";
 import { WORLDS } from "../support/switches.js";
 
@@ -57,7 +58,8 @@ describe.each(WORLDS)("import, with %s", (_, switches) => {
     const f = await fleet({ switches });
     await f.givenApplied({ enterprise: { displayName: "Shop" }, accounts: { kept: {} } });
     const { code, stdout, stderr } = await f.run(`import --from ${legacy(f)}`);
-    expect([code, f.writes()]).toEqual([0, []]);
+    expect(code).toBe(EXIT.success);
+    expect(f.writes()).toEqual([]);
     const { accounts, productSets } = parse(stdout);
     expect(Object.keys(productSets)).toEqual(["base", "lean", "imported-1", "imported-2"]);
     expect(accounts).toMatchObject({
@@ -89,7 +91,8 @@ test("thousands are imported in one go", async () => {
   f.declare({ accounts: {} });
   const rows = Array.from({ length: 2000 }, (_, index) => `n${index},${f.addUser(`asset#${index + 5000}`)}\n`);
   const { accounts } = await f.json(`import --from ${f.path("m.csv", `name,userId\n${rows.join("")}`)}`);
-  expect([accounts.length, (await f.accounts()).length]).toEqual([2000, 2000]);
+  expect(accounts).toHaveLength(2000);
+  expect(await f.accounts()).toHaveLength(2000);
 });
 
 test("an imported account is never deleted or replaced before an apply has seen it declared", async () => {
@@ -126,7 +129,8 @@ test("forget leaves the account in Play, and its name cannot take it over", asyn
   expect((await f.run("forget ana")).stdout).toContain(userId);
   expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["identifier-taken"]);
   f.declare({ accounts: { ben: {} } });
-  expect([(await f.applyAndExpectEmptyPlan()).writes, f.users().length]).toEqual([[], 2]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  expect(f.users()).toHaveLength(2);
   await f.expectSuccess(`import ana --user-id ${userId}`);
   f.declare({ accounts: { ana: {}, ben: {} } });
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });

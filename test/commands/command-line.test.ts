@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { buildProgram } from "../../cmd/program.js";
 import { Progress } from "../../cmd/progress.js";
 import { cli, launch, ROOT, scratch } from "../support/cli.js";
+import { EXIT } from "../support/exit-codes.js";
 import { fleet } from "../support/fleet.js";
 
 const pathsOf = (command, path = []) => [
@@ -13,7 +14,7 @@ const pathsOf = (command, path = []) => [
 
 test.each(pathsOf(buildProgram({}, () => {})).map((path) => [path]))("%j --help has an example", async (path) => {
   expect(await cli([...path, "--help"])).toMatchObject({
-    code: 0,
+    code: EXIT.success,
     stdout: expect.stringMatching(new RegExp(`Examples?:\n  emmctl ${path.join(" ")}`)),
   });
 });
@@ -36,7 +37,7 @@ test.each([
   ["validate -f nowhere.yaml", "cannot read nowhere.yaml: there is no such file"],
   ["init --enterprise a/b", "is not an enterprise id"],
 ])("`%s` exits 1 with: %s", async (line, message) => {
-  expect(await cli(line)).toEqual({ code: 1, stdout: "", stderr: expect.stringContaining(message) });
+  expect(await cli(line)).toEqual({ code: EXIT.failure, stdout: "", stderr: expect.stringContaining(message) });
 });
 
 test("init writes a valid manifest with a salt of its own, and never overwrites", async () => {
@@ -45,11 +46,11 @@ test("init writes a valid manifest with a salt of its own, and never overwrites"
   for (const name of ["a", "b/deep"]) {
     const { file } = JSON.parse((await cli(`init ${join(folder, name)} --enterprise LC1 --format json`)).stdout);
     salts.push(/identifierSalt: "(\w{32})"/.exec(readFileSync(file, "utf8"))[1]);
-    expect(await cli(`validate -f ${file}`)).toMatchObject({ code: 0, stderr: "" });
+    expect(await cli(`validate -f ${file}`)).toMatchObject({ code: EXIT.success, stderr: "" });
   }
   expect(salts[0]).not.toBe(salts[1]);
   expect(await cli(`init ${join(folder, "a")} --enterprise LC1`)).toMatchObject({
-    code: 1,
+    code: EXIT.failure,
     stderr: expect.stringContaining("its salt must not be lost"),
   });
 });
@@ -61,7 +62,7 @@ test("apply asks on a terminal, takes only yes, and elsewhere names the flag", a
   expect(await f.expectRefusal("apply", { answer: "y" })).toContain("Cancelled. Nothing was changed.");
   expect(await f.expectRefusal("drift")).toContain("has never seen");
   expect(await f.json("apply", { answer: "yes" })).toMatchObject({ changes: [{ status: "done" }] });
-  expect(await f.run("apply")).toMatchObject({ code: 0, stdout: "No changes.\n" });
+  expect(await f.run("apply")).toMatchObject({ code: EXIT.success, stdout: "No changes.\n" });
 });
 
 test("colour and wrapping are for a terminal, and NO_COLOR is honoured", async () => {
@@ -90,5 +91,6 @@ test.each([
     onEvent({ type: "progress", phase: "apply", done, total: 300 });
     for (const _ of [1, 2]) onEvent({ type: "call" });
   }
-  expect([written.length, written[0]]).toEqual([writes, first]);
+  expect(written).toHaveLength(writes);
+  expect(written[0]).toBe(first);
 });

@@ -31,7 +31,8 @@ describe.each(WORLDS)("devices, with %s", (_, switches) => {
     f.declare({ enterprise, accounts: { ana: closed("a1") } });
     expect(await f.plan()).toEqual(["device lockOut ana a2 manifest"]);
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
-    expect([f.policy("a2").productAvailabilityPolicy, f.apps("a2")]).toEqual(["whitelist", ["com.android.vending"]]);
+    expect(f.policy("a2").productAvailabilityPolicy).toBe("whitelist");
+    expect(f.apps("a2")).toEqual(["com.android.vending"]);
     await f.expectNoDrift();
 
     f.declare({ enterprise, accounts: { ana: {} } });

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { EXIT } from "../support/exit-codes.js";
 import { fleet, googleError } from "../support/fleet.js";
 import { WORLDS } from "../support/switches.js";
 
@@ -68,7 +69,8 @@ test("doctor gives the line that pins each account which a lost store would lose
   f.declare({
     accounts: { plain: {}, ...Object.fromEntries(pins.map(([, name, identifier]) => [name, { identifier }])) },
   });
-  expect([(await f.applyAndExpectEmptyPlan()).writes, (await recovery()).status]).toEqual([[], "ok"]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  expect((await recovery()).status).toBe("ok");
 });
 
 test.each(WORLDS)("probe asks, leaves nothing behind and names nothing, with %s", async (_, switches) => {
@@ -76,9 +78,12 @@ test.each(WORLDS)("probe asks, leaves nothing behind and names nothing, with %s"
   await f.givenApplied({ accounts: { ana: {} } });
   expect(await f.expectRefusal("probe")).toContain("--auto-approve");
   const { code, stdout } = await f.run("probe", { answer: "yes" });
-  expect([code, stdout.match(/^ok /gm).length]).toEqual([0, 8]);
+  expect(code).toBe(EXIT.success);
+  expect(stdout.match(/^ok /gm)).toHaveLength(8);
   expect(stdout).not.toMatch(new RegExp(`${f.id}|\\d{10}|emmctl-probe`));
-  expect([f.users().length, (await f.accounts()).length, await f.plan()]).toEqual([1, 1, []]);
+  expect(f.users()).toHaveLength(1);
+  expect(await f.accounts()).toHaveLength(1);
+  expect(await f.plan()).toEqual([]);
 });
 
 test("probe notices an insert that is no upsert, and deletes the twin too", async () => {

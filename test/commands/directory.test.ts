@@ -19,7 +19,9 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
     expect(await f.plan()).toEqual(["directoryUser create chen manifest"]);
     const { stdout } = await f.run("apply --auto-approve");
     const { password } = bodyOf(f, INSERT);
-    expect([f.writes(), password.length > 40, stdout.includes(password)]).toEqual([[INSERT], true, false]);
+    expect(f.writes()).toEqual([INSERT]);
+    expect(password.length).toBeGreaterThan(40);
+    expect(stdout).not.toContain(password);
     const { id } = f.person(EMAIL);
 
     const moved = chen({ email: "li@example.com", givenName: "Li" });
@@ -43,7 +45,8 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
       [{ li: moved }, false],
     ]) {
       f.declare(managed(accounts));
-      expect([(await f.applyAndExpectEmptyPlan()).writes, f.person(id).suspended]).toEqual([[UPDATE], suspended]);
+      expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE] });
+      expect(f.person(id).suspended).toBe(suspended);
     }
   });
 
@@ -61,11 +64,9 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     f.declare(managed({}, "delete"));
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["directory.users.delete", UPDATE] });
-    expect([
-      f.person(EMAIL),
-      f.person("theirs@example.com").suspended,
-      f.person("bystander@example.com").suspended,
-    ]).toEqual([undefined, true, false]);
+    expect(f.person(EMAIL)).toBeUndefined();
+    expect(f.person("theirs@example.com").suspended).toBe(true);
+    expect(f.person("bystander@example.com").suspended).toBe(false);
   });
 });
 
@@ -123,10 +124,8 @@ test("--passwords sends a hash only when it has changed, and never quotes the fi
   f.declare(managed({ chen: chen() }));
   await f.expectSuccess(`apply --auto-approve ${passwords(`Chen@example.com,sha1,${"a".repeat(40)}`)}`);
   expect(bodyOf(f, INSERT)).toMatchObject({ hashFunction: "SHA-1", password: "a".repeat(40) });
-  expect([
-    (await f.applyAndExpectEmptyPlan(passwords(`${EMAIL},SHA-1,${"a".repeat(40)}`))).writes,
-    (await f.applyAndExpectEmptyPlan()).writes,
-  ]).toEqual([[], []]);
+  expect(await f.applyAndExpectEmptyPlan(passwords(`${EMAIL},SHA-1,${"a".repeat(40)}`))).toEqual({ writes: [] });
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   await f.expectSuccess(`apply --auto-approve ${passwords(`${EMAIL},crypt,$6$rounds=5000$salt$hash`)}`);
   expect(bodyOf(f, UPDATE)).toEqual({ hashFunction: "crypt", password: "$6$rounds=5000$salt$hash" });
   for (const row of [`${EMAIL},SSHA,{SSHA}marked`, `${EMAIL},crypt,$6$rounds=20000$marked$x`, `marked,MD5,${EMAIL}`]) {
@@ -176,11 +175,9 @@ test("a replacement by a google account that stopped halfway is finished, and it
   await f.givenApplied(managed({ chen: {} }, "delete"));
   f.declare(managed({ chen: chen() }, "delete"));
   await applyAndLoseCreationReply(f);
-  expect([(await f.applyAndExpectEmptyPlan()).writes, f.person(EMAIL).suspended, (await f.accounts()).length]).toEqual([
-    ["users.delete"],
-    false,
-    2,
-  ]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete"] });
+  expect(f.person(EMAIL).suspended).toBe(false);
+  expect(await f.accounts()).toHaveLength(2);
 });
 
 test("a google account that was replaced by another type is restored when it comes back", async () => {
@@ -189,8 +186,6 @@ test("a google account that was replaced by another type is restored when it com
   f.declare(managed({ chen: {} }));
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE, "users.insert"] });
   f.declare(managed({ chen: chen() }));
-  expect([(await f.applyAndExpectEmptyPlan()).writes, f.person(EMAIL).suspended]).toEqual([
-    [UPDATE, "users.delete"],
-    false,
-  ]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE, "users.delete"] });
+  expect(f.person(EMAIL).suspended).toBe(false);
 });

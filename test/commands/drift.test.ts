@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { dumpTables, newDatabase, sql, uniqueName } from "../support/database.js";
+import { EXIT } from "../support/exit-codes.js";
 import { CHAT, fleet, summaryOf } from "../support/fleet.js";
 
 const MANIFEST = {
@@ -23,9 +24,15 @@ test.each([
   const f = await appliedFleet();
   await f.tamper(name, action);
   expect((await f.expectDrift()).changes.map(summaryOf)).toEqual([change]);
-  expect(await f.run("drift")).toMatchObject({ code: 2, stdout: expect.stringContaining("Drift: 1 difference") });
+  expect(await f.run("drift")).toMatchObject({
+    code: EXIT.drift,
+    stdout: expect.stringContaining("Drift: 1 difference"),
+  });
   await f.applyAndExpectEmptyPlan();
-  expect(await f.run("drift")).toMatchObject({ code: 0, stdout: "No drift. Google matches what was last applied.\n" });
+  expect(await f.run("drift")).toMatchObject({
+    code: EXIT.success,
+    stdout: "No drift. Google matches what was last applied.\n",
+  });
 });
 
 test("no edit to the manifest is drift, and none hides it", async () => {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { EXIT } from "../support/exit-codes.js";
 import { CHAT, CHROME, codes, fleet, googleError } from "../support/fleet.js";
 import { WORLDS } from "../support/switches.js";
 
@@ -87,7 +88,7 @@ test.each([401, 429, 500, 503])("a %i never leads to a new account", async (stat
   const f = await fleet();
   await f.givenApplied(OPEN);
   f.intercept((call) => (call.name === TOKEN ? googleError(status) : undefined));
-  expect((await f.run("enroll ana --renew")).code).toBe(1);
+  expect((await f.run("enroll ana --renew")).code).toBe(EXIT.failure);
   expect(f.count(TOKEN)).toBeLessThanOrEqual(6);
   expect(f.users()).toHaveLength(2);
 });
@@ -106,7 +107,7 @@ test("a renewal whose insert got no answer is kept in sight, and taken up by the
   await f.givenApplied(OPEN);
   await f.tamper("ana", { do: "refuseTokens" });
   f.intercept((call) => (call.name === "users.insert" ? "lostReply" : undefined));
-  expect((await f.run("enroll ana --renew")).code).toBe(1);
+  expect((await f.run("enroll ana --renew")).code).toBe(EXIT.failure);
   f.intercept(undefined);
   expect(await f.json("plan")).toMatchObject({ changes: [], warnings: [{ code: "renewal-unfinished" }] });
   await f.expectSuccess("enroll ana --renew");
@@ -122,11 +123,9 @@ test("--create makes an undeclared account, which plans describe and never delet
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect((await f.run("plan")).stdout).toContain('  "zoe": { type: device, productSet: "base" }');
   f.declare({ accounts: { ...OPEN.accounts, zoe: { type: "device", productSet: "base" } } });
-  expect([
-    (await f.applyAndExpectEmptyPlan()).writes,
-    await f.userId("zoe"),
-    codes((await f.json("plan")).warnings),
-  ]).toEqual([[], userId, []]);
+  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  expect(await f.userId("zoe")).toBe(userId);
+  expect(codes((await f.json("plan")).warnings)).toEqual([]);
   f.declare(OPEN);
   expect(await f.expectRefusal("enroll zoe --create --product-set base")).toContain("has left the manifest");
 });

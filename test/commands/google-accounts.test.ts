@@ -27,7 +27,8 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     expect(await f.plan()).toEqual(["account record chen manifest", "device update chen c1 enrolled"]);
     expect(f.calls.filter((call) => call.name.startsWith("directory."))).toEqual([]);
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.setState c1", "devices.update c1"] });
-    expect([f.isEnabled(EMAIL, "c1"), f.apps("c1")]).toEqual([true, [CHROME, CHAT]]);
+    expect(f.isEnabled(EMAIL, "c1")).toBe(true);
+    expect(f.apps("c1")).toEqual([CHROME, CHAT]);
   });
 
   test("a lock-out disables the device, and its end enables it", async () => {
@@ -36,10 +37,8 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.setState c2", "devices.update c2"] });
     await f.tamper("chen", { do: "setState", androidId: "c2", enabled: true });
     expect((await f.expectDrift()).changes.map(summaryOf)).toEqual(["device lockOut chen c2 drift"]);
-    expect([(await f.applyAndExpectEmptyPlan()).writes, f.isEnabled(EMAIL, "c2")]).toEqual([
-      ["devices.setState c2"],
-      false,
-    ]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.setState c2"] });
+    expect(f.isEnabled(EMAIL, "c2")).toBe(false);
     f.declare({ accounts: { chen: only("c1", "c2"), other: {} } });
     await f.applyAndExpectEmptyPlan();
     expect(f.isEnabled(EMAIL, "c2")).toBe(true);
@@ -79,7 +78,8 @@ describe.each(WORLDS)("with %s", (_, switches) => {
       expect(f.isEnabled(EMAIL, "c1")).toBe(false);
     }
     await f.expectSuccess("revoke chen --undo --auto-approve");
-    expect([f.isEnabled(EMAIL, "c1"), f.isEnabled(EMAIL, "c2")]).toEqual([true, false]);
+    expect(f.isEnabled(EMAIL, "c1")).toBe(true);
+    expect(f.isEnabled(EMAIL, "c2")).toBe(false);
   });
 });
 
@@ -93,11 +93,13 @@ describe.each([[undefined], [{ mode: "verify" }]])("with the directory %j", (dir
   test("it is known by its id: a new name, or a new name and address, is a rename", async () => {
     const f = await withChen({}, { directory });
     f.declare({ directory, accounts: { li: chen(), other: {} } });
-    expect([await f.plan(), (await f.applyAndExpectEmptyPlan()).writes]).toEqual([["account record li manifest"], []]);
+    expect(await f.plan()).toEqual(["account record li manifest"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
     f.act({ do: "editUser", user: EMAIL, email: "wei@example.com" });
     expect((await f.expectDrift()).changes[0].fields).toMatchObject([{ path: ["email"], after: "wei@example.com" }]);
     f.declare({ directory, accounts: { wei: chen({ email: "wei@example.com" }), other: {} } });
-    expect([await f.plan(), (await f.applyAndExpectEmptyPlan()).writes]).toEqual([["account record wei manifest"], []]);
+    expect(await f.plan()).toEqual(["account record wei manifest"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   });
 
   test("a new address that is someone else's is an error", async () => {
@@ -118,22 +120,19 @@ describe.each([[undefined], [{ mode: "verify" }]])("with the directory %j", (dir
     expect(await f.userId("chen")).toBe(f.person(EMAIL).id);
     f.declare({ directory, accounts: { other: {} } });
     expect((await f.json("plan")).changes).toMatchObject([{ action: "record", removal: true }]);
-    expect([
-      (await f.applyAndExpectEmptyPlan()).writes,
-      f.person(EMAIL).suspended,
-      (await f.accounts()).length,
-    ]).toEqual([[], false, 1]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    expect(f.person(EMAIL).suspended).toBe(false);
+    expect(await f.accounts()).toHaveLength(1);
   });
 
   test("a change of type to and from google is a replacement", async () => {
     const f = await withChen({}, { directory });
     f.declare({ directory, accounts: { chen: {}, other: {} } });
-    expect([await f.plan(), (await f.applyAndExpectEmptyPlan()).writes]).toEqual([
-      ["account replace chen manifest"],
-      ["users.insert"],
-    ]);
+    expect(await f.plan()).toEqual(["account replace chen manifest"]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.insert"] });
     f.declare({ directory, accounts: { chen: chen(), other: {} } });
-    expect([(await f.applyAndExpectEmptyPlan()).writes, f.users().length]).toEqual([["users.delete"], 1]);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete"] });
+    expect(f.users()).toHaveLength(1);
   });
 });
 
@@ -144,7 +143,8 @@ test("verify mode warns of a suspended user, and lists a large directory in plac
   f.act({ do: "editUser", user: "u600@example.com", suspended: true });
   f.declare({ directory: { mode: "verify" }, accounts });
   expect(codes((await f.json("plan")).warnings)).toEqual(["new-store", "user-suspended"]);
-  expect([f.count("directory.users.list"), f.count("directory.users.get")]).toEqual([2, 0]);
+  expect(f.count("directory.users.list")).toBe(2);
+  expect(f.count("directory.users.get")).toBe(0);
 });
 
 test("importing a google account leaves a disabled device disabled", async () => {

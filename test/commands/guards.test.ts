@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { cli } from "../support/cli.js";
+import { EXIT } from "../support/exit-codes.js";
 import { codes, fleet, manyAccounts } from "../support/fleet.js";
 
 test.each([
@@ -17,7 +18,8 @@ test.each([
   f.declare({ guards, accounts: manyAccounts(after) });
   const line = "plan --detailed-exitcode";
   const plan = await (isBlocked ? f.expectBlocked(line) : f.expectChanges(line));
-  expect([plan.changes.length, codes(plan.blockers)]).toEqual([before - after, isBlocked ? ["too-many-removals"] : []]);
+  expect(plan.changes).toHaveLength(before - after);
+  expect(codes(plan.blockers)).toEqual(isBlocked ? ["too-many-removals"] : []);
 });
 
 test("a blocked plan is shown in full with the way to allow it, writes nothing and leaves no file", async () => {
@@ -27,14 +29,15 @@ test("a blocked plan is shown in full with the way to allow it, writes nothing a
   await f.expectSuccess(`plan --out ${out}`);
   f.declare({ accounts: manyAccounts(2) });
   const { code, stdout } = await f.run(`plan --out ${out}`);
-  expect([code, existsSync(out)]).toEqual([3, false]);
+  expect(code).toBe(EXIT.blocked);
+  expect(existsSync(out)).toBe(false);
   expect(stdout.match(/^- delete account u\d$/gm)).toHaveLength(4);
   expect(stdout).toMatch(/4 of 6 accounts, over guards.maxRemovalPercent \(30%\).*--allow-removals 4/);
   await f.expectBlocked("apply --auto-approve --allow-removals 3");
   expect(f.writes()).toEqual([]);
 
   await f.expectSuccess(`plan --allow-removals 4 --out ${out}`);
-  expect((await cli(`apply ${out}`, { env: f.env })).code).toBe(0);
+  expect((await cli(`apply ${out}`, { env: f.env })).code).toBe(EXIT.success);
   expect(f.users()).toHaveLength(2);
 });
 

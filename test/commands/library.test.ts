@@ -44,7 +44,9 @@ test("an AbortSignal stops an apply, which returns what it did, and rejects a pl
   };
   const report = await enterprise.apply({ signal: stop.signal, onEvent });
   const done = report.changes.filter((change) => change.status === "done").length;
-  expect([report.stopped.code, done, done < 60]).toEqual(["interrupted", f.users().length, true]);
+  expect(report.stopped.code).toBe("interrupted");
+  expect(done).toBe(f.users().length);
+  expect(done).toBeLessThan(60);
   await expect(enterprise.plan({ signal: stop.signal })).rejects.toMatchObject({ code: "interrupted" });
 });
 
@@ -52,7 +54,8 @@ test("a bad manifest throws every problem", async () => {
   const f = await fleet();
   f.declare({ accounts: { a: { type: "usr" }, b: { productSet: "none" } } });
   const error = await library.loadManifest(f.file).catch((thrown) => thrown);
-  expect([error instanceof library.InvalidFileError, error.problems.length]).toEqual([true, 2]);
+  expect(error).toBeInstanceOf(library.InvalidFileError);
+  expect(error.problems).toHaveLength(2);
 });
 
 test("the example server hands a DPC its token, renews, and refuses", async () => {
@@ -69,18 +72,14 @@ test("the example server hands a DPC its token, renews, and refuses", async () =
     const { token, error } = await response.json();
     return `${response.status} ${error ?? token.slice(0, 13)}`;
   };
-  expect([
-    await ask(undefined, "androidId=a1"),
-    await ask("zoe", "androidId=a1"),
-    await ask("ana", "androidId=a2"),
-    await ask("ana", "x"),
-  ]).toEqual(["401 sign-in", "403 undeclared-account", "403 undeclared-device", "400 usage"]);
+  expect(await ask(undefined, "androidId=a1")).toBe("401 sign-in");
+  expect(await ask("zoe", "androidId=a1")).toBe("403 undeclared-account");
+  expect(await ask("ana", "androidId=a2")).toBe("403 undeclared-device");
+  expect(await ask("ana", "x")).toBe("400 usage");
   expect(await ask("ana", "androidId=a1")).toBe("200 sandbox-token");
   await f.tamper("ana", { do: "deleteAccount" });
-  expect([await ask("ana", "androidId=a1"), await ask("ana", "androidId=a1&renew")]).toEqual([
-    "409 account-refused",
-    "200 sandbox-token",
-  ]);
+  expect(await ask("ana", "androidId=a1")).toBe("409 account-refused");
+  expect(await ask("ana", "androidId=a1&renew")).toBe("200 sandbox-token");
   f.act({ do: "setEnterprise", state: "deleted" });
   expect(await ask("ana", "androidId=a1&renew")).toBe("410 enterprise-gone");
 });

@@ -199,5 +199,6 @@ test("a configuration that disagrees with the app's schema is a warning, and eac
     expect.stringContaining('"Mode" is not among the app\'s choices'),
     expect.stringContaining('wants a whole number for "Port"'),
   ]);
-  expect([f.count("products.get"), f.count("products.getAppRestrictionsSchema")]).toEqual([1, 1]);
+  expect(f.count("products.get")).toBe(1);
+  expect(f.count("products.getAppRestrictionsSchema")).toBe(1);
 });

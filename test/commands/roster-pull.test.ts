@@ -29,11 +29,9 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     const f = await pulling(server, { groups: [{ group: `cn=drivers (*),${BASE}`, productSet: "lean" }] });
     expect((await f.json("roster pull")).rosters).toMatchObject([{ people: 1298, isChanged: true }]);
     const [header, ...rows] = linesOf(f);
-    expect([header, rows.length, rows]).toEqual([
-      "name,email,givenName,familyName,productSet,renamedFrom,sourceId",
-      1298,
-      rows.toSorted(),
-    ]);
+    expect(header).toBe("name,email,givenName,familyName,productSet,renamedFrom,sourceId");
+    expect(rows).toHaveLength(1298);
+    expect(rows).toEqual(rows.toSorted());
     expect(rows[0]).toMatch(/^u1,u1@example.com,Zoë,Family,lean,,[\da-f-]{36}$/);
     expect(rows.filter((row) => /^u[234],/.test(row))).toEqual([expect.stringMatching(/^u4,.*Family,,,/)]);
     expect((await f.run("roster pull")).stdout).toContain("1,298 people, unchanged");
@@ -64,7 +62,8 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     expect(await f.applyAndExpectEmptyPlan()).toEqual({
       writes: ["users.delete", "users.delete", "users.insert", "users.insert"],
     });
-    expect([await f.userId("benedikt"), (await f.userId("cy")) === cy]).toEqual([ben, false]);
+    expect(await f.userId("benedikt")).toBe(ben);
+    expect(await f.userId("cy")).not.toBe(cy);
   });
 
   test("a failed, partial or empty read leaves the old file as it was", async () => {
@@ -83,10 +82,8 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
       [{ url: "ldap://127.0.0.1:1" }, {}, "ECONNREFUSED"],
     ]) {
       f.useSource(source);
-      expect([await f.expectRefusal("roster pull", { env }), linesOf(f)]).toEqual([
-        expect.stringContaining(message),
-        ["name", "old"],
-      ]);
+      expect(await f.expectRefusal("roster pull", { env })).toContain(message);
+      expect(linesOf(f)).toEqual(["name", "old"]);
     }
   });
 
@@ -133,7 +130,8 @@ test("from the Google directory, it pages, maps groups, and follows a changed ad
     ],
   });
   await f.expectSuccess("roster pull");
-  expect([linesOf(f).length, linesOf(f).filter((line) => line.includes(",base,")).length]).toEqual([620, 618]);
+  expect(linesOf(f)).toHaveLength(620);
+  expect(linesOf(f).filter((line) => line.includes(",base,"))).toHaveLength(618);
   expect(linesOf(f).find((line) => line.startsWith("u1@"))).toContain(",'=cmd(),");
 
   const before = linesOf(f);

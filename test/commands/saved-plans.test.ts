@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { cli, launch } from "../support/cli.js";
 import { newDatabase } from "../support/database.js";
+import { EXIT } from "../support/exit-codes.js";
 import { CHAT, CHROME, fleet } from "../support/fleet.js";
 
 const AFTER = { ana: { productSet: "lean" }, ben: { productSet: "base" }, dee: {} };
@@ -23,7 +24,8 @@ async function saved(switches = {}) {
   };
   const expectRefusal = async () => {
     const { code, stderr } = await apply();
-    expect([code, f.writes()]).toEqual([1, []]);
+    expect(code).toBe(EXIT.failure);
+    expect(f.writes()).toEqual([]);
     return stderr;
   };
   return { f, out, apply, expectRefusal };
@@ -35,7 +37,7 @@ test.each(["asWritten", "defaultsAdded"])(
     const { f, out, apply, expectRefusal } = await saved({ policyReadBack });
     expect(readFileSync(out, "utf8")).not.toContain(f.folder);
     writeFileSync(f.file, "not: [a manifest");
-    expect((await apply()).code).toBe(0);
+    expect((await apply()).code).toBe(EXIT.success);
     expect(f.writes()).toEqual(["devices.update a1", "users.delete", "users.insert"]);
     expect(await expectRefusal()).toContain("already applied, by tester");
     f.declare({ accounts: AFTER });
@@ -83,7 +85,7 @@ test("an apply that changed nothing and unrelated enrolments leave it good, and 
   await f.expectSuccess("enroll newcomer --create --product-set base");
   await f.enroll("ben", "b1");
   await f.enroll("ana", "a2");
-  expect((await apply()).code).toBe(0);
+  expect((await apply()).code).toBe(EXIT.success);
   expect(f.writes()).toEqual(["devices.update a1", "users.delete", "users.insert"]);
 });
 

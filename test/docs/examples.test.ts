@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { EXECUTABLE, ROOT, scratch } from "../support/cli.js";
 import { newDatabase } from "../support/database.js";
+import { EXIT } from "../support/exit-codes.js";
 import { fleet } from "../support/fleet.js";
 
 const example = (path) => join(ROOT, "examples", path);
@@ -82,31 +83,30 @@ describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
       return code;
     };
 
-    expect([await job("plan"), read("comment.md"), read("forge.log")]).toEqual([
-      0,
-      expect.stringContaining("5 to create"),
-      expect.stringMatching(/body=?@comment.md/),
-    ]);
+    expect(await job("plan")).toBe(EXIT.success);
+    expect(read("comment.md")).toContain("5 to create");
+    expect(read("forge.log")).toMatch(/body=?@comment.md/);
     git(origin, "commit", "--allow-empty", "-m", "newer");
-    expect([await job("apply"), f.users().length]).toEqual([0, 0]);
+    expect(await job("apply")).toBe(EXIT.success);
+    expect(f.users()).toHaveLength(0);
     git(checkout, "checkout", "FETCH_HEAD");
-    expect([await job("apply"), f.users().length]).toEqual([0, 5]);
+    expect(await job("apply")).toBe(EXIT.success);
+    expect(f.users()).toHaveLength(5);
 
-    expect([await job("drift"), read("forge.log")]).toEqual([0, ""]);
+    expect(await job("drift")).toBe(EXIT.success);
+    expect(read("forge.log")).toBe("");
     f.act({ do: "deleteAccount", enterprise: "LC01example", user: f.users()[0].id });
-    expect([await job("drift"), read("drift.md"), read("forge.log")]).toEqual([
-      0,
-      expect.stringContaining("Drift: 1"),
-      expect.stringContaining("Drift in enterprises/retail"),
-    ]);
-    expect([await job("drift", { EMMCTL_ACCESS_TOKEN: "invalid" }), read("forge.log")]).toEqual([1, ""]);
+    expect(await job("drift")).toBe(EXIT.success);
+    expect(read("drift.md")).toContain("Drift: 1");
+    expect(read("forge.log")).toContain("Drift in enterprises/retail");
+    expect(await job("drift", { EMMCTL_ACCESS_TOKEN: "invalid" })).toBe(EXIT.failure);
+    expect(read("forge.log")).toBe("");
 
     writeFileSync(join(checkout, "enterprises/retail/accounts.yaml"), "accounts: {}");
-    expect([await job("plan", { EXISTING: "77" }), read("comment.md"), read("forge.log")]).toEqual([
-      3,
-      expect.stringContaining("Blocked"),
-      expect.stringMatching(/(PATCH|PUT).*\/77/),
-    ]);
-    expect([await job("apply"), f.users().length]).toEqual([3, 4]);
+    expect(await job("plan", { EXISTING: "77" })).toBe(EXIT.blocked);
+    expect(read("comment.md")).toContain("Blocked");
+    expect(read("forge.log")).toMatch(/(PATCH|PUT).*\/77/);
+    expect(await job("apply")).toBe(EXIT.blocked);
+    expect(f.users()).toHaveLength(4);
   });
 });

@@ -17,7 +17,8 @@ test("with none set, the error comes before anything is opened, and says what to
   expect(message).toMatch(
     /GOOGLE_APPLICATION_CREDENTIALS.*EMMCTL_ACCESS_TOKEN.*EMMCTL_CREDENTIALS=metadata.*--sandbox/,
   );
-  expect([f.calls, existsSync(f.path(".emmctl"))]).toEqual([[], false]);
+  expect(f.calls).toEqual([]);
+  expect(existsSync(f.path(".emmctl"))).toBe(false);
 });
 
 test("a token stands in place of a file, and the machine's identity is used only when asked for", () => {

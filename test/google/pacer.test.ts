@@ -63,11 +63,9 @@ test("a rate limit waits 2, 4 and 8 s, each give or take half", () => {
     [3, 8000],
   ]) {
     const waits = Array.from({ length: 200 }, () => backoffMs(UNATTENDED_RETRIES, failures, true));
-    expect([Math.min(...waits) >= ms / 2, Math.max(...waits) <= ms * 1.5, new Set(waits).size > 100]).toEqual([
-      true,
-      true,
-      true,
-    ]);
+    expect(Math.min(...waits)).toBeGreaterThanOrEqual(ms / 2);
+    expect(Math.max(...waits)).toBeLessThanOrEqual(ms * 1.5);
+    expect(new Set(waits).size).toBeGreaterThan(100);
   }
 });
 

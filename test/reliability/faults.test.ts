@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { FAULTS, Quota, randomFaults } from "../../src/sandbox/faults.js";
 import { federated } from "../support/credentials.js";
+import { EXIT } from "../support/exit-codes.js";
 import { fleet, googleError, manyAccounts } from "../support/fleet.js";
 
 const idsInStore = async (f) =>
@@ -28,7 +29,8 @@ test.each([1, 2, 3])("with one call in five failing, an apply converges (seed %i
     });
     await f.expectSuccess("apply --auto-approve --allow-removals 99");
     f.intercept(undefined);
-    expect([await f.plan(), await idsInStore(f)]).toEqual([[], idsInPlay(f)]);
+    expect(await f.plan()).toEqual([]);
+    expect(await idsInStore(f)).toEqual(idsInPlay(f));
   };
   const people = (amount) =>
     Object.fromEntries(
@@ -45,7 +47,9 @@ test.each([1, 2, 3])("with one call in five failing, an apply converges (seed %i
     ...manyAccounts(30, (number) => ({ productSet: "base", generation: number > 20 ? 2 : 1 })),
     ...people(4),
   });
-  expect([f.users().length, [...f.world.people.entries()].length, faults.size]).toEqual([30, 8, FAULTS.length + 1]);
+  expect(f.users()).toHaveLength(30);
+  expect([...f.world.people.entries()]).toHaveLength(8);
+  expect(faults.size).toBe(FAULTS.length + 1);
 });
 
 test("a refusal of one device fails that change alone, and the run exits 1 with a list", async () => {
@@ -54,12 +58,10 @@ test("a refusal of one device fails that change alone, and the run exits 1 with 
   f.declare({ accounts: { ana: { productSet: "lean" }, ben: {} } });
   f.intercept((call) => (call.params[2] === "a1" ? googleError(403, "forbidden", "No.\x1b[2J") : undefined));
   const { code, stdout } = await f.run("apply --auto-approve");
-  expect([code, stdout.split("\n").slice(-3, -1)]).toEqual([
-    1,
-    [
-      "Failed: ana/a1: Google refused devices.update (403 forbidden: No.\\u001b[2J)",
-      "Apply incomplete: 2 done, 1 failed, 0 skipped.",
-    ],
+  expect(code).toBe(EXIT.failure);
+  expect(stdout.split("\n").slice(-3, -1)).toEqual([
+    "Failed: ana/a1: Google refused devices.update (403 forbidden: No.\\u001b[2J)",
+    "Apply incomplete: 2 done, 1 failed, 0 skipped.",
   ]);
   f.intercept(undefined);
   expect(await f.applyAndExpectEmptyPlan("--refresh changed")).toEqual({ writes: ["devices.update a1"] });
@@ -72,7 +74,8 @@ test("when a replacement cannot be created, the old account stays and keeps its 
   f.declare({ accounts: { ana: { generation: 2 }, ben: {} } });
   f.intercept((call) => (call.name === "users.insert" ? "serverError" : undefined));
   await f.expectFailure("apply --auto-approve");
-  expect([f.count("users.delete"), await f.userId("ana")]).toEqual([0, old]);
+  expect(f.count("users.delete")).toBe(0);
+  expect(await f.userId("ana")).toBe(old);
 });
 
 test("a delete of something already gone is a success, but not while the enterprise is missing", async () => {
@@ -139,10 +142,13 @@ test.each([
   f.declare({ accounts: manyAccounts(100) });
   f.intercept(() => (f.users().length >= 10 ? fault : undefined));
   const { code, stdout } = await f.run("apply --auto-approve");
-  expect([code, stdout.split(message).length - 1, stdout.split("\n").length < 20]).toEqual([1, 1, true]);
+  expect(code).toBe(EXIT.failure);
+  expect(stdout.split(message).length - 1).toBe(1);
+  expect(stdout.split("\n").length).toBeLessThan(20);
   f.intercept(undefined);
   await f.applyAndExpectEmptyPlan();
-  expect([f.users().length, await idsInStore(f)]).toEqual([100, idsInPlay(f)]);
+  expect(f.users()).toHaveLength(100);
+  expect(await idsInStore(f)).toEqual(idsInPlay(f));
 });
 
 test("Retry-After is honoured, and one that is too long ends the run", async () => {
@@ -164,6 +170,6 @@ test("under a quota below its rate, a run slows down and finishes", async () => 
   const f = await fleet();
   f.declare({ accounts: manyAccounts(150) });
   f.sandbox.conditions.quota = new Quota(100, 50);
-  expect((await f.launch("apply --auto-approve", { EMMCTL_TIME_SCALE: "0.2" }, 100).ended).code).toBe(0);
+  expect((await f.launch("apply --auto-approve", { EMMCTL_TIME_SCALE: "0.2" }, 100).ended).code).toBe(EXIT.success);
   expect(f.users()).toHaveLength(150);
 });

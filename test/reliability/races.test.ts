@@ -4,6 +4,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { freePort, IS_ROOT, startPostgres } from "../../scripts/postgres.mjs";
 import { scratch } from "../support/cli.js";
 import { dumpTables, newDatabase, sql } from "../support/database.js";
+import { EXIT } from "../support/exit-codes.js";
 import { fleet, manyAccounts } from "../support/fleet.js";
 import { findProgram, startServer, until } from "../support/programs.js";
 
@@ -44,10 +45,8 @@ test("a second apply is refused with who holds the lock, or waits; readers, enro
     waiting = f.launch("apply --auto-approve --lock-timeout 100");
     await until(() => waiting.output.stderr.includes("Waiting for up to 100 s"));
   });
-  expect([first.code, await waiting.ended]).toMatchObject([
-    0,
-    { code: 0, stdout: expect.stringContaining("No changes.") },
-  ]);
+  expect(first.code).toBe(EXIT.success);
+  expect(await waiting.ended).toMatchObject({ code: EXIT.success, stdout: expect.stringContaining("No changes.") });
   expect(f.users()).toHaveLength(3);
 });
 
@@ -86,7 +85,8 @@ test("renewals that race with each other and with an apply make one new account,
     f.json("enroll ana --renew"),
     f.json("enroll ana --renew"),
   ]);
-  expect([two.userId, await f.userId("ana")]).toEqual([one.userId, one.userId]);
+  expect(two.userId).toBe(one.userId);
+  expect(await f.userId("ana")).toBe(one.userId);
   expect((await f.accounts()).map((account) => account.userId).sort()).toEqual(f.users().map((user) => user.id));
 });
 
@@ -97,13 +97,12 @@ async function expectStopsAndRecovers(f, breakStore) {
   await breakStore();
   const atBreak = f.users().length;
   const { code, stdout } = await running.ended;
-  expect([code, stdout]).toEqual([
-    1,
-    expect.stringMatching(/Stopped: The (connection that holds the lock dropped|store .* failed)/),
-  ]);
+  expect(code).toBe(EXIT.failure);
+  expect(stdout).toMatch(/Stopped: The (connection that holds the lock dropped|store .* failed)/);
   expect(f.users().length - atBreak).toBeLessThan(10);
   await f.applyAndExpectEmptyPlan();
-  expect([f.users().length, (await f.accounts()).length]).toEqual([200, 200]);
+  expect(f.users()).toHaveLength(200);
+  expect(await f.accounts()).toHaveLength(200);
 }
 
 const KILL_LOCK =
@@ -171,7 +170,9 @@ default_pool_size = ${size}
       for (const env of [{}, {}, {}, { EMMCTL_DATABASE_URL: direct }])
         expect(await f.expectRefusal("apply --auto-approve", { env })).toContain("is locked by");
     });
-    expect([code, (await f.applyAndExpectEmptyPlan()).writes, await sql(direct, KILL_LOCK)]).toEqual([0, [], []]);
+    expect(code).toBe(EXIT.success);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    expect(await sql(direct, KILL_LOCK)).toEqual([]);
   });
 
   test("in transaction mode, the loss of the lock stops the writing", async () => {

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { EXIT } from "../support/exit-codes.js";
 import { fleet, manyAccounts } from "../support/fleet.js";
 import { until } from "../support/programs.js";
 
@@ -26,7 +27,8 @@ test.each([
     child.kill("SIGKILL");
     return "lostReply";
   });
-  expect([signal, f.users().length >= 10]).toEqual(["SIGKILL", true]);
+  expect(signal).toBe("SIGKILL");
+  expect(f.users().length).toBeGreaterThanOrEqual(10);
   f.declare({ accounts: manyAccounts(3) });
   await f.applyAndExpectEmptyPlan("--allow-removals 99 --lock-timeout 5");
   expect((await f.accounts()).map((account) => account.userId).sort()).toEqual(f.users().map((user) => user.id));
@@ -42,7 +44,9 @@ test.each(["SIGINT", "SIGTERM"])(
       child.kill(signal);
     });
     const done = f.users().length;
-    expect([code, done >= 10 && done < 40]).toEqual([1, true]);
+    expect(code).toBe(EXIT.failure);
+    expect(done).toBeGreaterThanOrEqual(10);
+    expect(done).toBeLessThan(40);
     expect(stdout).toMatch(
       new RegExp(
         `Stopped: Interrupted.\nSkipped: u.*\nDone: u.*\nApply incomplete: ${done} done, 0 failed, ${40 - done} skipped.\n$`,
@@ -60,7 +64,8 @@ test("a second signal exits without waiting for a call that hangs", async () => 
     return "hang";
   };
   const { code, stdout } = await interruptedApply(f, interrupt, { EMMCTL_CALL_TIMEOUT: "3600" });
-  expect([code, stdout.includes("Apply incomplete")]).toEqual([1, false]);
+  expect(code).toBe(EXIT.failure);
+  expect(stdout).not.toContain("Apply incomplete");
   await f.applyAndExpectEmptyPlan("--lock-timeout 5");
   expect(f.users()).toHaveLength(40);
 });
@@ -70,5 +75,6 @@ test("a closed pipe is no crash, and does not stop an apply", async () => {
   f.declare({ accounts: manyAccounts(5) });
   const { child, ended } = f.launch("apply --auto-approve");
   child.stdout.destroy();
-  expect([await ended, f.users().length]).toMatchObject([{ code: 0, stderr: "" }, 5]);
+  expect(await ended).toMatchObject({ code: EXIT.success, stderr: "" });
+  expect(f.users()).toHaveLength(5);
 });

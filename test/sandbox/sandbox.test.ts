@@ -6,6 +6,7 @@ import { Sandbox } from "../../src/sandbox/server.js";
 import { World } from "../../src/sandbox/world.js";
 import { cli, launch, scratch } from "../support/cli.js";
 import { departures, hasDiscovery } from "../support/discovery.js";
+import { EXIT } from "../support/exit-codes.js";
 import { HEAD } from "../support/manifests.js";
 import { until } from "../support/programs.js";
 
@@ -171,15 +172,16 @@ test("--sandbox keeps a store of its own, shares a served sandbox, and is emptie
   const run = (line) => cli(`${line} -f ${folder}`, { env });
   const server = launch(`sandbox serve -f ${folder} --format json --switch listCarriesPolicy=no`);
   await until(() => server.output.stdout.includes("url"));
-  expect((await run("apply --sandbox --auto-approve")).code).toBe(0);
+  expect((await run("apply --sandbox --auto-approve")).code).toBe(EXIT.success);
   expect((await run("sandbox reset")).stderr).toContain("in use by `sandbox serve`");
   server.child.kill("SIGTERM");
-  expect((await server.ended).code).toBe(0);
+  expect((await server.ended).code).toBe(EXIT.success);
 
   expect((await run("sandbox enroll --waiting")).stdout).toBe("Enrolled 1 device: a1.\n");
-  expect((await run("sandbox tamper b --delete")).code).toBe(0);
+  expect((await run("sandbox tamper b --delete")).code).toBe(EXIT.success);
   const { stdout, stderr } = await run("drift --sandbox --verbose");
-  expect([stdout.includes("2 differences"), stderr.includes("/devices/a1 200")]).toEqual([true, true]);
+  expect(stdout).toContain("2 differences");
+  expect(stderr).toContain("/devices/a1 200");
   await run("sandbox reset");
   expect((await run("plan --sandbox")).stdout).toContain("Plan: 2 to create");
 });

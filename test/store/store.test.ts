@@ -52,7 +52,8 @@ describe.each([
       policies: new Map([["h", policy]]),
     });
     for (const query of [{ name: row.name }, { userId: row.userId }, { androidId: "0xAB" }, { key: row.key }]) {
-      expect([(await store.find(query)).accounts, (await other.find(query)).accounts]).toEqual([[row], []]);
+      expect((await store.find(query)).accounts).toEqual([row]);
+      expect((await other.find(query)).accounts).toEqual([]);
     }
   });
 
@@ -114,10 +115,8 @@ describe.each([
     const store = await registered("LCold");
     const later = [...MIGRATIONS, ["alter table emmctl.accounts add column added text"]];
     await store.commit({ accounts: [account("a")] });
-    expect([await migrate(database, later), await migrate(database, later)]).toEqual([
-      { from: 1, to: 2 },
-      { from: 2, to: 2 },
-    ]);
+    expect(await migrate(database, later)).toEqual({ from: 1, to: 2 });
+    expect(await migrate(database, later)).toEqual({ from: 2, to: 2 });
     expect(await database.query("select name from emmctl.accounts where enterprise = 'LCold'")).toEqual([
       { name: "a" },
     ]);
