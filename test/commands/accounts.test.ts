@@ -4,7 +4,7 @@ import { codes, fleet, manyAccounts } from "../support/fleet.js";
 import { WORLDS } from "../support/switches.js";
 
 describe.each(WORLDS)("accounts, with %s", (_, switches) => {
-  test("are created, renamed in Play and deleted, with one write each", async () => {
+  test("are created with one write each", async () => {
     const f = await fleet({ switches });
     f.declare({ enterprise: { displayName: "Shop" }, accounts: { ana: {}, till: { type: "device" } } });
     expect(await f.plan()).toEqual(["account create ana manifest", "account create till manifest"]);
@@ -15,7 +15,11 @@ describe.each(WORLDS)("accounts, with %s", (_, switches) => {
         .map((user) => `${user.accountType} ${user.displayName}`)
         .sort(),
     ).toEqual(["deviceAccount Shop", "userAccount Shop"]);
+  });
 
+  test("a new display name and a removal take one write each", async () => {
+    const f = await fleet({ switches });
+    await f.givenApplied({ enterprise: { displayName: "Shop" }, accounts: { ana: {}, till: { type: "device" } } });
     f.declare({ enterprise: { displayName: "Shop" }, accounts: { ana: { displayName: "Depot" } } });
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete", "users.update"] });
     expect(f.users()).toMatchObject([{ id: await f.userId("ana"), displayName: "Depot" }]);
@@ -71,7 +75,7 @@ describe("identity", () => {
   });
 
   test.each([[{ generation: 2 }], [{ type: "device" }], [{ identifier: "asset#9" }]])(
-    "%j replaces: new first, then the old",
+    "%j creates the new account before it deletes the old one",
     async (change) => {
       const f = await fleet();
       await f.givenApplied({ accounts: { ana: {}, ben: {} } });
@@ -99,11 +103,16 @@ describe("identity", () => {
     }
   });
 
-  test("a new type under the same pin is an error, and a new name under it is a rename", async () => {
+  test("a new type under the same pin is refused", async () => {
     const f = await fleet();
     await f.givenApplied({ accounts: { ana: { identifier: "asset#1" } } });
     f.declare({ accounts: { ana: { identifier: "asset#1", type: "device" } } });
     expect(await f.expectRefusal("plan")).toContain("deleting the old account would delete the new one");
+  });
+
+  test("a new name under the same pin is a rename", async () => {
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: { identifier: "asset#1" } } });
     f.declare({ accounts: { anna: { identifier: "asset#1" } } });
     expect(await f.plan()).toEqual(["account record anna manifest"]);
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
@@ -173,11 +182,20 @@ describe("identity", () => {
 });
 
 describe("what is read", () => {
-  test("a full refresh makes two calls an account, and none for devices that are not managed", async () => {
+  async function withManagedAndUnmanagedDevices() {
     const f = await fleet();
     await f.givenApplied({ accounts: { ana: { productSet: "base" }, bare: {} } }, { ana: ["a1", "a2"], bare: "b1" });
+    return f;
+  }
+
+  test("a full refresh reads each account, and lists only devices that are managed", async () => {
+    const f = await withManagedAndUnmanagedDevices();
     await f.plan();
     expect(f.calls.map((call) => call.name).sort()).toEqual(["devices.list", "users.get", "users.get"]);
+  });
+
+  test("where the list carries no policy, each managed device is read too", async () => {
+    const f = await withManagedAndUnmanagedDevices();
     f.act({ do: "setSwitch", name: "listCarriesPolicy", setting: "no" });
     await f.plan();
     expect(f.calls).toHaveLength(5);
@@ -193,24 +211,39 @@ describe("what is read", () => {
     expect(f.calls.map((call) => call.name)).toEqual(["users.get", "devices.list"]);
   });
 
-  test("--refresh none needs no credentials, and its apply still reads a device before writing it", async () => {
+  async function withForeignPolicyIdAndEdit() {
     const f = await fleet();
     await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: "a1" });
     f.setPolicy("a1", { ...f.policy("a1"), policyId: "theirs" });
     f.declare({ accounts: { ana: { productSet: "lean" } } });
-    expect((await f.json("plan --refresh none", { env: { EMMCTL_ACCESS_TOKEN: undefined } })).changes).toHaveLength(1);
+    return f;
+  }
+
+  test("plan --refresh none needs no credentials", async () => {
+    const f = await withForeignPolicyIdAndEdit();
+    const { changes } = await f.json("plan --refresh none", { env: { EMMCTL_ACCESS_TOKEN: undefined } });
+    expect(changes).toHaveLength(1);
     expect(f.calls).toEqual([]);
+  });
+
+  test("apply --refresh none still reads a device before writing it", async () => {
+    const f = await withForeignPolicyIdAndEdit();
     await f.expectSuccess("apply --auto-approve --refresh none");
     expect(f.calls.map((call) => call.name)).toEqual(["devices.get", "devices.update"]);
     expect(f.policy("a1").policyId).toBe("theirs");
   });
 
-  test("--target limits creations and deletions, and a pattern that matches nothing is an error", async () => {
+  test("--target limits creations and deletions", async () => {
     const f = await fleet();
     await f.givenApplied({ accounts: { "north-1": {}, "south-1": {}, hq: {} } });
     f.declare({ accounts: { "north-2": {}, "south-2": {}, hq: {} } });
     expect(await f.applyAndExpectEmptyPlan("--target north-*")).toEqual({ writes: ["users.delete", "users.insert"] });
     expect((await f.accounts()).map((account) => account.name)).toEqual(["hq", "north-2", "south-1"]);
+  });
+
+  test("a --target that matches nothing is refused", async () => {
+    const f = await fleet();
+    await f.givenApplied({ accounts: { hq: {} } });
     expect(await f.expectRefusal("plan --target hp")).toContain('matches no account (did you mean "hq"?)');
   });
 

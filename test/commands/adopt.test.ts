@@ -109,57 +109,90 @@ test("an imported account is never deleted or replaced before an apply has seen 
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.delete"] });
 });
 
-test("an import with any bad row imports nothing, and names each", async () => {
+test("an import with bad rows names each and imports nothing", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: { ana: {}, ben: {} } });
   const rows = `name,userId\ngood,${f.addUser("x1")}\nghost,999\nana,${f.addUser("x2")}\nalias,${await f.userId("ben")}\n`;
   expect(await f.expectRefusal(`import --from ${f.path("m.csv", rows)}`)).toMatch(
     /no account with the userId 999.*\n.*already in the store, as "ben".*\n.*already has an account named "ana"/,
   );
+  expect(await f.accounts()).toHaveLength(2);
+});
+
+test("an import refuses a userId that a spreadsheet has rounded", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {}, ben: {} } });
   expect(await f.expectRefusal(`import --from ${f.path("m.csv", "name,userId\nx,1.08235E+20\n")}`)).toMatch(
     /m.csv:2:3: a spreadsheet has turned/,
   );
   expect(await f.accounts()).toHaveLength(2);
 });
 
-test("forget leaves the account in Play, and its name cannot take it over", async () => {
-  const f = await fleet();
-  await f.givenApplied({ accounts: { ana: {}, ben: {} } });
-  const userId = await f.userId("ana");
-  expect((await f.run("forget ana")).stdout).toContain(userId);
-  expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["identifier-taken"]);
-  f.declare({ accounts: { ben: {} } });
-  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
-  expect(f.users()).toHaveLength(2);
-  await f.expectSuccess(`import ana --user-id ${userId}`);
-  f.declare({ accounts: { ana: {}, ben: {} } });
-  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
-  expect(await f.expectRefusal("forget bem")).toContain('did you mean "ben"?');
+describe("forget", () => {
+  async function withAnaForgotten() {
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: {}, ben: {} } });
+    const userId = await f.userId("ana");
+    const { stdout } = await f.run("forget ana");
+    return { f, userId, stdout };
+  }
+
+  test("keeps the name from taking the account over", async () => {
+    const { f } = await withAnaForgotten();
+    expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["identifier-taken"]);
+  });
+
+  test("leaves the account in Play, where the userId that it prints imports it again", async () => {
+    const { f, userId, stdout } = await withAnaForgotten();
+    expect(stdout).toContain(userId);
+    f.declare({ accounts: { ben: {} } });
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    expect(f.users()).toHaveLength(2);
+    await f.expectSuccess(`import ana --user-id ${userId}`);
+    f.declare({ accounts: { ana: {}, ben: {} } });
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  });
+
+  test("suggests a name for a misspelt one", async () => {
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: {}, ben: {} } });
+    expect(await f.expectRefusal("forget bem")).toContain('did you mean "ben"?');
+  });
 });
 
-test("state export and import move an enterprise between the engines whole, and never overwrite", async () => {
-  const f = await fleet();
-  f.env.KEY = "secret";
-  await f.givenApplied(
-    {
-      productSets: { s: { apps: { [CHAT]: { config: { k: { $env: "KEY" }, nul: "a\0b" } } } } },
-      accounts: { ana: { productSet: "s", protect: true } },
-    },
-    { ana: "a1" },
-  );
-  const first = (await f.run("state export")).stdout;
-  const file = f.path("state.json", first);
-  expect(await f.expectRefusal(`state import ${file}`)).toContain("an import never overwrites");
-
-  for (const database of [undefined, await newDatabase()]) {
-    f.env.EMMCTL_DATABASE_URL = database;
-    expect(await f.expectRefusal("state export")).toContain("has never seen");
-    expect(await f.expectRefusal(`state import ${f.path("cut.json", first.slice(0, -20))}`)).toContain("cut short");
-    await f.expectSuccess(`state import ${file}`);
-    await f.run(`state export --out ${file}`);
-    expect(readFileSync(file, "utf8")).toBe(first);
-    expect(await f.plan()).toEqual([]);
+describe("state export and import", () => {
+  async function exported() {
+    const f = await fleet();
+    f.env.KEY = "secret";
+    await f.givenApplied(
+      {
+        productSets: { s: { apps: { [CHAT]: { config: { k: { $env: "KEY" }, nul: "a\0b" } } } } },
+        accounts: { ana: { productSet: "s", protect: true } },
+      },
+      { ana: "a1" },
+    );
+    const text = (await f.run("state export")).stdout;
+    return { f, text, file: f.path("state.json", text) };
   }
+
+  test("never overwrite an enterprise", async () => {
+    const { f, file } = await exported();
+    expect(await f.expectRefusal(`state import ${file}`)).toContain("an import never overwrites");
+  });
+
+  test.each([
+    ["the embedded store", () => undefined],
+    ["another server", newDatabase],
+  ])("move an enterprise to %s whole, or not at all", async (_, emptyStore) => {
+    const { f, text, file } = await exported();
+    f.env.EMMCTL_DATABASE_URL = await emptyStore();
+    expect(await f.expectRefusal("state export")).toContain("has never seen");
+    expect(await f.expectRefusal(`state import ${f.path("cut.json", text.slice(0, -20))}`)).toContain("cut short");
+    await f.expectSuccess(`state import ${file}`);
+    expect((await f.run(`state export --out ${file}`)).code).toBe(EXIT.success);
+    expect(readFileSync(file, "utf8")).toBe(text);
+    expect(await f.plan()).toEqual([]);
+  });
 });
 
 test("history tells who took an app off a phone, when and in which commit, across a rename, failures too", async () => {

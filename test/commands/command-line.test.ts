@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { buildProgram } from "../../cmd/program.js";
 import { Progress } from "../../cmd/progress.js";
 import { cli, launch, ROOT, scratch } from "../support/cli.js";
@@ -40,42 +40,74 @@ test.each([
   expect(await cli(line)).toEqual({ code: EXIT.failure, stdout: "", stderr: expect.stringContaining(message) });
 });
 
-test("init writes a valid manifest with a salt of its own, and never overwrites", async () => {
-  const folder = scratch();
-  const salts = [];
-  for (const name of ["a", "b/deep"]) {
-    const { file } = JSON.parse((await cli(`init ${join(folder, name)} --enterprise LC1 --format json`)).stdout);
-    salts.push(/identifierSalt: "(\w{32})"/.exec(readFileSync(file, "utf8"))[1]);
-    expect(await cli(`validate -f ${file}`)).toMatchObject({ code: EXIT.success, stderr: "" });
+describe("init", () => {
+  async function init(folder) {
+    const { stdout } = await cli(`init ${folder} --enterprise LC1 --format json`);
+    return JSON.parse(stdout).file;
   }
-  expect(salts[0]).not.toBe(salts[1]);
-  expect(await cli(`init ${join(folder, "a")} --enterprise LC1`)).toMatchObject({
-    code: EXIT.failure,
-    stderr: expect.stringContaining("its salt must not be lost"),
+
+  test.each(["a", "b/deep"])("writes a valid manifest into the new folder %s", async (name) => {
+    const file = await init(join(scratch(), name));
+    expect(await cli(`validate -f ${file}`)).toMatchObject({ code: EXIT.success, stderr: "" });
+  });
+
+  test("gives each manifest a salt of its own", async () => {
+    const saltOf = (file) => /identifierSalt: "(\w{32})"/.exec(readFileSync(file, "utf8"))[1];
+    expect(saltOf(await init(scratch()))).not.toBe(saltOf(await init(scratch())));
+  });
+
+  test("never overwrites", async () => {
+    const folder = scratch();
+    await init(folder);
+    expect(await cli(`init ${folder} --enterprise LC1`)).toMatchObject({
+      code: EXIT.failure,
+      stderr: expect.stringContaining("its salt must not be lost"),
+    });
   });
 });
 
-test("apply asks on a terminal, takes only yes, and elsewhere names the flag", async () => {
+async function withAccountToCreate() {
   const f = await fleet();
   f.declare({ accounts: { ana: {} } });
-  expect(await f.expectRefusal("apply")).toContain("Add --auto-approve");
-  expect(await f.expectRefusal("apply", { answer: "y" })).toContain("Cancelled. Nothing was changed.");
-  expect(await f.expectRefusal("drift")).toContain("has never seen");
-  expect(await f.json("apply", { answer: "yes" })).toMatchObject({ changes: [{ status: "done" }] });
-  expect(await f.run("apply")).toMatchObject({ code: EXIT.success, stdout: "No changes.\n" });
+  return f;
+}
+
+describe("apply's question", () => {
+  test("cannot be asked without a terminal, so the error names the flag", async () => {
+    const f = await withAccountToCreate();
+    expect(await f.expectRefusal("apply")).toContain("Add --auto-approve");
+    expect(await f.expectRefusal("drift")).toContain("has never seen");
+  });
+
+  test("takes anything but yes as a no, and stores nothing", async () => {
+    const f = await withAccountToCreate();
+    expect(await f.expectRefusal("apply", { answer: "y" })).toContain("Cancelled. Nothing was changed.");
+    expect(await f.expectRefusal("drift")).toContain("has never seen");
+  });
+
+  test("takes yes, and is not asked once nothing is left to do", async () => {
+    const f = await withAccountToCreate();
+    expect(await f.json("apply", { answer: "yes" })).toMatchObject({ changes: [{ status: "done" }] });
+    expect(await f.run("apply")).toMatchObject({ code: EXIT.success, stdout: "No changes.\n" });
+  });
 });
 
-test("colour and wrapping are for a terminal, and NO_COLOR is honoured", async () => {
-  const f = await fleet();
-  f.declare({ accounts: { ana: {} } });
+test("a plan is coloured on a terminal", async () => {
+  const f = await withAccountToCreate();
   expect((await f.run("plan", { terminal: 80 })).stdout).toContain("\x1b[32m+ create account ana\x1b[0m");
-  for (const [line, options] of [
-    ["plan", {}],
-    ["plan --format markdown", { terminal: 80 }],
-    ["plan", { terminal: 40, env: { NO_COLOR: "1" } }],
-  ]) {
-    expect((await f.run(line, options)).stdout).not.toContain("\x1b");
-  }
+});
+
+test.each([
+  ["without a terminal", "plan", {}],
+  ["in Markdown", "plan --format markdown", { terminal: 80 }],
+  ["under NO_COLOR", "plan", { terminal: 40, env: { NO_COLOR: "1" } }],
+])("a plan has no colour %s", async (_, line, options) => {
+  const f = await withAccountToCreate();
+  expect((await f.run(line, options)).stdout).not.toContain("\x1b");
+});
+
+test("a plan is wrapped to the terminal's width", async () => {
+  const f = await withAccountToCreate();
   const { stdout } = await f.run("plan", { terminal: 40, env: { NO_COLOR: "1" } });
   expect(Math.max(...stdout.split("\n").map((line) => line.length))).toBeLessThanOrEqual(40);
 });
@@ -87,9 +119,11 @@ test.each([
   const written = [];
   let now = 0;
   const { onEvent } = new Progress({ isTTY, write: (text) => written.push(text) }, false, () => now);
-  for (let done = 0; done <= 300; done++, now += 100) {
+  for (let done = 0; done <= 300; done++) {
+    now = done * 100;
     onEvent({ type: "progress", phase: "apply", done, total: 300 });
-    for (const _ of [1, 2]) onEvent({ type: "call" });
+    onEvent({ type: "call" });
+    onEvent({ type: "call" });
   }
   expect(written).toHaveLength(writes);
   expect(written[0]).toBe(first);

@@ -23,23 +23,35 @@ describe.each(WORLDS)("devices, with %s", (_, switches) => {
     expect(f.apps("a1")).toEqual([CHROME, CHAT]);
   });
 
-  test("an undeclared device of a closed account is locked out, and keeps only its ignored apps", async () => {
+  describe("an undeclared device of a closed account", () => {
     const enterprise = { ignoreApps: ["com.android.vending"] };
-    const f = await fleet({ switches });
-    await f.givenApplied({ enterprise, accounts: { ana: closed("a1", "a2") } }, { ana: ["a1", "a2"] });
-    await f.tamper("ana", { do: "addApp", package: "com.android.vending" });
-    f.declare({ enterprise, accounts: { ana: closed("a1") } });
-    expect(await f.plan()).toEqual(["device lockOut ana a2 manifest"]);
-    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
-    expect(f.policy("a2").productAvailabilityPolicy).toBe("whitelist");
-    expect(f.apps("a2")).toEqual(["com.android.vending"]);
-    await f.expectNoDrift();
 
-    f.declare({ enterprise, accounts: { ana: {} } });
-    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
-    expect(codes((await f.json("plan")).warnings)).toEqual(["lock-out-stays"]);
-    f.declare({ enterprise, accounts: { ana: { productSet: "base" } } });
-    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
+    async function withA2Undeclared() {
+      const f = await fleet({ switches });
+      await f.givenApplied({ enterprise, accounts: { ana: closed("a1", "a2") } }, { ana: ["a1", "a2"] });
+      await f.tamper("ana", { do: "addApp", package: "com.android.vending" });
+      f.declare({ enterprise, accounts: { ana: closed("a1") } });
+      return f;
+    }
+
+    test("is locked out, keeping only its ignored apps", async () => {
+      const f = await withA2Undeclared();
+      expect(await f.plan()).toEqual(["device lockOut ana a2 manifest"]);
+      expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
+      expect(f.policy("a2").productAvailabilityPolicy).toBe("whitelist");
+      expect(f.apps("a2")).toEqual(["com.android.vending"]);
+      await f.expectNoDrift();
+    });
+
+    test("stays locked out after the account opens, until it has a product set", async () => {
+      const f = await withA2Undeclared();
+      await f.applyAndExpectEmptyPlan();
+      f.declare({ enterprise, accounts: { ana: {} } });
+      expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+      expect(codes((await f.json("plan")).warnings)).toEqual(["lock-out-stays"]);
+      f.declare({ enterprise, accounts: { ana: { productSet: "base" } } });
+      expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
+    });
   });
 
   test("a vanished device is a warning, and waits again", async () => {
@@ -64,13 +76,19 @@ test("ids are compared as numbers, and a call uses Play's spelling", async () =>
   expect(f.apps("0ab")).toEqual([CHROME, CHAT]);
 });
 
-test("taking productSet away changes nothing on the device, and apps: {} empties it", async () => {
+test("taking productSet away changes nothing on the device", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: "a1" });
   f.declare({ accounts: { ana: {} } });
   expect(await f.plan()).toEqual(["device record ana a1 manifest"]);
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect(f.apps("a1")).toEqual([CHROME, CHAT]);
+});
+
+test("apps: {} empties a device that was left unmanaged", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: "a1" });
+  await f.givenApplied({ accounts: { ana: {} } });
   f.declare({ productSets: { none: { apps: {} } }, accounts: { ana: { productSet: "none" } } });
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1"] });
   expect(f.apps("a1")).toEqual([]);

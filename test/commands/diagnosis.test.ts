@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { EXIT } from "../support/exit-codes.js";
 import { fleet, googleError } from "../support/fleet.js";
 import { WORLDS } from "../support/switches.js";
@@ -21,26 +21,35 @@ test("doctor exits 0 when all is well", async () => {
 });
 
 test.each([
-  [(f) => f.path("emmctl.yaml", "version: 2"), /^manifest: .*version cannot be "2"/s],
+  ["an unknown manifest version", (f) => f.path("emmctl.yaml", "version: 2"), /^manifest: .*version cannot be "2"/s],
   [
+    "missing credentials",
     (f) => Object.assign(f.env, { EMMCTL_ACCESS_TOKEN: undefined }),
     /^credentials: .*Set GOOGLE_APPLICATION_CREDENTIALS/,
   ],
-  [(f) => f.act({ do: "setEnterprise", state: "deleted" }), /^enterprise: .*Check its id/],
-  [(f) => f.act({ do: "setEnterprise", state: "playAccountsOnly" }), /^enterprise: .*need a managed Google domain/],
+  ["a deleted enterprise", (f) => f.act({ do: "setEnterprise", state: "deleted" }), /^enterprise: .*Check its id/],
   [
+    "an enterprise without a Google domain",
+    (f) => f.act({ do: "setEnterprise", state: "playAccountsOnly" }),
+    /^enterprise: .*need a managed Google domain/,
+  ],
+  [
+    "a Directory that refuses",
     (f) => f.intercept((call) => (call.name.startsWith("directory") ? googleError(403) : undefined)),
     /^directory: .*domain-wide delegation/,
   ],
   [
+    "a database that is down",
     (f) => Object.assign(f.env, { EMMCTL_DATABASE_URL: "postgres://127.0.0.1:1/x" }),
     /^store: .*Check that the server is up/,
   ],
   [
+    "a changed salt",
     (f) => f.declare({ ...GOOGLE, enterprise: { identifierSalt: "another-salt-altogether" } }),
     /^store: .*restore the old one/,
   ],
   [
+    "a secret that is not set",
     (f) =>
       f.declare({
         productSets: { s: { apps: { "a.b": { config: { k: { $env: "KEY" } } } } } },
@@ -48,7 +57,7 @@ test.each([
       }),
     /^secrets: .*KEY/,
   ],
-])("doctor says how to mend failure %#", async (damage, message) => {
+])("doctor says how to mend %s", async (_, damage, message) => {
   const f = await fleet();
   await f.givenApplied(GOOGLE);
   damage(f);
@@ -73,17 +82,24 @@ test("doctor gives the line that pins each account which a lost store would lose
   expect((await recovery()).status).toBe("ok");
 });
 
-test.each(WORLDS)("probe asks, leaves nothing behind and names nothing, with %s", async (_, switches) => {
-  const f = await fleet({ switches });
-  await f.givenApplied({ accounts: { ana: {} } });
-  expect(await f.expectRefusal("probe")).toContain("--auto-approve");
-  const { code, stdout } = await f.run("probe", { answer: "yes" });
-  expect(code).toBe(EXIT.success);
-  expect(stdout.match(/^ok /gm)).toHaveLength(8);
-  expect(stdout).not.toMatch(new RegExp(`${f.id}|\\d{10}|emmctl-probe`));
-  expect(f.users()).toHaveLength(1);
-  expect(await f.accounts()).toHaveLength(1);
-  expect(await f.plan()).toEqual([]);
+describe.each(WORLDS)("probe, with %s", (_, switches) => {
+  test("asks before it writes", async () => {
+    const f = await fleet({ switches });
+    await f.givenApplied({ accounts: { ana: {} } });
+    expect(await f.expectRefusal("probe")).toContain("--auto-approve");
+  });
+
+  test("passes, with no trace of the run in its report, Play or the store", async () => {
+    const f = await fleet({ switches });
+    await f.givenApplied({ accounts: { ana: {} } });
+    const { code, stdout } = await f.run("probe", { answer: "yes" });
+    expect(code).toBe(EXIT.success);
+    expect(stdout.match(/^ok /gm)).toHaveLength(8);
+    expect(stdout).not.toMatch(new RegExp(`${f.id}|\\d{10}|emmctl-probe`));
+    expect(f.users()).toHaveLength(1);
+    expect(await f.accounts()).toHaveLength(1);
+    expect(await f.plan()).toEqual([]);
+  });
 });
 
 test("probe notices an insert that is no upsert, and deletes the twin too", async () => {

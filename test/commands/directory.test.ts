@@ -11,8 +11,10 @@ const managed = (accounts, onRemove) => ({
 const [INSERT, UPDATE] = ["directory.users.insert", "directory.users.update"];
 const bodyOf = (f, name) => f.calls.find((call) => call.name === name).body;
 
+const moved = chen({ email: "li@example.com", givenName: "Li" });
+
 describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
-  test("creates, updates, suspends and restores a user, with one write each", async () => {
+  test("creates a user with one write, under a long password that is never shown", async () => {
     const f = await fleet({ switches });
     await f.givenApplied(managed({}));
     f.declare(managed({ chen: chen({ orgUnit: "/Staff" }) }));
@@ -22,9 +24,12 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
     expect(f.writes()).toEqual([INSERT]);
     expect(password.length).toBeGreaterThan(40);
     expect(stdout).not.toContain(password);
-    const { id } = f.person(EMAIL);
+  });
 
-    const moved = chen({ email: "li@example.com", givenName: "Li" });
+  test("updates a user with one write, whether the manifest or Google has changed", async () => {
+    const f = await fleet({ switches });
+    await f.givenApplied(managed({ chen: chen({ orgUnit: "/Staff" }) }));
+    const { id } = f.person(EMAIL);
     f.declare(managed({ chen: moved }));
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE] });
     expect(f.person(EMAIL)).toMatchObject({
@@ -37,7 +42,12 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
     f.act({ do: "editUser", user: id, givenName: "Edited" });
     await f.expectDrift();
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [UPDATE] });
+  });
 
+  test("suspends and restores a user with one write each", async () => {
+    const f = await fleet({ switches });
+    await f.givenApplied(managed({ chen: moved }));
+    const { id } = f.person(moved.email);
     for (const [accounts, suspended] of [
       [{}, true],
       [{ li: moved }, false],
@@ -50,18 +60,19 @@ describe.each(WORLDS)("manage mode, with %s", (_, switches) => {
     }
   });
 
-  test("onRemove: delete deletes only users that emmctl created, and keep touches none", async () => {
+  test("onRemove: keep leaves a user alone", async () => {
+    const f = await fleet({ switches });
+    await f.givenApplied(managed({ chen: chen(), kept: chen({ email: "kept@example.com" }) }));
+    f.declare(managed({ chen: chen() }, "keep"));
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  });
+
+  test("onRemove: delete deletes only users that emmctl created", async () => {
     const f = await fleet({ switches });
     for (const email of ["theirs@example.com", "bystander@example.com"]) f.act({ do: "addUser", email });
-    await f.givenApplied(
-      managed({
-        chen: chen(),
-        theirs: chen({ email: "theirs@example.com" }),
-        kept: chen({ email: "kept@example.com" }),
-      }),
-    );
-    f.declare(managed({ chen: chen(), theirs: chen({ email: "theirs@example.com" }) }, "keep"));
-    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    const accounts = { chen: chen(), theirs: chen({ email: "theirs@example.com" }) };
+    await f.givenApplied(managed({ ...accounts, kept: chen({ email: "kept@example.com" }) }));
+    await f.givenApplied(managed(accounts, "keep"));
     f.declare(managed({}, "delete"));
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["directory.users.delete", UPDATE] });
     expect(f.person(EMAIL)).toBeUndefined();
@@ -118,21 +129,32 @@ test("a 412 means gone only for a user on the list of deleted ones", async () =>
   expect(await f.plan()).toEqual(["directoryUser create chen drift"]);
 });
 
-test("--passwords sends a hash only when it has changed, and never quotes the file", async () => {
-  const f = await fleet();
-  const passwords = (row) => `--passwords ${f.path("passwords.csv", `E-mail,Hash function,Hash\n${row}\n`)}`;
-  f.declare(managed({ chen: chen() }));
-  await f.expectSuccess(`apply --auto-approve ${passwords(`Chen@example.com,sha1,${"a".repeat(40)}`)}`);
-  expect(bodyOf(f, INSERT)).toMatchObject({ hashFunction: "SHA-1", password: "a".repeat(40) });
-  expect(await f.applyAndExpectEmptyPlan(passwords(`${EMAIL},SHA-1,${"a".repeat(40)}`))).toEqual({ writes: [] });
-  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
-  await f.expectSuccess(`apply --auto-approve ${passwords(`${EMAIL},crypt,$6$rounds=5000$salt$hash`)}`);
-  expect(bodyOf(f, UPDATE)).toEqual({ hashFunction: "crypt", password: "$6$rounds=5000$salt$hash" });
-  for (const row of [`${EMAIL},SSHA,{SSHA}marked`, `${EMAIL},crypt,$6$rounds=20000$marked$x`, `marked,MD5,${EMAIL}`]) {
-    const message = await f.expectRefusal(`plan ${passwords(row)}`);
+describe("--passwords", () => {
+  const passwords = (f, row) => `--passwords ${f.path("passwords.csv", `E-mail,Hash function,Hash\n${row}\n`)}`;
+
+  test("sends a hash only when it has changed", async () => {
+    const f = await fleet();
+    const hash = "a".repeat(40);
+    f.declare(managed({ chen: chen() }));
+    await f.expectSuccess(`apply --auto-approve ${passwords(f, `Chen@example.com,sha1,${hash}`)}`);
+    expect(bodyOf(f, INSERT)).toMatchObject({ hashFunction: "SHA-1", password: hash });
+    expect(await f.applyAndExpectEmptyPlan(passwords(f, `${EMAIL},SHA-1,${hash}`))).toEqual({ writes: [] });
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+    await f.expectSuccess(`apply --auto-approve ${passwords(f, `${EMAIL},crypt,$6$rounds=5000$salt$hash`)}`);
+    expect(bodyOf(f, UPDATE)).toEqual({ hashFunction: "crypt", password: "$6$rounds=5000$salt$hash" });
+  });
+
+  test.each([
+    ["an unknown hash function", `${EMAIL},SSHA,{SSHA}marked`],
+    ["too many rounds", `${EMAIL},crypt,$6$rounds=20000$marked$x`],
+    ["swapped columns", `marked,MD5,${EMAIL}`],
+  ])("refuses a row with %s without quoting it", async (_, row) => {
+    const f = await fleet();
+    f.declare(managed({ chen: chen() }));
+    const message = await f.expectRefusal(`plan ${passwords(f, row)}`);
     expect(message).toContain("passwords.csv:2:");
     expect(message).not.toContain("marked");
-  }
+  });
 });
 
 test("creations keep under the Directory's 10 a second, whatever --rate says", async () => {

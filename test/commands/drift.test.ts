@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { dumpTables, newDatabase, sql, uniqueName } from "../support/database.js";
 import { EXIT } from "../support/exit-codes.js";
 import { CHAT, fleet, summaryOf } from "../support/fleet.js";
@@ -35,7 +35,7 @@ test.each([
   });
 });
 
-test("no edit to the manifest is drift, and none hides it", async () => {
+test("an edit to the manifest neither is drift nor hides it", async () => {
   const f = await appliedFleet();
   f.declare({ enterprise: { ignoreApps: ["com.example.other"] }, accounts: { zoe: {} } });
   await f.expectNoDrift();
@@ -58,7 +58,7 @@ test.each(["plan", "plan --detailed-exitcode", "drift"])(
   },
 );
 
-test("the preview writes nothing: not to Google, and not to an empty database", async () => {
+test("the commands that only read write nothing to Google or to an empty database", async () => {
   const database = await newDatabase();
   const f = await fleet({ database });
   f.declare(MANIFEST);
@@ -69,28 +69,44 @@ test("the preview writes nothing: not to Google, and not to an empty database", 
   expect(await sql(database, "select 1 from pg_namespace where nspname = 'emmctl'")).toEqual([]);
 });
 
-test("plan, drift and doctor work with a read-only role, and apply says what it lacks", async () => {
-  const database = await newDatabase();
-  const f = await appliedFleet({ database });
-  const role = uniqueName("reader");
-  await sql(
-    database,
-    `create role ${role} login password 'p'; grant usage on schema emmctl to ${role}; grant select on all tables in schema emmctl to ${role}`,
-  );
-  await f.tamper("ana", { do: "removeApp", package: CHAT });
-  const before = await dumpTables(database);
-  f.env.EMMCTL_DATABASE_URL = database.replace(/\/\/.*@/, `//${role}:p@`);
-  await f.expectChanges(`plan --detailed-exitcode --out ${f.path("p")}`);
-  await f.expectDrift();
-  await f.expectSuccess("doctor");
-  expect(await f.expectRefusal("apply --auto-approve")).toMatch(/permission denied.*Grant the role/);
-  expect(await dumpTables(database)).toBe(before);
+describe("with a read-only role", () => {
+  async function driftedFleet() {
+    const database = await newDatabase();
+    const f = await appliedFleet({ database });
+    const role = uniqueName("reader");
+    await sql(
+      database,
+      `create role ${role} login password 'p'; grant usage on schema emmctl to ${role}; grant select on all tables in schema emmctl to ${role}`,
+    );
+    await f.tamper("ana", { do: "removeApp", package: CHAT });
+    f.env.EMMCTL_DATABASE_URL = database.replace(/\/\/.*@/, `//${role}:p@`);
+    return { f, database, before: await dumpTables(database) };
+  }
+
+  test("plan, drift and doctor work", async () => {
+    const { f, database, before } = await driftedFleet();
+    await f.expectChanges(`plan --detailed-exitcode --out ${f.path("p")}`);
+    await f.expectDrift();
+    await f.expectSuccess("doctor");
+    expect(await dumpTables(database)).toBe(before);
+  });
+
+  test("apply says what it lacks", async () => {
+    const { f, database, before } = await driftedFleet();
+    expect(await f.expectRefusal("apply --auto-approve")).toMatch(/permission denied.*Grant the role/);
+    expect(await dumpTables(database)).toBe(before);
+  });
 });
 
-test("a store that has never seen the enterprise fails drift, and heads the plan", async () => {
+test("drift refuses a store that has never seen the enterprise", async () => {
   const f = await fleet();
   f.declare(MANIFEST);
   expect(await f.expectRefusal("drift")).toContain(`has never seen ${f.id}`);
+});
+
+test("a plan opens with a warning when the store has never seen the enterprise", async () => {
+  const f = await fleet();
+  f.declare(MANIFEST);
   expect((await f.run("plan")).stdout).toMatch(/^Warning: This store has never seen/);
 });
 

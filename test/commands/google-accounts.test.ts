@@ -14,7 +14,7 @@ async function withChen(switches, manifest = {}) {
 }
 
 describe.each(WORLDS)("with %s", (_, switches) => {
-  test("one that is missing waits without blocking others, and is found in any letter case", async () => {
+  test("a missing account waits, without blocking others, until it is found in any letter case", async () => {
     const f = await fleet({ switches });
     f.declare({ accounts: { chen: chen({ email: "Chen@Example.COM" }), other: {} } });
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["users.insert"] });
@@ -67,7 +67,7 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     expect((await f.json("plan")).changes).toMatchObject([{ androidId: "c3", fields: [{ path: ["state"] }] }]);
   });
 
-  test("no apply undoes revoke; --undo does, for the devices that revoke disabled", async () => {
+  test("only --undo ends a revoke, for the devices that it disabled", async () => {
     const f = await withChen(switches);
     await f.tamper("chen", { do: "setState", androidId: "c2", enabled: false });
     await f.expectSuccess("revoke chen --auto-approve");
@@ -90,11 +90,15 @@ describe.each([[undefined], [{ mode: "verify" }]])("with the directory %j", (dir
     expect(await f.expectRefusal("plan")).toContain(`is an alias. Declare the primary address, ${EMAIL}`);
   });
 
-  test("it is known by its id: a new name, or a new name and address, is a rename", async () => {
+  test("a new name for the same address is a rename", async () => {
     const f = await withChen({}, { directory });
     f.declare({ directory, accounts: { li: chen(), other: {} } });
     expect(await f.plan()).toEqual(["account record li manifest"]);
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
+  });
+
+  test("a new name and address for the same Google account is a rename", async () => {
+    const f = await withChen({}, { directory });
     f.act({ do: "editUser", user: EMAIL, email: "wei@example.com" });
     expect((await f.expectDrift()).changes[0].fields).toMatchObject([{ path: ["email"], after: "wei@example.com" }]);
     f.declare({ directory, accounts: { wei: chen({ email: "wei@example.com" }), other: {} } });
@@ -109,7 +113,7 @@ describe.each([[undefined], [{ mode: "verify" }]])("with the directory %j", (dir
     expect(await f.expectRefusal("plan")).toContain("belongs to another Google account");
   });
 
-  test("one that leaves is released, and one that Google loses is drift and waits", async () => {
+  test("an account that Google loses is drift, and waits until it is back", async () => {
     const f = await withChen({}, { directory });
     await f.tamper("chen", { do: "deleteAccount" });
     await f.expectDrift();
@@ -118,6 +122,10 @@ describe.each([[undefined], [{ mode: "verify" }]])("with the directory %j", (dir
     f.act({ do: "addUser", email: EMAIL });
     await f.applyAndExpectEmptyPlan();
     expect(await f.userId("chen")).toBe(f.person(EMAIL).id);
+  });
+
+  test("an account that leaves the manifest is released, untouched", async () => {
+    const f = await withChen({}, { directory });
     f.declare({ directory, accounts: { other: {} } });
     expect((await f.json("plan")).changes).toMatchObject([{ action: "record", removal: true }]);
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
@@ -136,15 +144,26 @@ describe.each([[undefined], [{ mode: "verify" }]])("with the directory %j", (dir
   });
 });
 
-test("verify mode warns of a suspended user, and lists a large directory in place of asking for each", async () => {
-  const f = await fleet();
-  const accounts = manyAccounts(600, (number) => ({ type: "google", email: `u${number}@example.com` }));
-  for (const { email } of Object.values(accounts)) f.act({ do: "addUser", email });
-  f.act({ do: "editUser", user: "u600@example.com", suspended: true });
-  f.declare({ directory: { mode: "verify" }, accounts });
-  expect(codes((await f.json("plan")).warnings)).toEqual(["new-store", "user-suspended"]);
-  expect(f.count("directory.users.list")).toBe(2);
-  expect(f.count("directory.users.get")).toBe(0);
+describe("verify mode, with a large directory", () => {
+  async function planned() {
+    const f = await fleet();
+    const accounts = manyAccounts(600, (number) => ({ type: "google", email: `u${number}@example.com` }));
+    for (const { email } of Object.values(accounts)) f.act({ do: "addUser", email });
+    f.act({ do: "editUser", user: "u600@example.com", suspended: true });
+    f.declare({ directory: { mode: "verify" }, accounts });
+    return { f, plan: await f.json("plan") };
+  }
+
+  test("warns of a suspended user", async () => {
+    const { plan } = await planned();
+    expect(codes(plan.warnings)).toEqual(["new-store", "user-suspended"]);
+  });
+
+  test("lists the users in place of asking for each", async () => {
+    const { f } = await planned();
+    expect(f.count("directory.users.list")).toBe(2);
+    expect(f.count("directory.users.get")).toBe(0);
+  });
 });
 
 test("importing a google account leaves a disabled device disabled", async () => {

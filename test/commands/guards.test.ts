@@ -4,25 +4,37 @@ import { cli } from "../support/cli.js";
 import { EXIT } from "../support/exit-codes.js";
 import { codes, fleet, manyAccounts } from "../support/fleet.js";
 
-test.each([
-  [10, 7, {}, false],
-  [10, 6, {}, true],
-  [3, 1, {}, false],
-  [1, 0, {}, true],
-  [20, 18, { maxRemovals: 2 }, false],
-  [20, 17, { maxRemovals: 2 }, true],
-  [4, 0, { maxRemovalPercent: 100 }, true],
-])("going from %i accounts to %i under %j is blocked: %s", async (before, after, guards, isBlocked) => {
+async function shrinking(before, after, guards = {}) {
   const f = await fleet();
   await f.givenApplied({ guards, accounts: manyAccounts(before) });
   f.declare({ guards, accounts: manyAccounts(after) });
-  const line = "plan --detailed-exitcode";
-  const plan = await (isBlocked ? f.expectBlocked(line) : f.expectChanges(line));
+  return f;
+}
+
+test.each([
+  [10, 7, {}],
+  [3, 1, {}],
+  [20, 18, { maxRemovals: 2 }],
+])("going from %i accounts to %i under %j is allowed", async (before, after, guards) => {
+  const f = await shrinking(before, after, guards);
+  const plan = await f.expectChanges("plan --detailed-exitcode");
   expect(plan.changes).toHaveLength(before - after);
-  expect(codes(plan.blockers)).toEqual(isBlocked ? ["too-many-removals"] : []);
+  expect(codes(plan.blockers)).toEqual([]);
 });
 
-test("a blocked plan is shown in full with the way to allow it, writes nothing and leaves no file", async () => {
+test.each([
+  [10, 6, {}],
+  [1, 0, {}],
+  [20, 17, { maxRemovals: 2 }],
+  [4, 0, { maxRemovalPercent: 100 }],
+])("going from %i accounts to %i under %j is blocked", async (before, after, guards) => {
+  const f = await shrinking(before, after, guards);
+  const plan = await f.expectBlocked("plan --detailed-exitcode");
+  expect(plan.changes).toHaveLength(before - after);
+  expect(codes(plan.blockers)).toEqual(["too-many-removals"]);
+});
+
+test("a blocked plan is shown in full with the way to allow it, and is not saved", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: manyAccounts(6) });
   const out = f.path("plan.json");
@@ -33,26 +45,37 @@ test("a blocked plan is shown in full with the way to allow it, writes nothing a
   expect(existsSync(out)).toBe(false);
   expect(stdout.match(/^- delete account u\d$/gm)).toHaveLength(4);
   expect(stdout).toMatch(/4 of 6 accounts, over guards.maxRemovalPercent \(30%\).*--allow-removals 4/);
+});
+
+test("an allowance that is too small leaves the apply blocked", async () => {
+  const f = await shrinking(6, 2);
   await f.expectBlocked("apply --auto-approve --allow-removals 3");
   expect(f.writes()).toEqual([]);
+});
 
+test("a saved plan carries its allowance", async () => {
+  const f = await shrinking(6, 2);
+  const out = f.path("plan.json");
   await f.expectSuccess(`plan --allow-removals 4 --out ${out}`);
   expect((await cli(`apply ${out}`, { env: f.env })).code).toBe(EXIT.success);
   expect(f.users()).toHaveLength(2);
 });
 
 test("an allowance never tightens", async () => {
-  const f = await fleet();
-  await f.givenApplied({ accounts: manyAccounts(10) });
-  f.declare({ accounts: manyAccounts(8) });
+  const f = await shrinking(10, 8);
   expect((await f.applyAndExpectEmptyPlan("--allow-removals 1")).writes).toHaveLength(2);
 });
 
-test("lock-outs count against the devices, and lost apps against their own guard", async () => {
+test("lock-outs count against the number of devices", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: ["a1", "a2", "a3", "a4"] });
   f.declare({ accounts: { ana: { productSet: "base", devices: { one: { androidId: "a1" } } } } });
   expect((await f.expectBlocked("plan")).blockers[0].message).toContain("3 of 4 devices");
+});
+
+test("devices that lose apps count against maxDevicesLosingApps", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: ["a1", "a2", "a3", "a4"] });
   f.declare({ guards: { maxDevicesLosingApps: 3 }, accounts: { ana: { productSet: "lean" } } });
   expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["too-many-devices-losing-apps"]);
   f.declare({ guards: { maxDevicesLosingApps: 4 }, accounts: { ana: { productSet: "lean" } } });

@@ -1,6 +1,6 @@
 import { createServer } from "node:http";
 import * as library from "emmctl";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { enrollmentHandler } from "../../examples/server/enrollment-handler.mjs";
 import { fleet, manyAccounts } from "../support/fleet.js";
 
@@ -16,25 +16,44 @@ test("the package exports only what it means to keep", () => {
   );
 });
 
-test("it plans, applies, checks and looks up, with progress events, and prints nothing", async () => {
-  const f = await fleet();
-  f.declare({ accounts: manyAccounts(3) });
-  const writes = [vi.spyOn(process.stdout, "write"), vi.spyOn(process.stderr, "write")];
-  onTestFinished(() => void vi.restoreAllMocks());
-  const enterprise = await open(f);
-  const events = [];
-  expect((await enterprise.plan()).changes).toHaveLength(3);
-  await expect(enterprise.apply({ confirm: () => false })).rejects.toMatchObject({ code: "declined" });
-  await enterprise.apply({ onEvent: (event) => events.push(event) });
-  expect(
-    events.filter((event) => event.type === "progress").map(({ phase, done, total }) => `${phase} ${done}/${total}`),
-  ).toEqual(["apply 0/3", "apply 1/3", "apply 2/3", "apply 3/3"]);
-  expect((await enterprise.drift()).changes).toEqual([]);
-  expect(await enterprise.accounts({ userId: await f.userId("u2") })).toMatchObject([{ name: "u2", status: "active" }]);
-  for (const write of writes) expect(write).not.toHaveBeenCalled();
+describe("an opened enterprise", () => {
+  function watchOutput() {
+    onTestFinished(() => void vi.restoreAllMocks());
+    return [vi.spyOn(process.stdout, "write"), vi.spyOn(process.stderr, "write")];
+  }
+
+  async function openedWithThreeToCreate() {
+    const f = await fleet();
+    f.declare({ accounts: manyAccounts(3) });
+    return { f, enterprise: await open(f) };
+  }
+
+  test("plans, applies, checks and looks up without printing", async () => {
+    const printers = watchOutput();
+    const { f, enterprise } = await openedWithThreeToCreate();
+    expect((await enterprise.plan()).changes).toHaveLength(3);
+    await expect(enterprise.apply({ confirm: () => false })).rejects.toMatchObject({ code: "declined" });
+    await enterprise.apply();
+    expect((await enterprise.drift()).changes).toEqual([]);
+    expect(await enterprise.accounts({ userId: await f.userId("u2") })).toMatchObject([
+      { name: "u2", status: "active" },
+    ]);
+    for (const printer of printers) expect(printer).not.toHaveBeenCalled();
+  });
+
+  test("reports an apply's progress as events alone", async () => {
+    const printers = watchOutput();
+    const { enterprise } = await openedWithThreeToCreate();
+    const events = [];
+    await enterprise.apply({ onEvent: (event) => events.push(event) });
+    expect(
+      events.filter((event) => event.type === "progress").map(({ phase, done, total }) => `${phase} ${done}/${total}`),
+    ).toEqual(["apply 0/3", "apply 1/3", "apply 2/3", "apply 3/3"]);
+    for (const printer of printers) expect(printer).not.toHaveBeenCalled();
+  });
 });
 
-test("an AbortSignal stops an apply, which returns what it did, and rejects a plan", async () => {
+test("an AbortSignal stops an apply, which returns what it did", async () => {
   const f = await fleet();
   f.declare({ accounts: manyAccounts(60) });
   const enterprise = await open(f, 30);
@@ -47,7 +66,13 @@ test("an AbortSignal stops an apply, which returns what it did, and rejects a pl
   expect(report.stopped.code).toBe("interrupted");
   expect(done).toBe(f.users().length);
   expect(done).toBeLessThan(60);
-  await expect(enterprise.plan({ signal: stop.signal })).rejects.toMatchObject({ code: "interrupted" });
+});
+
+test("an AbortSignal rejects a plan", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: manyAccounts(3) });
+  const enterprise = await open(f);
+  await expect(enterprise.plan({ signal: AbortSignal.abort() })).rejects.toMatchObject({ code: "interrupted" });
 });
 
 test("a bad manifest throws every problem", async () => {
@@ -58,28 +83,51 @@ test("a bad manifest throws every problem", async () => {
   expect(error.problems).toHaveLength(2);
 });
 
-test("the example server hands a DPC its token, renews, and refuses", async () => {
-  const f = await fleet();
-  f.declare({ accounts: { ana: { productSet: "base", devices: { phone: { androidId: "a1" } } } } });
-  const server = createServer(enrollmentHandler(await open(f), async (request) => request.headers["x-user"]));
-  await new Promise((done) => server.listen(0, "127.0.0.1", done));
-  onTestFinished(() => void server.close());
-  const ask = async (user, query) => {
-    const response = await fetch(`http://127.0.0.1:${server.address().port}/token?${query}`, {
-      method: "POST",
-      headers: user ? { "x-user": user } : {},
-    });
-    const { token, error } = await response.json();
-    return `${response.status} ${error ?? token.slice(0, 13)}`;
-  };
-  expect(await ask(undefined, "androidId=a1")).toBe("401 sign-in");
-  expect(await ask("zoe", "androidId=a1")).toBe("403 undeclared-account");
-  expect(await ask("ana", "androidId=a2")).toBe("403 undeclared-device");
-  expect(await ask("ana", "x")).toBe("400 usage");
-  expect(await ask("ana", "androidId=a1")).toBe("200 sandbox-token");
-  await f.tamper("ana", { do: "deleteAccount" });
-  expect(await ask("ana", "androidId=a1")).toBe("409 account-refused");
-  expect(await ask("ana", "androidId=a1&renew")).toBe("200 sandbox-token");
-  f.act({ do: "setEnterprise", state: "deleted" });
-  expect(await ask("ana", "androidId=a1&renew")).toBe("410 enterprise-gone");
+describe("the example server", () => {
+  async function serving() {
+    const f = await fleet();
+    f.declare({ accounts: { ana: { productSet: "base", devices: { phone: { androidId: "a1" } } } } });
+    const server = createServer(enrollmentHandler(await open(f), async (request) => request.headers["x-user"]));
+    await new Promise((done) => server.listen(0, "127.0.0.1", done));
+    onTestFinished(() => void server.close());
+    const ask = async (user, query) => {
+      const response = await fetch(`http://127.0.0.1:${server.address().port}/token?${query}`, {
+        method: "POST",
+        headers: user ? { "x-user": user } : {},
+      });
+      const { token, error } = await response.json();
+      return `${response.status} ${error ?? token.slice(0, 13)}`;
+    };
+    return { f, ask };
+  }
+
+  test.each([
+    ["no sign-in", undefined, "androidId=a1", "401 sign-in"],
+    ["an undeclared account", "zoe", "androidId=a1", "403 undeclared-account"],
+    ["an undeclared device", "ana", "androidId=a2", "403 undeclared-device"],
+    ["no device", "ana", "x", "400 usage"],
+  ])("refuses a request with %s", async (_, user, query, reply) => {
+    const { ask } = await serving();
+    expect(await ask(user, query)).toBe(reply);
+  });
+
+  test("hands a DPC its token", async () => {
+    const { ask } = await serving();
+    expect(await ask("ana", "androidId=a1")).toBe("200 sandbox-token");
+  });
+
+  test("renews a deleted account only when asked to", async () => {
+    const { f, ask } = await serving();
+    await ask("ana", "androidId=a1");
+    await f.tamper("ana", { do: "deleteAccount" });
+    expect(await ask("ana", "androidId=a1")).toBe("409 account-refused");
+    expect(await ask("ana", "androidId=a1&renew")).toBe("200 sandbox-token");
+  });
+
+  test("says so when the enterprise is gone", async () => {
+    const { f, ask } = await serving();
+    await ask("ana", "androidId=a1");
+    f.act({ do: "setEnterprise", state: "deleted" });
+    expect(await ask("ana", "androidId=a1&renew")).toBe("410 enterprise-gone");
+  });
 });

@@ -79,10 +79,15 @@ test("every field reaches Play in Play's words", async () => {
 });
 
 describe.each(WORLDS)("with %s", (_, switches) => {
-  test("how a policy reads back is no change, but each real edit is one", async () => {
+  test("how a policy reads back is no change", async () => {
     const f = await fleet({ switches });
     await f.givenApplied(withSet(EVERYTHING), { ana: "a1" });
     await f.expectNoDrift();
+  });
+
+  test("each edit to an app is one changed field", async () => {
+    const f = await fleet({ switches });
+    await f.givenApplied(withSet(EVERYTHING), { ana: "a1" });
     const chrome = EVERYTHING.apps[CHROME];
     const edits = [
       [{ priority: 0 }, "priority"],
@@ -143,7 +148,7 @@ test("what a manifest cannot express is written back as it was read", async () =
   });
 });
 
-test("install: removed asks each device once, and tries again only what failed", async () => {
+test("install: removed asks each device until it has succeeded once", async () => {
   const f = await fleet();
   await f.givenApplied(withSet({ apps: { [CHAT]: {} } }), { ana: ["a1", "a2"] });
   f.declare(withSet({ apps: { [CHAT]: { install: "removed" } } }));
@@ -172,33 +177,48 @@ test("a hot fix that is then declared is only recorded", async () => {
   await f.expectNoDrift();
 });
 
-test("a configuration that disagrees with the app's schema is a warning, and each app is looked up once", async () => {
-  const accounts = manyAccounts(4, () => ({ productSet: "set" }));
-  const f = await fleet();
-  await f.givenApplied({ productSets: { set: { apps: { [CHAT]: {} } } }, accounts }, { u1: "a1", u2: "a2", u3: "a3" });
-  const item = {
-    key: "item",
-    restrictionType: "bundle",
-    nestedRestriction: [{ key: "url", restrictionType: "string" }],
-  };
-  f.act({
-    do: "setSchema",
-    package: CHROME,
-    restrictions: [
-      { key: "Homepage", restrictionType: "string" },
-      { key: "Port", restrictionType: "integer" },
-      { key: "Mode", restrictionType: "choice", entryValue: ["on", "off"] },
-      { key: "Links", restrictionType: "bundleArray", nestedRestriction: [item] },
-    ],
+describe("a configuration that disagrees with the app's schema", () => {
+  async function declared() {
+    const accounts = manyAccounts(4, () => ({ productSet: "set" }));
+    const f = await fleet();
+    await f.givenApplied(
+      { productSets: { set: { apps: { [CHAT]: {} } } }, accounts },
+      { u1: "a1", u2: "a2", u3: "a3" },
+    );
+    const item = {
+      key: "item",
+      restrictionType: "bundle",
+      nestedRestriction: [{ key: "url", restrictionType: "string" }],
+    };
+    f.act({
+      do: "setSchema",
+      package: CHROME,
+      restrictions: [
+        { key: "Homepage", restrictionType: "string" },
+        { key: "Port", restrictionType: "integer" },
+        { key: "Mode", restrictionType: "choice", entryValue: ["on", "off"] },
+        { key: "Links", restrictionType: "bundleArray", nestedRestriction: [item] },
+      ],
+    });
+    const config = { Hompage: "x", Port: "80", Mode: "maybe", Links: [{ url: "x" }, { url: true }] };
+    f.declare({ productSets: { set: { apps: { [CHAT]: {}, [CHROME]: { config } } } }, accounts });
+    return f;
+  }
+
+  test("gets a warning for each disagreement", async () => {
+    const f = await declared();
+    expect((await f.json("plan")).warnings.map((warning) => warning.message)).toEqual([
+      expect.stringContaining('no configuration key "Hompage" (did you mean "Homepage"?)'),
+      expect.stringContaining('wants a text for "Links.url", but it is true or false'),
+      expect.stringContaining('"Mode" is not among the app\'s choices'),
+      expect.stringContaining('wants a whole number for "Port"'),
+    ]);
   });
-  const config = { Hompage: "x", Port: "80", Mode: "maybe", Links: [{ url: "x" }, { url: true }] };
-  f.declare({ productSets: { set: { apps: { [CHAT]: {}, [CHROME]: { config } } } }, accounts });
-  expect((await f.json("plan")).warnings.map((warning) => warning.message)).toEqual([
-    expect.stringContaining('no configuration key "Hompage" (did you mean "Homepage"?)'),
-    expect.stringContaining('wants a text for "Links.url", but it is true or false'),
-    expect.stringContaining('"Mode" is not among the app\'s choices'),
-    expect.stringContaining('wants a whole number for "Port"'),
-  ]);
-  expect(f.count("products.get")).toBe(1);
-  expect(f.count("products.getAppRestrictionsSchema")).toBe(1);
+
+  test("is looked up once, however many devices get it", async () => {
+    const f = await declared();
+    await f.plan();
+    expect(f.count("products.get")).toBe(1);
+    expect(f.count("products.getAppRestrictionsSchema")).toBe(1);
+  });
 });

@@ -109,7 +109,7 @@ describe("Play's own JSON", () => {
     expect(f.policy("a1").productPolicy[0].managedConfiguration).toEqual({ managedProperty });
   });
 
-  test("that was sent as a bundle is mended, and the plan says why first", async () => {
+  test("that was sent as a bundle is mended by a plan that says why first", async () => {
     const f = await fleet();
     await f.givenApplied(pasted, { ann: "a1" });
     f.setPolicy("a1", asBundle(f.policy("a1")));

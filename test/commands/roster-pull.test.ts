@@ -70,6 +70,7 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     const server = await startLdap(Object.keys(manyAccounts(800)), { total: 700 });
     const f = await pulling(server);
     f.path("staff.csv", "name\nold\n");
+    // One test for all the cases, since each would otherwise start a server.
     for (const [source, env, message] of [
       [{}, {}, "SizeLimitExceeded"],
       [{ filter: "(uid=nobody)" }, {}, "returned nobody"],
@@ -114,35 +115,52 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
   });
 });
 
-test("from the Google directory, it pages, maps groups, and follows a changed address", async () => {
-  const f = await fleet();
-  for (const name of Object.keys(manyAccounts(620)))
-    f.act({ do: "addUser", email: `${name}@example.com`, groups: name === "u1" ? [] : ["all@example.com"] });
-  f.act({ do: "editUser", user: "u2@example.com", suspended: true });
-  f.act({ do: "editUser", user: "u1@example.com", givenName: "=cmd()" });
-  f.declare({
-    rosters: [
-      {
-        file: "staff.csv",
-        defaults: { type: "google" },
-        google: { groups: [{ group: "all@example.com", productSet: "base" }] },
-      },
-    ],
-  });
-  await f.expectSuccess("roster pull");
-  expect(linesOf(f)).toHaveLength(620);
-  expect(linesOf(f).filter((line) => line.includes(",base,"))).toHaveLength(618);
-  expect(linesOf(f).find((line) => line.startsWith("u1@"))).toContain(",'=cmd(),");
+describe("from the Google directory", () => {
+  async function pulled() {
+    const f = await fleet();
+    for (const name of Object.keys(manyAccounts(620)))
+      f.act({ do: "addUser", email: `${name}@example.com`, groups: name === "u1" ? [] : ["all@example.com"] });
+    f.act({ do: "editUser", user: "u2@example.com", suspended: true });
+    f.act({ do: "editUser", user: "u1@example.com", givenName: "=cmd()" });
+    f.declare({
+      rosters: [
+        {
+          file: "staff.csv",
+          defaults: { type: "google" },
+          google: { groups: [{ group: "all@example.com", productSet: "base" }] },
+        },
+      ],
+    });
+    await f.expectSuccess("roster pull");
+    return f;
+  }
 
-  const before = linesOf(f);
-  f.act({ do: "editUser", user: "u1@example.com", email: "a@example.com" });
-  f.intercept((call) => (call.url.searchParams.has("pageToken") ? googleError(400) : undefined));
-  await f.expectRefusal("roster pull");
-  expect(linesOf(f)).toEqual(before);
-  f.intercept(undefined);
-  expect((await f.json("roster pull")).rosters[0]).toMatchObject({
-    renamed: [{ from: "u1@example.com", to: "a@example.com" }],
-    added: [],
-    removed: [],
+  test("it writes every page, with groups mapped and suspended users left out", async () => {
+    const lines = linesOf(await pulled());
+    expect(lines).toHaveLength(620);
+    expect(lines.filter((line) => line.includes(",base,"))).toHaveLength(618);
+  });
+
+  test("it keeps a spreadsheet from running a name", async () => {
+    expect(linesOf(await pulled()).find((line) => line.startsWith("u1@"))).toContain(",'=cmd(),");
+  });
+
+  test("a failed page leaves the old file as it was", async () => {
+    const f = await pulled();
+    const before = linesOf(f);
+    f.act({ do: "editUser", user: "u1@example.com", email: "a@example.com" });
+    f.intercept((call) => (call.url.searchParams.has("pageToken") ? googleError(400) : undefined));
+    await f.expectRefusal("roster pull");
+    expect(linesOf(f)).toEqual(before);
+  });
+
+  test("a changed address is a rename", async () => {
+    const f = await pulled();
+    f.act({ do: "editUser", user: "u1@example.com", email: "a@example.com" });
+    expect((await f.json("roster pull")).rosters[0]).toMatchObject({
+      renamed: [{ from: "u1@example.com", to: "a@example.com" }],
+      added: [],
+      removed: [],
+    });
   });
 });

@@ -32,10 +32,9 @@ async function saved(switches = {}) {
 }
 
 test.each(["asWritten", "defaultsAdded"])(
-  "it does what was reviewed, whatever the manifest says by then, and only once (%s)",
+  "it does what was reviewed exactly once, whatever the manifest says by then (%s)",
   async (policyReadBack) => {
-    const { f, out, apply, expectRefusal } = await saved({ policyReadBack });
-    expect(readFileSync(out, "utf8")).not.toContain(f.folder);
+    const { f, apply, expectRefusal } = await saved({ policyReadBack });
     writeFileSync(f.file, "not: [a manifest");
     expect((await apply()).code).toBe(EXIT.success);
     expect(f.writes()).toEqual(["devices.update a1", "users.delete", "users.insert"]);
@@ -79,7 +78,7 @@ test.each([
   expect(await expectRefusal()).toContain(message);
 });
 
-test("an apply that changed nothing and unrelated enrolments leave it good, and it does nothing more", async () => {
+test("it does only what was reviewed after an empty apply and unrelated enrolments", async () => {
   const { f, apply } = await saved();
   await f.expectSuccess("apply --auto-approve --target ben");
   await f.expectSuccess("enroll newcomer --create --product-set base");
@@ -87,6 +86,11 @@ test("an apply that changed nothing and unrelated enrolments leave it good, and 
   await f.enroll("ana", "a2");
   expect((await apply()).code).toBe(EXIT.success);
   expect(f.writes()).toEqual(["devices.update a1", "users.delete", "users.insert"]);
+});
+
+test.each(["asWritten", "defaultsAdded"])("it holds no local path (%s)", async (policyReadBack) => {
+  const { f, out } = await saved({ policyReadBack });
+  expect(readFileSync(out, "utf8")).not.toContain(f.folder);
 });
 
 test("a change to a hidden value makes it stale", async () => {

@@ -65,10 +65,15 @@ test("a literal that becomes a secret is not printed as the old value", async ()
   expect(await everyRendering(f, "plan")).not.toMatch(/was-open|old-secret/);
 });
 
-test("a value from Google is shown only if it was declared, or under --reveal", async () => {
+test("an old value that was declared is shown", async () => {
   const f = await withSecret({ key: "first" });
   f.declare(withConfig({ key: "second" }));
   expect((await f.run("plan")).stdout).toContain('"first" -> "second"');
+});
+
+test("a value that only Google holds is shown only under --reveal", async () => {
+  const f = await withSecret({ key: "first" });
+  f.declare(withConfig({ key: "second" }));
   const managedProperty = [
     { key: "key", valueString: "theirs" },
     { key: "pin", valueInteger: 4711 },
@@ -78,6 +83,10 @@ test("a value from Google is shown only if it was declared, or under --reveal", 
     expect((await everyRendering(f, command)).replaceAll(f.id, "")).not.toMatch(/theirs|4711/);
     expect((await f.run(`${command} --reveal`)).stdout).toMatch(/"theirs" -> .*\n.*4711/);
   }
+});
+
+test("a plan with --reveal cannot be saved", async () => {
+  const f = await withSecret({ key: "first" });
   expect(await f.expectRefusal(`plan --reveal --out ${f.path("p")}`)).toContain("must hold no secret");
 });
 
