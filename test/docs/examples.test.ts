@@ -45,63 +45,88 @@ const TOOLS = {
   jq: '#!/bin/sh\ncat > /dev/null\necho "$EXISTING"\n',
 };
 
-describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
-  test("comment a plan, apply only the newest commit, report drift, and comment a blocked plan", async () => {
-    const f = await fleet({ database: await newDatabase() });
-    const [tools, origin, checkout] = [scratch(TOOLS), scratch(), scratch()];
-    for (const name of Object.keys(TOOLS)) chmodSync(join(tools, name), 0o755);
-    const git = (folder, ...args) =>
-      execFileSync("git", ["-C", folder, "-c", "user.name=t", "-c", "user.email=t@example.com", ...args], {
-        stdio: "pipe",
-      });
-    cpSync(example("retail"), join(origin, "enterprises/retail"), { recursive: true });
-    git(origin, "init", "-b", "main");
-    git(origin, "add", ".");
-    git(origin, "commit", "-m", "first");
-    git(checkout, "clone", origin, ".");
-    const read = (name) => (existsSync(join(checkout, name)) ? readFileSync(join(checkout, name), "utf8") : "");
-    const job = async (name, more = {}) => {
-      rmSync(join(checkout, "forge.log"), { force: true });
-      const env = {
-        ...f.env,
-        ...more,
-        PATH: `${tools}:${process.env.PATH}`,
-        CI: "true",
-        MANIFEST: "enterprises/retail",
-        RUNNER_TEMP: tools,
-        CI_DEFAULT_BRANCH: "main",
-      };
-      let code = 0;
-      for (const script of scriptsOf(name)) {
-        code = Math.max(
-          code,
-          await new Promise((done) =>
-            execFile("bash", ["-e", "-c", script], { cwd: checkout, env }, (error) => done(error?.code ?? 0)),
-          ),
-        );
-      }
-      return code;
-    };
+const git = (folder, ...args) =>
+  execFileSync("git", ["-C", folder, "-c", "user.name=t", "-c", "user.email=t@example.com", ...args], {
+    stdio: "pipe",
+  });
 
+function exitCodeOf(script, options) {
+  return new Promise((done) => execFile("bash", ["-e", "-c", script], options, (error) => done(error?.code ?? 0)));
+}
+
+/** A clone of a repository that holds the retail example, and a way to run a pipeline's jobs in it. */
+async function pipeline(scriptsOf) {
+  const f = await fleet({ database: await newDatabase() });
+  const [tools, origin, checkout] = [scratch(TOOLS), scratch(), scratch()];
+  for (const name of Object.keys(TOOLS)) chmodSync(join(tools, name), 0o755);
+  cpSync(example("retail"), join(origin, "enterprises/retail"), { recursive: true });
+  git(origin, "init", "-b", "main");
+  git(origin, "add", ".");
+  git(origin, "commit", "-m", "first");
+  git(checkout, "clone", origin, ".");
+  const read = (name) => (existsSync(join(checkout, name)) ? readFileSync(join(checkout, name), "utf8") : "");
+  const job = async (name, more = {}) => {
+    rmSync(join(checkout, "forge.log"), { force: true });
+    const env = {
+      ...f.env,
+      ...more,
+      PATH: `${tools}:${process.env.PATH}`,
+      CI: "true",
+      MANIFEST: "enterprises/retail",
+      RUNNER_TEMP: tools,
+      CI_DEFAULT_BRANCH: "main",
+    };
+    const exitCodes = [];
+    for (const script of scriptsOf(name)) exitCodes.push(await exitCodeOf(script, { cwd: checkout, env }));
+    return Math.max(...exitCodes);
+  };
+  return { f, origin, checkout, read, job };
+}
+
+describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
+  async function appliedPipeline() {
+    const made = await pipeline(scriptsOf);
+    made.f.file = join(made.checkout, "enterprises/retail");
+    await made.f.applyAndExpectEmptyPlan();
+    return made;
+  }
+
+  const deleteOneAccount = (f) => f.act({ do: "deleteAccount", enterprise: "LC01example", user: f.users()[0].id });
+
+  test("comment a plan", async () => {
+    const { read, job } = await pipeline(scriptsOf);
     expect(await job("plan")).toBe(EXIT.success);
     expect(read("comment.md")).toContain("5 to create");
     expect(read("forge.log")).toMatch(/body=?@comment.md/);
+  });
+
+  test("apply only the newest commit", async () => {
+    const { f, origin, checkout, job } = await pipeline(scriptsOf);
     git(origin, "commit", "--allow-empty", "-m", "newer");
     expect(await job("apply")).toBe(EXIT.success);
     expect(f.users()).toHaveLength(0);
     git(checkout, "checkout", "FETCH_HEAD");
     expect(await job("apply")).toBe(EXIT.success);
     expect(f.users()).toHaveLength(5);
+  });
 
+  test("report drift only when they have found some", async () => {
+    const { f, read, job } = await appliedPipeline();
     expect(await job("drift")).toBe(EXIT.success);
     expect(read("forge.log")).toBe("");
-    f.act({ do: "deleteAccount", enterprise: "LC01example", user: f.users()[0].id });
+
+    deleteOneAccount(f);
     expect(await job("drift")).toBe(EXIT.success);
     expect(read("drift.md")).toContain("Drift: 1");
     expect(read("forge.log")).toContain("Drift in enterprises/retail");
+
     expect(await job("drift", { EMMCTL_ACCESS_TOKEN: "invalid" })).toBe(EXIT.failure);
     expect(read("forge.log")).toBe("");
+  });
 
+  test("put a blocked plan in the existing comment, and do not apply it", async () => {
+    const { f, checkout, read, job } = await appliedPipeline();
+    deleteOneAccount(f);
     writeFileSync(join(checkout, "enterprises/retail/accounts.yaml"), "accounts: {}");
     expect(await job("plan", { EXISTING: "77" })).toBe(EXIT.blocked);
     expect(read("comment.md")).toContain("Blocked");

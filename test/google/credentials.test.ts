@@ -21,16 +21,25 @@ test("with none set, the error comes before anything is opened, and says what to
   expect(existsSync(f.path(".emmctl"))).toBe(false);
 });
 
-test("a token stands in place of a file, and the machine's identity is used only when asked for", () => {
-  const file = { GOOGLE_APPLICATION_CREDENTIALS: keyFile() };
-  const kinds = [{ ...file, EMMCTL_ACCESS_TOKEN: "t\n" }, file, { EMMCTL_CREDENTIALS: "metadata" }].map(
-    (env) => playCredentials(env).kind,
-  );
-  expect(kinds).toEqual(["token", "key", "metadata"]);
-  expect(() => directoryCredentials(file)).toThrow("needs credentials of its own");
+test("a token stands in place of a key file", () => {
+  expect(playCredentials({ GOOGLE_APPLICATION_CREDENTIALS: keyFile(), EMMCTL_ACCESS_TOKEN: "t\n" }).kind).toBe("token");
 });
 
-test("a key is exchanged once for many calls, with its scope and subject, and again when its token is refused", async () => {
+test("a key file is used when there is no token", () => {
+  expect(playCredentials({ GOOGLE_APPLICATION_CREDENTIALS: keyFile() }).kind).toBe("key");
+});
+
+test("the machine's identity is chosen when asked for", () => {
+  expect(playCredentials({ EMMCTL_CREDENTIALS: "metadata" }).kind).toBe("metadata");
+});
+
+test("the Directory does not borrow Play's key file", () => {
+  expect(() => directoryCredentials({ GOOGLE_APPLICATION_CREDENTIALS: keyFile() })).toThrow(
+    "needs credentials of its own",
+  );
+});
+
+function tokensFromFakeExchange() {
   const claims = [];
   const exchange = async (_url, { body, redirect }) => {
     claims.push({
@@ -44,9 +53,19 @@ test("a key is exchanged once for many calls, with its scope and subject, and ag
     ["a-scope"],
     exchange,
   );
-  expect([...(await Promise.all([tokens.get(), tokens.get()])), await tokens.get()]).toEqual(["t1", "t1", "t1"]);
+  return { tokens, claims };
+}
+
+test("a key is exchanged once for many calls, with its scope and subject", async () => {
+  const { tokens, claims } = tokensFromFakeExchange();
+  expect(await Promise.all([tokens.get(), tokens.get()])).toEqual(["t1", "t1"]);
+  expect(await tokens.get()).toBe("t1");
   expect(claims).toMatchObject([{ scope: "a-scope", sub: "admin@example.com", redirect: "manual" }]);
-  tokens.discard("t1");
+});
+
+test("a key is exchanged again when its token is refused", async () => {
+  const { tokens } = tokensFromFakeExchange();
+  tokens.discard(await tokens.get());
   expect(await tokens.get()).toBe("t2");
 });
 
@@ -63,7 +82,7 @@ test.each([
   });
 });
 
-test("a federation file works for both APIs, and plan asks the Directory for the read-only scope alone", async () => {
+test("under a federation file for both APIs, plan's Directory token cannot write", async () => {
   const f = await fleet();
   Object.assign(f.env, federated(f));
   await f.givenApplied({
@@ -94,7 +113,7 @@ test("a redirect is never followed", async () => {
   expect(elsewhere.calls).toEqual([]);
 });
 
-test("nor is one from the token service", async () => {
+test("a redirect from the token service is never followed", async () => {
   const [f, elsewhere] = [await fleet(), await fleet()];
   f.declare({ accounts: {} });
   // Any of the sandbox's methods can play the token service that redirects.

@@ -18,13 +18,18 @@ function downAfter(outcomeAt, step = 1) {
   return "never";
 }
 
-test("a service that only fails is given up within about a minute, however many calls are queued", () => {
-  expect(downAfter(() => ({ kind: "fault" }))).toBe(41);
-  expect(downAfter(() => ({ kind: "unreachable" }), UNATTENDED_RETRIES.timeoutMs / 1000)).toBe(45);
-  expect(downAfter(() => ({ kind: "rateLimited" }))).toBe(65);
+test.each([
+  ["fault", 1, 41],
+  ["unreachable", UNATTENDED_RETRIES.timeoutMs / 1000, 45],
+  ["rateLimited", 1, 65],
+])("a service whose every call ends as %s, one in %i s, is given up after %i s", (kind, step, second) => {
+  expect(downAfter(() => ({ kind }), step)).toBe(second);
 });
 
-test("one that sometimes answers, or asks for a wait, is not", () => {
+test("a service that sometimes answers is never given up", () => {
   expect(downAfter((second) => ({ kind: second % 30 === 0 ? "ok" : "fault" }))).toBe("never");
+});
+
+test("a service that asks for a wait is given longer", () => {
   expect(downAfter(() => ({ kind: "fault", retryAfterMs: 60_000 }))).toBeGreaterThan(120);
 });

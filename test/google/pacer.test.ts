@@ -56,17 +56,15 @@ test("a burst of refusals drops the rate by a fifth, once, and it climbs back sl
   expect(pacer.rate).toBe(1000);
 });
 
-test("a rate limit waits 2, 4 and 8 s, each give or take half", () => {
-  for (const [failures, ms] of [
-    [1, 2000],
-    [2, 4000],
-    [3, 8000],
-  ]) {
-    const waits = Array.from({ length: 200 }, () => backoffMs(UNATTENDED_RETRIES, failures, true));
-    expect(Math.min(...waits)).toBeGreaterThanOrEqual(ms / 2);
-    expect(Math.max(...waits)).toBeLessThanOrEqual(ms * 1.5);
-    expect(new Set(waits).size).toBeGreaterThan(100);
-  }
+test.each([
+  [1, 2000],
+  [2, 4000],
+  [3, 8000],
+])("rate limit number %i in a row waits %i ms, give or take half", (failures, ms) => {
+  const waits = Array.from({ length: 200 }, () => backoffMs(UNATTENDED_RETRIES, failures, true));
+  expect(Math.min(...waits)).toBeGreaterThanOrEqual(ms / 2);
+  expect(Math.max(...waits)).toBeLessThanOrEqual(ms * 1.5);
+  expect(new Set(waits).size).toBeGreaterThan(100);
 });
 
 test("Retry-After is read as seconds or as a date", () => {

@@ -78,12 +78,17 @@ test("when a replacement cannot be created, the old account stays and keeps its 
   expect(await f.userId("ana")).toBe(old);
 });
 
-test("a delete of something already gone is a success, but not while the enterprise is missing", async () => {
+test("a delete of something already gone is a success", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: manyAccounts(4) });
   f.declare({ accounts: manyAccounts(3) });
   await f.tamper("u4", { do: "deleteAccount" });
   await f.applyAndExpectEmptyPlan();
+});
+
+test("a delete while the enterprise is missing is no success", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: manyAccounts(3) });
   f.declare({ accounts: manyAccounts(2) });
   f.intercept((call) => {
     if (call.name === "users.delete") f.act({ do: "setEnterprise", state: "deleted" });
@@ -151,7 +156,7 @@ test.each([
   expect(await idsInStore(f)).toEqual(idsInPlay(f));
 });
 
-test("Retry-After is honoured, and one that is too long ends the run", async () => {
+test("Retry-After is honoured", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: { ana: {} } });
   const times = [];
@@ -161,6 +166,11 @@ test("Retry-After is honoured, and one that is too long ends the run", async () 
   });
   await f.plan();
   expect(times[1] - times[0]).toBeGreaterThan(990);
+});
+
+test("a Retry-After that is too long ends the run", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: {} } });
   f.intercept(() => googleError(429, "rateLimitExceeded", "", { "retry-after": "3600" }));
   expect(await f.expectRefusal("plan")).toContain("The quota is used up");
   expect(f.calls).toHaveLength(1);

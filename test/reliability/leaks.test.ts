@@ -51,7 +51,7 @@ test("no command, failing or verbose, puts a secret in its output, a file or a t
       { productId: "app:a.b", managedConfiguration: { managedProperty: [{ key: "k", valueString: "marked-live" }] } },
     ],
   });
-  const everything = async (env) => {
+  const runEveryCommand = async (env) => {
     const lines = [
       "validate",
       `plan ${passwords} --out ${f.path("saved.plan")}`,
@@ -59,8 +59,6 @@ test("no command, failing or verbose, puts a secret in its output, a file or a t
       "drift",
       `apply ${f.path("saved.plan")} ${passwords}`,
       `apply --auto-approve ${passwords}`,
-    ];
-    lines.push(
       "enroll ana --android-id a1",
       "enrollment-token --type user",
       `import old --user-id ${legacy}`,
@@ -68,8 +66,6 @@ test("no command, failing or verbose, puts a secret in its output, a file or a t
       "revoke listed --auto-approve",
       "show --enterprise",
       "history",
-    );
-    lines.push(
       `state export --out ${f.path("state.json")}`,
       `state import ${f.path("state.json")}`,
       "state migrate",
@@ -77,12 +73,12 @@ test("no command, failing or verbose, puts a secret in its output, a file or a t
       "doctor",
       "probe --auto-approve",
       "sandbox enroll --waiting",
-    );
+    ];
     for (const line of lines) await run(line, env);
   };
 
   f.declare(manifest());
-  await everything();
+  await runEveryCommand();
   await f.enroll("ana", "a1");
   await run("apply --auto-approve", federated(f));
 
@@ -96,7 +92,7 @@ test("no command, failing or verbose, puts a secret in its output, a file or a t
   f.intercept((call) =>
     call.verb === "GET" ? undefined : googleError(400, "invalid", `Invalid: ${JSON.stringify(call.body)}`),
   );
-  await everything();
+  await runEveryCommand();
   f.intercept(() => "reset");
   await run("plan");
   f.intercept(undefined);

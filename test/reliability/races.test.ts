@@ -22,32 +22,60 @@ async function whileApplying(f, work) {
   return result;
 }
 
-test("a second apply is refused with who holds the lock, or waits; readers, enrolments and other enterprises go on", async () => {
-  const [f, other] = [await fleet(), await fleet()];
-  await f.givenApplied({ accounts: { ana: {} } });
-  f.declare({ accounts: { ana: {}, ben: {} } });
-  let waiting;
-  const first = await whileApplying(f, async () => {
-    expect(await f.expectRefusal("apply --auto-approve")).toMatch(
-      /is locked by tester \(process \d+\) since \d{4}-\d\d-\d\dT.*--lock-timeout/,
-    );
-    for (const line of [
-      "plan",
-      "drift",
-      "show",
-      "doctor",
-      "enroll ana",
-      "enroll zoe --create --product-set base",
-      "revoke ana --auto-approve",
-    ])
-      await f.expectSuccess(line);
-    await other.givenApplied({ accounts: { ana: {} } });
-    waiting = f.launch("apply --auto-approve --lock-timeout 100");
-    await until(() => waiting.output.stderr.includes("Waiting for up to 100 s"));
+describe("while an apply holds the lock", () => {
+  async function withBenToCreate() {
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: {} } });
+    f.declare({ accounts: { ana: {}, ben: {} } });
+    return f;
+  }
+
+  test("a second apply is refused, with who holds it", async () => {
+    const f = await withBenToCreate();
+    const first = await whileApplying(f, async () => {
+      expect(await f.expectRefusal("apply --auto-approve")).toMatch(
+        /is locked by tester \(process \d+\) since \d{4}-\d\d-\d\dT.*--lock-timeout/,
+      );
+    });
+    expect(first.code).toBe(EXIT.success);
   });
-  expect(first.code).toBe(EXIT.success);
-  expect(await waiting.ended).toMatchObject({ code: EXIT.success, stdout: expect.stringContaining("No changes.") });
-  expect(f.users()).toHaveLength(3);
+
+  test("readers, enrolments and revocations go on", async () => {
+    const f = await withBenToCreate();
+    const first = await whileApplying(f, async () => {
+      await f.expectNoDrift();
+      for (const line of [
+        "plan",
+        "show",
+        "doctor",
+        "enroll ana",
+        "enroll zoe --create --product-set base",
+        "revoke ana --auto-approve",
+      ])
+        await f.expectSuccess(line);
+    });
+    expect(first.code).toBe(EXIT.success);
+    expect(f.users()).toHaveLength(3);
+  });
+
+  test("an apply with --lock-timeout waits its turn", async () => {
+    const f = await withBenToCreate();
+    let waiting;
+    const first = await whileApplying(f, async () => {
+      waiting = f.launch("apply --auto-approve --lock-timeout 100");
+      await until(() => waiting.output.stderr.includes("Waiting for up to 100 s"));
+    });
+    expect(first.code).toBe(EXIT.success);
+    expect(await waiting.ended).toMatchObject({ code: EXIT.success, stdout: expect.stringContaining("No changes.") });
+    expect(f.users()).toHaveLength(2);
+  });
+
+  test("another enterprise is applied", async () => {
+    const [f, other] = [await withBenToCreate(), await fleet()];
+    other.declare({ accounts: { ana: {} } });
+    const first = await whileApplying(f, () => other.applyAndExpectEmptyPlan());
+    expect(first.code).toBe(EXIT.success);
+  });
 });
 
 test("twenty first runs on an empty database migrate it once", async () => {

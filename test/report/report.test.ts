@@ -94,7 +94,7 @@ function outsideCode(markdown) {
   return lines;
 }
 
-test("in Markdown, counts come first, then removals, then folded changes, and no name or value leaves its code block", () => {
+test("in Markdown, only the headings stand outside code blocks, in a fixed order", () => {
   const evil = "@everyone </details> | <img src=x> ````";
   const changes = [update(evil, setting("x\n```\n@all", `\`\`\`\`\`\n${evil}`), { productSet: evil }), deletion(evil)];
   const markdown = renderReport(report(changes, { warnings: [{ code: "x", message: `a\n\`\`\`\n${evil}` }] }), {

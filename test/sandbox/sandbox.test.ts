@@ -122,13 +122,17 @@ test.each([
   expect([await observe(usual), await observe(switched)]).toEqual(outcomes);
 });
 
-test("it holds to Google's limits on a policy", async () => {
-  const { call, user } = await start();
-  const entry = (autoInstallPolicy, index = 0) => ({ productId: `app:a.b${index}`, autoInstallPolicy });
-  for (const bad of [
-    { maintenanceWindow: { durationMs: "1000" } },
-    { productPolicy: [entry({ autoInstallConstraint: [{}] })] },
+const entry = (autoInstallPolicy, index = 0) => ({ productId: `app:a.b${index}`, autoInstallPolicy });
+
+test.each([
+  ["a maintenance window of one second", { maintenanceWindow: { durationMs: "1000" } }],
+  ["an empty install constraint", { productPolicy: [entry({ autoInstallConstraint: [{}] })] }],
+  [
+    "21 minimum versions",
     { productPolicy: Array.from({ length: 21 }, (_, index) => entry({ minimumVersionCode: 1 }, index)) },
+  ],
+  [
+    "a property of two types",
     {
       productPolicy: [
         {
@@ -137,9 +141,10 @@ test("it holds to Google's limits on a policy", async () => {
         },
       ],
     },
-  ]) {
-    expect((await call("PUT", `${user}/devices/a1`, { policy: bad })).status).toBe(400);
-  }
+  ],
+])("it refuses a policy with %s", async (_, bad) => {
+  const { call, user } = await start();
+  expect((await call("PUT", `${user}/devices/a1`, { policy: bad })).status).toBe(400);
 });
 
 test("its state outlives the process, even one that died halfway through a line", async () => {

@@ -40,22 +40,34 @@ describe.each([
     expect(await new Store(database, "LC0", true).load()).toMatchObject({ accounts: [] });
   });
 
-  test("gives back what it was given, and keeps enterprises apart", async () => {
-    const [store, other] = [await registered(), await registered()];
+  async function withOneOfEachRow() {
+    const store = await registered();
     const row = account('o\'brien \\ "名" $1', { formerNames: ["a"], insertedAt: "2026-01-01T00:00:00.000Z" });
     const policy = { availability: "listed", apps: [], removed: ["nul\0"], ignored: [] };
     const device = { ...newDeviceRow(row.key, "00ab"), policyHash: "h", digests: [["KEY", "d"]] };
     await store.commit({ accounts: [row], policies: new Map([["h", policy]]), devices: [device] });
+    return { store, row, policy, device };
+  }
+
+  test("gives back what it was given", async () => {
+    const { store, row, policy, device } = await withOneOfEachRow();
     expect(await store.load()).toMatchObject({
       accounts: [row],
       devices: new Map([[row.key, [device]]]),
       policies: new Map([["h", policy]]),
     });
-    for (const query of [{ name: row.name }, { userId: row.userId }, { androidId: "0xAB" }, { key: row.key }]) {
+  });
+
+  test.each(["name", "userId", "androidId", "key"])(
+    "finds an account by %s, in its own enterprise alone",
+    async (field) => {
+      const other = await registered();
+      const { store, row } = await withOneOfEachRow();
+      const query = { [field]: field === "androidId" ? "0xAB" : row[field] };
       expect((await store.find(query)).accounts).toEqual([row]);
       expect((await other.find(query)).accounts).toEqual([]);
-    }
-  });
+    },
+  );
 
   test.each([
     ["name", "a"],
@@ -111,6 +123,7 @@ describe.each([
     expect(await locked(store)).toBe("ran");
   });
 
+  // Last, since it leaves the database too new for the other tests.
   test("a later migration keeps the rows and runs once, after which this release refuses the store", async () => {
     const store = await registered("LCold");
     const later = [...MIGRATIONS, ["alter table emmctl.accounts add column added text"]];
