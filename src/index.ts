@@ -9,7 +9,7 @@ export type { AccountSelector, MappedAccount } from "./model/mapping.js";
 export type { Change, FieldChange, Notice, Report } from "./model/report.js";
 export type { ApplyOptions } from "./operations/apply.js";
 export type { DriftOptions } from "./operations/drift.js";
-export type { EnrollRequest, EnrollResult } from "./operations/enroll/enroll.js";
+export type { EnrollRequest, EnrollResult } from "./operations/enroll/request.js";
 export type { EnrollmentToken, EnrollmentTokenOptions } from "./operations/enrollment-token.js";
 export { type Enterprise, openEnterprise } from "./operations/enterprise.js";
 export type { ImportOptions, ImportResult } from "./operations/import/import.js";

@@ -1,3 +1,7 @@
+// A saved plan: the report that was reviewed, the declared state that it came from (under the key `desired`), and its
+// *basis*, which is all else that it depended on. It holds no steps. An apply plans from it again, and makes only the
+// changes that come out as they were reviewed, so a file cannot do anything other than what it shows.
+
 import * as S from "@effect/schema/Schema";
 import { PolicySchema } from "../model/policy.js";
 import { DeclaredAccountSchema, EnterpriseId, GuardsSchema, Texts } from "../model/schemas.js";
@@ -12,17 +16,18 @@ const KIND: FileKind = {
   remedy: "Make a new one with `emmctl plan --out FILE`.",
 };
 
-// It holds the manifest as resolved, and no steps: an apply plans from that again and does only the changes that
-// come out as they were reviewed. So a file cannot do anything other than what it shows.
 const Content = S.Struct({
   plan: ReportSchema,
   basis: S.Struct({
     revision: S.NullOr(S.String),
+    /** Whether the store had its key for digests yet. */
     isKeyed: S.Boolean,
+    /** Where the calls went. */
     world: S.Literal("google", "standIn", "sandbox"),
     checksProducts: S.Boolean,
     allowRemovals: S.Number,
     targets: Texts,
+    /** The accounts that it touches, and for each change a fingerprint of what it saw. */
     accounts: Texts,
     seen: S.Array(S.Struct({ store: S.String, google: S.NullOr(S.String) })),
     gitCommit: S.NullOr(S.String),

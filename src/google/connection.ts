@@ -68,7 +68,7 @@ export class GoogleConnection {
       get play() {
         return play();
       },
-      width: Math.min(1000, Math.max(16, Math.ceil(rate * 2))),
+      concurrency: Math.min(1000, Math.max(16, Math.ceil(rate * 2))),
       directory: once(async () => {
         const { Directory } = await import("./directory.js");
         const tokens = cached(

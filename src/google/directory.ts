@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { admin_directory_v1 } from "googleapis/build/src/apis/admin/directory_v1.js";
 import type { DirectoryPatch, DirectoryProfile, PasswordHash } from "../model/declared.js";
 import type { DirectoryUser } from "../model/live.js";
+import { normalName } from "../util/text.js";
 import { decode } from "./decode.js";
 import { CallError, factsOf, isRefusal, orNull } from "./http/call-error.js";
 import type { Pacer } from "./http/pacer.js";
@@ -21,7 +22,7 @@ export class Directory implements DirectoryReader, DirectoryWriter {
   constructor(
     rootUrl: string | undefined,
     private readonly client: RetryingClient,
-    private readonly creations: Pacer,
+    private readonly creationPacer: Pacer,
     private readonly enterpriseId: string,
     private readonly signal: AbortSignal = NEVER_ABORTED,
   ) {
@@ -81,8 +82,9 @@ export class Directory implements DirectoryReader, DirectoryWriter {
       password: password?.hash ?? randomBytes(32).toString("base64url"),
       externalIds: [{ type: "custom", customType: CREATOR_TAG, value: this.enterpriseId }],
     };
-    await this.creations.acquire(this.signal);
-    this.creations.release();
+    // Creations have a quota of their own. This pacer only spaces them; the client's own counts calls in flight.
+    await this.creationPacer.acquire(this.signal);
+    this.creationPacer.release();
     try {
       return await this.client.request({
         method: "directory.users.insert",
@@ -164,9 +166,9 @@ export class Directory implements DirectoryReader, DirectoryWriter {
       id: user.id,
       email: user.primaryEmail.toLowerCase(),
       aliases: user.aliases?.map((alias) => alias.toLowerCase()) ?? [],
-      givenName: user.name?.givenName?.normalize("NFC") ?? "",
-      familyName: user.name?.familyName?.normalize("NFC") ?? "",
-      orgUnit: user.orgUnitPath?.normalize("NFC") ?? "/",
+      givenName: normalName(user.name?.givenName) ?? "",
+      familyName: normalName(user.name?.familyName) ?? "",
+      orgUnit: normalName(user.orgUnitPath) ?? "/",
       suspended: user.suspended === true || user.archived === true,
       createdByUs:
         user.externalIds?.some((id) => id.customType === CREATOR_TAG && id.value === this.enterpriseId) ?? false,
@@ -189,8 +191,12 @@ function toBody(patch: DirectoryPatch, password: PasswordHash | undefined): admi
 async function allPages<Page extends { readonly nextPageToken?: string }>(
   fetchPage: (pageToken?: string) => Promise<Page>,
 ): Promise<Page[]> {
-  const pages = [await fetchPage()];
-  for (let token = pages[0]?.nextPageToken; token; token = pages.at(-1)?.nextPageToken)
-    pages.push(await fetchPage(token));
+  const pages: Page[] = [];
+  let pageToken: string | undefined;
+  do {
+    const page = await fetchPage(pageToken);
+    pages.push(page);
+    pageToken = page.nextPageToken;
+  } while (pageToken);
   return pages;
 }

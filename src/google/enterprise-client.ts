@@ -13,10 +13,13 @@ export function playApi(rootUrl: string | undefined): PlayApi {
 
 const READS_FOR_A_WRITE = 4;
 
-/** Calls on one enterprise. It tells a refusal of one thing from the loss of the enterprise or of our rights to it. */
+/**
+ * Makes Play's calls on one enterprise. Play gives the same 403 or 404 when one account is gone as when the whole
+ * enterprise is, or our right to it. So after such a refusal, this asks for the enterprise before it passes it on.
+ */
 export class EnterpriseClient {
-  #running?: Promise<unknown>;
-  #queued?: Promise<unknown>;
+  #runningCheck?: Promise<unknown>;
+  #nextCheck?: Promise<unknown>;
 
   constructor(
     readonly api: PlayApi,
@@ -54,9 +57,9 @@ export class EnterpriseClient {
     }
   }
 
-  /** A write may not be visible to the very next read. */
-  async comesToShow(isShown: () => Promise<boolean>): Promise<boolean> {
-    for (let round = 1; !(await isShown()); round++) {
+  /** Asks a few times, since a write may not be visible to the very next read. */
+  async becomesVisible(isVisible: () => Promise<boolean>): Promise<boolean> {
+    for (let round = 1; !(await isVisible()); round++) {
       if (round === READS_FOR_A_WRITE) return false;
       await this.client.pause(round);
     }
@@ -76,15 +79,14 @@ export class EnterpriseClient {
   }
 
   request<Value>(request: ApiQuery<Value>): Promise<Value> {
-    return this.client.request(request).catch((error) => this.#blame(error));
+    return this.client.request(request).catch((error) => this.#rethrowAfterCheck(error));
   }
 
   send(request: ApiRequest): Promise<void> {
-    return this.client.send(request).catch((error) => this.#blame(error));
+    return this.client.send(request).catch((error) => this.#rethrowAfterCheck(error));
   }
 
-  /** A refusal is about this account only if the enterprise answers afterwards. */
-  async #blame(error: unknown): Promise<never> {
+  async #rethrowAfterCheck(error: unknown): Promise<never> {
     if (isRefusal(error, 403, 404)) {
       await this.#confirmEnterprise().catch((cause) => {
         const facts = { isFatal: factsOf(cause).isFatal, hadNoEffect: factsOf(error).hadNoEffect };
@@ -94,20 +96,20 @@ export class EnterpriseClient {
     throw error;
   }
 
-  /** Refusals share a check, but never one that began before they came. */
+  /** Many refusals share one check. One that comes during a check waits for the next, as that answer may be too old. */
   #confirmEnterprise(): Promise<unknown> {
-    if (!this.#running) {
-      this.#running = this.getEnterprise().finally(() => {
-        this.#running = undefined;
+    if (!this.#runningCheck) {
+      this.#runningCheck = this.getEnterprise().finally(() => {
+        this.#runningCheck = undefined;
       });
-      return this.#running;
+      return this.#runningCheck;
     }
-    this.#queued ??= this.#running
+    this.#nextCheck ??= this.#runningCheck
       .finally(() => {
-        this.#queued = undefined;
+        this.#nextCheck = undefined;
       })
       .then(() => this.#confirmEnterprise());
-    return this.#queued;
+    return this.#nextCheck;
   }
 }
 

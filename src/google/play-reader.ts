@@ -1,6 +1,7 @@
 import { ACCOUNT_TYPES } from "../model/declared.js";
 import type { DeviceState, LiveDevice, LivePolicy, PlayUser, Restriction } from "../model/live.js";
 import { cached } from "../util/collections.js";
+import { normalName } from "../util/text.js";
 import { decode } from "./decode.js";
 import { type EnterpriseClient, type PlayApi, retriesWhileNew } from "./enterprise-client.js";
 import type { DeviceRef, EnterpriseInfo, PlayReader, UserRef } from "./ports.js";
@@ -32,7 +33,7 @@ export class PlayReadClient implements PlayReader {
   }
 
   showsDeletion({ userId }: UserRef): Promise<boolean> {
-    return this.enterprise.comesToShow(async () => (await this.getUser({ userId })) === null);
+    return this.enterprise.becomesVisible(async () => (await this.getUser({ userId })) === null);
   }
 
   async findUser(email: string): Promise<PlayUser | null> {
@@ -52,7 +53,7 @@ export class PlayReadClient implements PlayReader {
       decode: (body) =>
         (decode.devices(body).device ?? []).map(({ androidId, policy }) => ({
           androidId,
-          policy: policy === undefined || policy === null ? undefined : this.#intern(policy),
+          policy: policy === undefined || policy === null ? undefined : this.#decodeOnce(policy),
         })),
       retryWhileNew: retriesWhileNew(user),
     });
@@ -63,7 +64,7 @@ export class PlayReadClient implements PlayReader {
     return this.enterprise.find({
       method: "devices.get",
       send: (options) => this.api.devices.get(params, options),
-      decode: (body) => this.#intern(decode.device(body).policy ?? {}),
+      decode: (body) => this.#decodeOnce(decode.device(body).policy ?? {}),
       retryWhileNew: retriesWhileNew(device),
     });
   }
@@ -98,7 +99,7 @@ export class PlayReadClient implements PlayReader {
     });
   }
 
-  #intern(raw: unknown): LivePolicy {
+  #decodeOnce(raw: unknown): LivePolicy {
     return cached(this.#policies, JSON.stringify(raw), () => ({ raw, policy: readPolicy(decode.policy(raw)) }));
   }
 }
@@ -109,7 +110,7 @@ export function toUser(user: WireUser): PlayUser {
     id: user.id,
     type: ACCOUNT_TYPES.find((type) => type === word),
     identifier: user.accountIdentifier || undefined,
-    displayName: user.displayName?.normalize("NFC"),
+    displayName: normalName(user.displayName),
     email: user.primaryEmail?.toLowerCase(),
   };
 }

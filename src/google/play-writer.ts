@@ -84,7 +84,7 @@ export class PlayWriteClient extends PlayReadClient implements PlayWriter, PlayA
       if (!isRefusal(error, 400, 403, 412) || !(error instanceof CallError)) throw error;
       throw new CallError("state-ignored", `${error.message}. ${STATE_ADVICE}`, error.facts);
     }
-    if (await this.enterprise.comesToShow(async () => (await this.getState(device)) === state)) return;
+    if (await this.enterprise.becomesVisible(async () => (await this.getState(device)) === state)) return;
     throw new CallError(
       "state-ignored",
       `Google ignored devices.setState: the device is not ${state}. ${STATE_ADVICE}`,

@@ -90,7 +90,7 @@ export interface GoogleReader {
   readonly play: PlayReader;
   directory(): Promise<DirectoryReader>;
   /** How many accounts to work on at once. The pacer decides how many of their calls are in flight. */
-  readonly width: number;
+  readonly concurrency: number;
 }
 
 export interface GoogleWriter extends GoogleReader {

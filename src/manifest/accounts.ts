@@ -8,7 +8,7 @@ import {
   MAX_DEVICES,
   type ProductSetRef,
 } from "../model/declared.js";
-import { compareText, quote } from "../util/text.js";
+import { compareText, normalName, quote } from "../util/text.js";
 import type { AccountInput } from "./definition.js";
 import { asList, joinByName, type Named, nameFault } from "./names.js";
 import type { Problems } from "./problems.js";
@@ -64,7 +64,7 @@ class AccountResolver {
       protect: input.protect ?? false,
       renamedFrom: this.#formerNames(account),
       pin: input.identifier,
-      displayName: type === "google" ? undefined : (input.displayName?.normalize("NFC") ?? this.context.displayName),
+      displayName: type === "google" ? undefined : (normalName(input.displayName) ?? this.context.displayName),
       email,
       profile: type === "google" && this.context.directory?.mode === "manage" ? this.#profile(account) : undefined,
       productSet,
@@ -105,7 +105,7 @@ class AccountResolver {
 
   #formerNames({ name, input }: Named<AccountInput>): string[] | undefined {
     if (input.renamedFrom === undefined) return undefined;
-    const names = asList(input.renamedFrom).map((former) => former.normalize("NFC"));
+    const names = asList(input.renamedFrom).map((former) => normalName(former));
     const fault =
       names.at(-1) === name ? `${quote(name)} cannot be renamed from itself` : names.map(nameFault).find(Boolean);
     if (fault) this.#problems.error(this.#problems.valueAt(input, "renamedFrom"), fault);
@@ -116,7 +116,7 @@ class AccountResolver {
     const { input } = account;
     const [givenName = "", familyName = ""] = (["givenName", "familyName"] as const).map((key) => {
       this.#require(account, key, "the Directory asks for it in manage mode");
-      const text = input[key]?.normalize("NFC") ?? "";
+      const text = normalName(input[key]) ?? "";
       if ([...text].length > MAX_PERSON_NAME) {
         this.#problems.error(
           this.#problems.valueAt(input, key),
@@ -125,7 +125,7 @@ class AccountResolver {
       }
       return text;
     });
-    return { givenName, familyName, orgUnit: input.orgUnit?.normalize("NFC"), suspended: input.suspended ?? false };
+    return { givenName, familyName, orgUnit: normalName(input.orgUnit), suspended: input.suspended ?? false };
   }
 
   #devices(account: AccountInput, type: AccountType, inherited: ProductSetRef | undefined): DeclaredDevice[] {

@@ -14,7 +14,7 @@ export interface ManifestFiles {
 const PACKAGE_MANAGERS_OWN = /^(node_modules|pnpm-lock(\..+)?\.yaml|pnpm-workspace\.yaml|shrinkwrap\.yaml)$/;
 
 export function folderOf(path: string): string {
-  return attempt(path, () => statSync(path)).isDirectory() ? path : dirname(path);
+  return orReadError(path, () => statSync(path)).isDirectory() ? path : dirname(path);
 }
 
 export function findManifestFiles(path: string): ManifestFiles {
@@ -33,20 +33,20 @@ export function findManifestFiles(path: string): ManifestFiles {
 
 // Whatever cannot be read is an error: to skip it would plan the deletion of its accounts.
 function walk(folder: string, visited: Set<string>): string[] {
-  const real = attempt(folder, () => realpathSync(folder));
+  const real = orReadError(folder, () => realpathSync(folder));
   if (visited.has(real)) return [];
   visited.add(real);
-  return attempt(folder, () => readdirSync(folder))
+  return orReadError(folder, () => readdirSync(folder))
     .filter((name) => !name.startsWith(".") && !PACKAGE_MANAGERS_OWN.test(name))
     .sort()
     .flatMap((name) => {
       const path = join(folder, name);
-      if (attempt(path, () => statSync(path)).isDirectory()) return walk(path, visited);
+      if (orReadError(path, () => statSync(path)).isDirectory()) return walk(path, visited);
       return /\.ya?ml$/i.test(name) ? [path] : [];
     });
 }
 
-function attempt<Result>(path: string, read: () => Result): Result {
+function orReadError<Result>(path: string, read: () => Result): Result {
   try {
     return read();
   } catch (error) {

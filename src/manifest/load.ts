@@ -1,6 +1,10 @@
+// Files to declared state: read each YAML document and check it against the schema, resolve the product sets, read the
+// rosters, and then resolve the accounts. No step stops at a mistake, so that one run reports them all.
+
 import { dirname, isAbsolute, join, relative } from "node:path";
 import { DEFAULT_GUARDS, type DeclaredRoster, type DeclaredState } from "../model/declared.js";
 import { EmmctlError } from "../util/errors.js";
+import { normalName } from "../util/text.js";
 import { resolveAccounts } from "./accounts.js";
 import { type Roster, readRoster } from "./csv/roster.js";
 import { checkIgnoreColumns, type RosterSummary } from "./csv/roster-columns.js";
@@ -34,10 +38,10 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
   const read = readDocuments(files.files, problems);
   const { documents } = read;
   reportMissing(read, problems);
-  single(documents, "version", problems);
-  const enterprise = single(documents, "enterprise", problems);
-  const guards = single(documents, "guards", problems);
-  const typedDirectory = single(documents, "directory", problems);
+  onlyOnce(documents, "version", problems);
+  const enterprise = onlyOnce(documents, "enterprise", problems);
+  const guards = onlyOnce(documents, "guards", problems);
+  const typedDirectory = onlyOnce(documents, "directory", problems);
   const directory = typedDirectory && { mode: typedDirectory.mode, onRemove: typedDirectory.onRemove ?? "suspend" };
   if (enterprise) checkEnterprise(enterprise, problems);
 
@@ -59,12 +63,12 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
   const maps = [...documents, ...tables].map((each) => each.accounts);
   const named = joinByName(maps, "account", problems);
   if (named.size > LIMITS.accounts) problems.stop(read.start, TOO_MANY_ACCOUNTS);
-  // A roster's are judged a column at a time.
+  // Only the accounts in YAML. A roster gets one such warning for a whole column.
   const typedMaps = new Set<object | undefined>(documents.map((document) => document.accounts));
   for (const { name, input, container } of named.values()) {
     if (typedMaps.has(container)) warnOfPersonalData(input, name, problems);
   }
-  const displayName = enterprise?.displayName?.normalize("NFC");
+  const displayName = normalName(enterprise?.displayName);
   const accounts = resolveAccounts(named.values(), { productSets, displayName, directory, problems });
 
   const warnings = problems.finish();
@@ -127,7 +131,7 @@ function reportMissing({ documents, typedKeys, isComplete, start }: Documents, p
   }
 }
 
-function single<Key extends "version" | "enterprise" | "guards" | "directory">(
+function onlyOnce<Key extends "version" | "enterprise" | "guards" | "directory">(
   documents: readonly ManifestDocument[],
   key: Key,
   problems: Problems,

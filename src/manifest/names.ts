@@ -1,4 +1,4 @@
-import { isPrintable, quote } from "../util/text.js";
+import { isPrintable, normalName, quote } from "../util/text.js";
 import type { Problems } from "./problems.js";
 
 const MAX_NAME_LENGTH = 256;
@@ -28,26 +28,32 @@ export interface Named<Input> {
   readonly key: string;
 }
 
-/** Joins maps under their names in NFC. A name that stands twice is an error. */
+/** Joins maps under their normal names. A name that stands twice is an error. */
 export function joinByName<Input>(
   maps: Iterable<Readonly<Record<string, Input>> | undefined>,
   noun: string,
   problems: Problems,
 ): Map<string, Named<Input>> {
   const joined = new Map<string, Named<Input>>();
+  const join = (entry: Named<Input>): void => {
+    const { name, container, key } = entry;
+    const first = joined.get(name);
+    if (first) {
+      const message = `the ${noun} ${quote(name)} is defined twice. Keep one of the two`;
+      problems.error(problems.keyAt(container, key), message, problems.keyAt(first.container, first.key));
+    } else {
+      const fault = nameFault(name);
+      if (fault) problems.error(problems.keyAt(container, key), fault);
+      joined.set(name, entry);
+    }
+    warnOfNoBreakSpace(container, key, name, problems);
+  };
   for (const container of maps) {
     if (!container) continue;
     // Not `Object.entries`, which is several times slower on a map of 100,000.
     for (const key of Object.keys(container)) {
       const input = container[key];
-      if (input === undefined) continue;
-      const name = key.normalize("NFC");
-      const first = joined.get(name);
-      const fault = first ? `the ${noun} ${quote(name)} is defined twice. Keep one of the two` : nameFault(name);
-      if (fault)
-        problems.error(problems.keyAt(container, key), fault, first && problems.keyAt(first.container, first.key));
-      warnOfNoBreakSpace(container, key, name, problems);
-      if (!first) joined.set(name, { name, input, container, key });
+      if (input !== undefined) join({ name: normalName(key), input, container, key });
     }
   }
   return joined;

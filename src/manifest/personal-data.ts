@@ -1,7 +1,7 @@
-// Google forbids personal data in a display name or an identifier. Nothing can be sure of it, so these only warn.
+// Google forbids personal data in a display name or an identifier. These checks only guess, so they only warn.
 
 import { groupBy } from "../util/collections.js";
-import { quote } from "../util/text.js";
+import { normalName, quote } from "../util/text.js";
 import type { AccountInput } from "./definition.js";
 import { asList } from "./names.js";
 import type { Problems } from "./problems.js";
@@ -15,10 +15,10 @@ const FULL_NAME = /^\p{Lu}[\p{L}\p{M}'’.-]*,?( [\p{L}\p{M}'’.-]+,?){0,3} \p{
 const NOT_A_PERSON =
   /\b(ltd|limited|inc|llc|plc|gmbh|corp|company|group|retail|store|shop|branch|office|depot|warehouse|dock|desk|room|floor|team|staff|sales|support|service|services|work|account|shared|device|phone|tablet|kiosk|till|scanner)\b/i;
 
+/** With a space around each, so that `includes` matches whole words only. */
 function words(text: string): string {
   const parts =
-    text
-      .normalize("NFC")
+    normalName(text)
       .toLowerCase()
       .match(/[\p{L}\p{M}]+|\p{N}+/gu) ?? [];
   return parts.length === 0 ? "" : ` ${parts.join(" ")} `;

@@ -1,3 +1,7 @@
+// Collects the mistakes in a manifest, each with its place in a file. The checks work on plain maps and lists, which
+// know nothing of files. So whoever builds a map or list *marks* it here with the offsets of its keys and values, and a
+// check later asks `keyAt(map, key)` or `valueAt(map, key)`.
+
 import { compareText, digits, printable } from "../util/text.js";
 import { LIMITS } from "./limits.js";
 import { InvalidFileError, type Problem } from "./problem.js";
@@ -14,7 +18,10 @@ interface Marks extends Position {
   readonly entries: readonly (string | number)[];
 }
 
-/** Collects problems, and knows where each piece of the data was typed. */
+const ENTRY_LENGTH = 3;
+const KEY_OFFSET = 1;
+const VALUE_OFFSET = 2;
+
 export class Problems {
   readonly #found = new Map<string, Problem>();
   #errors = 0;
@@ -26,11 +33,11 @@ export class Problems {
   }
 
   keyAt(container: object, key: string): Position {
-    return this.#position(container, key, 1);
+    return this.#position(container, key, KEY_OFFSET);
   }
 
   valueAt(container: object, key: string | number): Position {
-    return this.#position(container, String(key), 2);
+    return this.#position(container, String(key), VALUE_OFFSET);
   }
 
   /** True also for a key that was taken out because its value is wrong. */
@@ -87,13 +94,13 @@ export class Problems {
     this.#found.set(key, { severity, message, ...place, excerpt });
   }
 
-  #position(container: object, key: string, slot: 1 | 2): Position {
+  #position(container: object, key: string, slot: typeof KEY_OFFSET | typeof VALUE_OFFSET): Position {
     const marks = this.#marks.get(container);
     if (!marks) throw new Error(`no position is known for the key ${key}`);
     let index = this.#indexes.get(container);
     if (!index) {
       index = new Map();
-      for (let at = 0; at < marks.entries.length; at += 3) index.set(marks.entries[at], at);
+      for (let at = 0; at < marks.entries.length; at += ENTRY_LENGTH) index.set(marks.entries[at], at);
       this.#indexes.set(container, index);
     }
     const at = index.get(key);

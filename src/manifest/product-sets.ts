@@ -6,7 +6,7 @@ import { combineLayers, type Layer, policyOf } from "../policy/layers.js";
 import { isValidWindow, parseWindow } from "../policy/window.js";
 import { type Complete, cached, groupBy, once } from "../util/collections.js";
 import { didYouMean } from "../util/suggest.js";
-import { quote } from "../util/text.js";
+import { normalName, quote } from "../util/text.js";
 import { resolveConfig } from "./config.js";
 import type { AppInput, ProductSetInput } from "./definition.js";
 import { LIMITS } from "./limits.js";
@@ -51,7 +51,7 @@ export class ProductSets {
   /** The product set that `holder` names, if any. An unknown name is reported. */
   assignedBy(holder: { readonly productSet?: string }): ProductSetRef | undefined {
     if (holder.productSet === undefined) return undefined;
-    const name = holder.productSet.normalize("NFC");
+    const name = normalName(holder.productSet);
     const found = this.byName.get(name);
     if (!found) this.#reportUnknown(name, this.problems.valueAt(holder, "productSet"));
     return found;
@@ -59,7 +59,7 @@ export class ProductSets {
 
   /** Exports change letter case at will, so a roster's name may differ in it, as long as only one set fits. */
   spellingOf(typed: string): string {
-    const [only, another] = this.#inAnyCase(typed.normalize("NFC"));
+    const [only, another] = this.#inAnyCase(normalName(typed));
     return only !== undefined && another === undefined ? only : typed;
   }
 
@@ -100,7 +100,7 @@ export class ProductSets {
   #parentsOf(input: ProductSetInput, trail: readonly string[]): Layer[] {
     const { problems } = this;
     return asList(input.extends).flatMap((typed, index) => {
-      const name = typed.normalize("NFC");
+      const name = normalName(typed);
       const parent = this.sets.get(name);
       const position =
         typeof input.extends === "object" ? problems.valueAt(input.extends, index) : problems.valueAt(input, "extends");

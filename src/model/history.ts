@@ -35,7 +35,7 @@ export interface HistoryEntry extends AccountEvent {
   readonly accountIdentifier: string | null;
 }
 
-/** A happening as stored. `detail` is its JSON. */
+/** An `AccountEvent` as the store has it. `detail` is its JSON. */
 export interface HistoryRow {
   readonly runId: string;
   readonly at: string;

@@ -11,7 +11,8 @@ import { lockOutPolicy } from "../policy/layers.js";
 import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Store } from "../store/store.js";
 import { once } from "../util/collections.js";
-import { EmmctlError, interrupted } from "../util/errors.js";
+import { declined, EmmctlError, interrupted } from "../util/errors.js";
+import type { CommonInput } from "./plan.js";
 import { type CompareOptions, commonInput, type Declarations } from "./plan.js";
 import { gitCommitOf } from "./session/actor.js";
 import type { Session } from "./session/session.js";
@@ -21,11 +22,14 @@ export interface ApplyOptions extends CompareOptions {
   readonly confirm?: (plan: Report) => boolean | Promise<boolean>;
 }
 
-/** Play has no ETag, so after an answer that took longer than this, what the plan touches is read again. */
+/** Play cannot refuse a write that is out of date. So if confirming takes longer than this, we read again first. */
 const PROMPT_ANSWER_MS = 1000;
 
+/** What an apply has while it holds the enterprise's lock. */
 interface Locked {
+  readonly session: Session;
   readonly store: Store;
+  /** Aborted by an interruption, by the loss of the lock, or by a failure that ends the run. */
   readonly stop: AbortController;
   readonly lockLost: AbortSignal;
   readonly google: () => Promise<GoogleWriter>;
@@ -37,10 +41,10 @@ export async function apply(
   saved: PlanFile | undefined,
   options: ApplyOptions,
 ): Promise<Report> {
-  const savedPlans = saved && (await import("./saved-plan.js"));
-  if (saved) savedPlans?.requireSameWorld(saved, session.settings);
+  if (saved) (await import("./saved-plan.js")).requireSameWorld(saved, session.settings);
   session.requireCredentials();
   const common = await commonInput(session, declarations, saved ? optionsFor(saved, options) : options);
+  const directoryScope = common.declaredState.directory?.mode === "manage" ? "write" : "read";
 
   return session.withLock(options, async (store, lockLost) => {
     const stop = new AbortController();
@@ -48,35 +52,43 @@ export async function apply(
     lockLost.addEventListener("abort", () => stop.abort(lockLostError()));
     options.signal?.addEventListener("abort", interrupt);
     if (options.signal?.aborted) interrupt();
+    const google = once(() => session.google({ onEvent: options.onEvent, signal: stop.signal, directoryScope }));
     try {
-      const directoryScope = common.declaredState.directory?.mode === "manage" ? "write" : "read";
-      const google = once(() => session.google({ onEvent: options.onEvent, signal: stop.signal, directoryScope }));
-      const appliedState = await store.load();
-      if (saved) await savedPlans?.requireSameStore(saved, store, appliedState);
-      const reviewed = saved && { ...saved.basis, changes: saved.plan.changes };
-      const input = {
-        ...common,
-        declaredState: withStoredNames(common.declaredState, appliedState.accounts),
-        appliedState,
-        google,
-        reviewed,
-      };
-      const planned = await prepare(input);
-      // A saved plan reads only part of the enterprise again, so its own account of the rest is the fuller one.
-      const report = saved
-        ? { ...saved.plan, changes: planned.report.changes, blockers: planned.report.blockers }
-        : planned.report;
-      if (report.blockers.length > 0) return report;
-
-      const approved = await approve(store, input, { ...planned, report }, options);
-      stop.signal.throwIfAborted();
-      return { ...report, ...(await carryOut(session, input, approved, saved, { store, stop, lockLost, google })) };
+      return await planAndApply({ session, store, stop, lockLost, google }, common, saved, options);
     } catch (error) {
       throw stop.signal.aborted ? stop.signal.reason : error;
     } finally {
       options.signal?.removeEventListener("abort", interrupt);
     }
   });
+}
+
+async function planAndApply(
+  locked: Locked,
+  common: CommonInput,
+  saved: PlanFile | undefined,
+  options: ApplyOptions,
+): Promise<Report> {
+  const { store, stop, google } = locked;
+  const appliedState = await store.load();
+  if (saved) await (await import("./saved-plan.js")).requireSameStore(saved, store, appliedState);
+  const input = {
+    ...common,
+    declaredState: withStoredNames(common.declaredState, appliedState.accounts),
+    appliedState,
+    google,
+    reviewed: saved && { ...saved.basis, changes: saved.plan.changes },
+  };
+  const planned = await prepare(input);
+  // Only the accounts that a saved plan touches were read again, so its own warnings and waiting list are fuller.
+  const report = saved
+    ? { ...saved.plan, changes: planned.report.changes, blockers: planned.report.blockers }
+    : planned.report;
+  if (report.blockers.length > 0) return report;
+
+  const approved = await approve(store, input, { ...planned, report }, options);
+  stop.signal.throwIfAborted();
+  return { ...report, ...(await carryOut(locked, input, approved, saved)) };
 }
 
 function optionsFor({ basis }: PlanFile, options: ApplyOptions): CompareOptions {
@@ -95,24 +107,23 @@ async function approve(
 ): Promise<Prepared> {
   if (!confirm || planned.report.changes.length === 0) return planned;
   const askedAt = performance.now();
-  if (!(await confirm(planned.report))) throw new EmmctlError("declined", "Cancelled. Nothing was changed.");
+  if (!(await confirm(planned.report))) throw declined();
   if (performance.now() - askedAt < PROMPT_ANSWER_MS || input.reviewed) return planned;
   const reviewed = {
     ...review(planned.plans, planned.fingerprinting),
     isKeyed: planned.fingerprinting.secrets !== undefined,
   };
   const again = await prepare({ ...input, appliedState: await store.load(), reviewed });
-  if (again.report.blockers[0])
-    throw new EmmctlError("stale-plan", `The plan is now blocked. ${again.report.blockers[0].message}`);
+  const [blocker] = again.report.blockers;
+  if (blocker) throw new EmmctlError("stale-plan", `The plan is now blocked. ${blocker.message}`);
   return again;
 }
 
 async function carryOut(
-  session: Session,
+  { session, store, stop, lockLost, google }: Locked,
   { declaredState, env, passwords, onEvent }: PrepareInput,
   { plans }: Prepared,
   saved: PlanFile | undefined,
-  { store, stop, lockLost, google }: Locked,
 ): Promise<Pick<Report, "changes" | "stopped">> {
   const lockOut = lockOutPolicy(declaredState.enterprise.ignoreApps);
   const policies = new Map([...declaredState.policies, [hashPolicy(lockOut), lockOut]]);

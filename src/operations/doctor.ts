@@ -6,9 +6,9 @@ import { pairAccounts } from "../identity/pairing.js";
 import { saltChangeLosesAccounts } from "../identity/salt.js";
 import { type LoadedManifest, readManifest } from "../manifest/load.js";
 import { formatProblem } from "../manifest/problem.js";
-import type { AppliedState } from "../model/applied.js";
+import type { AccountRow, AppliedState } from "../model/applied.js";
 import type { Check } from "../model/check.js";
-import type { DeclaredState } from "../model/declared.js";
+import type { DeclaredAccount, DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
 import { policiesUsedBy } from "../policy/assignment.js";
 import { Secrets } from "../policy/secrets.js";
@@ -18,6 +18,7 @@ import { count, quote } from "../util/text.js";
 import { Session } from "./session/session.js";
 import { type OpenOptions, readSettings } from "./session/settings.js";
 
+/** A text alone means that the check passed. */
 type Verdict = string | Omit<Check, "name">;
 
 class Checklist {
@@ -108,7 +109,11 @@ async function checkGoogle(
   await list.check(
     "directory",
     async () => {
-      for (const scope of scopes) await (await (await connect(scope)).directory()).checkAccess();
+      for (const scope of scopes) {
+        const google = await connect(scope);
+        const directory = await google.directory();
+        await directory.checkAccess();
+      }
     },
     () => `It answers, with the read-only${scopes.length > 1 ? " and the read-write" : ""} scope.`,
   );
@@ -116,11 +121,8 @@ async function checkGoogle(
 
 function judgeEnterprise({ id, name, type }: EnterpriseInfo, declaredState: DeclaredState): Verdict {
   const summary = `${id} answers: ${quote(name ?? "")}, of the type ${type ?? "unknown"}.`;
-  if (
-    type !== "managedGooglePlayAccountsEnterprise" ||
-    !declaredState.accounts.some((account) => account.type === "google")
-  )
-    return summary;
+  const needsDomain = declaredState.accounts.some((account) => account.type === "google");
+  if (!needsDomain || type !== "managedGooglePlayAccountsEnterprise") return summary;
   const message = `${summary} The manifest's google accounts need a managed Google domain: upgrade the enterprise, or use type: user.`;
   return { status: "failed", message };
 }
@@ -134,14 +136,17 @@ async function checkStore(list: Checklist, session: Session, declaredState: Decl
     },
     ({ store, appliedState }) => judgeStore(store, appliedState, declaredState),
   );
-  if (!opened) return list.skip(["lock", "recovery"], "store");
+  if (!opened) {
+    list.skip(["lock", "recovery"], "store");
+    return;
+  }
   if (opened.store.exists)
     await list.check(
       "lock",
       () => tryLockTwice(opened.store),
       (verdict) => verdict,
     );
-  await list.check("recovery", () => unrecoverable(declaredState, opened.appliedState), judgeRecovery);
+  await list.check("recovery", () => missingPins(declaredState, opened.appliedState), judgeRecovery);
 }
 
 function judgeStore(store: Store, appliedState: AppliedState, declaredState: DeclaredState): Verdict {
@@ -165,24 +170,24 @@ async function tryLockTwice(store: Store): Promise<Verdict> {
   };
 }
 
-/** The accounts whose identifier the manifest alone would not give. */
-function unrecoverable(declaredState: DeclaredState, appliedState: AppliedState): string[] {
-  return pairAccounts(withStoredNames(declaredState, appliedState.accounts), appliedState).flatMap(
-    ({ declared, applied }) => {
-      if (applied?.status !== "active" || applied.type === "google" || (!declared && applied.seenDeclared)) return [];
-      if (
-        declared &&
-        (declaredIdentifier(declaredState.enterprise, declared) === applied.identifier ||
-          hasNewIdentity(applied, declared))
-      )
-        return [];
-      const remedy =
-        applied.identifier === null
-          ? `# it has no identifier; keep its userId, ${applied.userId}`
-          : `identifier: ${quote(applied.identifier)}`;
-      return `  ${quote(declared?.name ?? applied.name)}:\n    ${remedy}`;
-    },
-  );
+/** For each account whose identifier the manifest alone would not give, the YAML that pins it. */
+function missingPins(declaredState: DeclaredState, appliedState: AppliedState): string[] {
+  const pairs = pairAccounts(withStoredNames(declaredState, appliedState.accounts), appliedState);
+  return pairs.flatMap(({ declared, applied }) => {
+    if (!applied || !needsPin(declaredState, declared, applied)) return [];
+    const remedy =
+      applied.identifier === null
+        ? `# it has no identifier; keep its userId, ${applied.userId}`
+        : `identifier: ${quote(applied.identifier)}`;
+    return `  ${quote(declared?.name ?? applied.name)}:\n    ${remedy}`;
+  });
+}
+
+/** An account that the next apply deletes or replaces needs none. */
+function needsPin({ enterprise }: DeclaredState, declared: DeclaredAccount | undefined, applied: AccountRow): boolean {
+  if (applied.status !== "active" || applied.type === "google") return false;
+  if (!declared) return !applied.seenDeclared;
+  return declaredIdentifier(enterprise, declared) !== applied.identifier && !hasNewIdentity(applied, declared);
 }
 
 function judgeRecovery(lines: readonly string[]): Verdict {

@@ -6,9 +6,10 @@ import type { HistoryEntry } from "../model/history.js";
 import type { AccountSelector, MappedAccount } from "../model/mapping.js";
 import type { Report } from "../model/report.js";
 import { EmmctlError } from "../util/errors.js";
+import { normalName } from "../util/text.js";
 import type { ApplyOptions } from "./apply.js";
 import type { DriftOptions } from "./drift.js";
-import type { EnrollRequest, EnrollResult } from "./enroll/enroll.js";
+import type { EnrollRequest, EnrollResult } from "./enroll/request.js";
 import type { EnrollmentToken, EnrollmentTokenOptions } from "./enrollment-token.js";
 import type { ImportOptions, ImportResult } from "./import/import.js";
 import { contentsOf, type Manifest, type SavedPlan } from "./load.js";
@@ -40,7 +41,7 @@ export interface Enterprise {
 
   /** One authentication token for a device's DPC. It takes no lock, and gives up within seconds. */
   enroll(request: EnrollRequest): Promise<EnrollResult>;
-  /** A token of the enrolment flow in which Google settles the account. */
+  /** A token of the enrolment flow in which Google chooses or creates the account. */
   enrollmentToken(options: EnrollmentTokenOptions): Promise<EnrollmentToken>;
   /** Cuts off all of an account's devices. */
   revoke(options: RevokeOptions): Promise<RevokeResult>;
@@ -82,7 +83,7 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
     },
     history: async ({ account, limit = 100 } = {}) => {
       if (account !== undefined) checkSelector({ account });
-      return (await session.store("read")).history(account?.normalize("NFC"), limit);
+      return (await session.store("read")).history(normalName(account), limit);
     },
     info: async (run = {}) => (await session.google({ ...run, directoryScope: "read" })).play.getEnterprise(),
     enroll: async (request) => (await import("./enroll/enroll.js")).enroll(session, manifest().declaredState, request),

@@ -52,11 +52,14 @@ export async function plan(session: Session, declarations: Declarations, options
   return prepared.report;
 }
 
+/** What `plan` and `apply` both know before the store is opened. */
+export type CommonInput = Omit<PrepareInput, "appliedState" | "google">;
+
 export async function commonInput(
   { settings }: Session,
   { declaredState, warnings }: Declarations,
   options: CompareOptions,
-): Promise<Omit<PrepareInput, "appliedState" | "google">> {
+): Promise<CommonInput> {
   if (options.passwords !== undefined && declaredState.directory?.mode !== "manage") {
     throw new EmmctlError("usage", "--passwords needs a manifest with directory.mode: manage.");
   }

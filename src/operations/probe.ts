@@ -34,8 +34,8 @@ export async function probe(session: Session, declaredState: DeclaredState, opti
 
 class Trial {
   readonly checks: Check[] = [];
-  readonly #alive = new Set<string>();
-  #isUncertain = false;
+  readonly #undeleted = new Set<string>();
+  #hasUnansweredInsert = false;
 
   constructor(
     private readonly play: Google["play"],
@@ -45,14 +45,14 @@ class Trial {
   async run(): Promise<void> {
     const { play } = this;
     let userId: string | undefined;
-    await this.#assume("insert", async () => {
+    await this.#check("insert", async () => {
       userId = await this.#insert(FIRST_NAME);
       return [true, "It creates an account and returns its id."];
     });
     if (userId === undefined) return;
     const user: UserRef = { userId, isFresh: true };
 
-    await this.#assume("read-back", async () => {
+    await this.#check("read-back", async () => {
       const atOnce = await play.getUser({ userId: user.userId });
       const read = atOnce ?? (await play.getUser(user));
       if (read?.identifier !== this.identifier || read.type !== "user")
@@ -62,7 +62,7 @@ class Trial {
         `It reads back ${atOnce ? "at once" : "after a wait"}, ${read.displayName === undefined ? "without" : "with"} its display name.`,
       ];
     });
-    await this.#assume("upsert", async () => {
+    await this.#check("upsert", async () => {
       const isSame = (await this.#insert(SECOND_NAME)) === user.userId;
       return [
         isSame,
@@ -71,15 +71,15 @@ class Trial {
           : "A repeated insert made a second account, so a retried one would too.",
       ];
     });
-    await this.#assume("update", async () => {
+    await this.#check("update", async () => {
       await play.setDisplayName(user, FIRST_NAME);
       return [true, "A change of the display name is accepted."];
     });
-    await this.#assume("devices", async () => {
+    await this.#check("devices", async () => {
       const isEmpty = (await play.listDevices(user))?.length === 0;
       return [isEmpty, `A new account ${isEmpty ? "has" : "does not have"} an empty list of devices.`];
     });
-    await this.#assume("delete", async () => {
+    await this.#check("delete", async () => {
       await this.#delete(user.userId);
       const isGone = await play.showsDeletion(user);
       return [
@@ -87,7 +87,7 @@ class Trial {
         isGone ? "A deleted account answers 404." : "A deleted account can still be read after several seconds.",
       ];
     });
-    await this.#assume("identifier after deletion", async () => {
+    await this.#check("identifier after deletion", async () => {
       const again = await this.#insert(FIRST_NAME);
       const isThere = (await play.getUser({ userId: again, isFresh: true })) !== null;
       return [
@@ -101,33 +101,33 @@ class Trial {
 
   /** True when nothing can be left in Play. */
   async cleanUp(): Promise<boolean> {
-    await this.#assume("clean-up", async () => {
-      for (const userId of [...this.#alive]) await this.#delete(userId);
+    await this.#check("clean-up", async () => {
+      for (const userId of [...this.#undeleted]) await this.#delete(userId);
       return [
-        !this.#isUncertain,
-        this.#isUncertain
+        !this.#hasUnansweredInsert,
+        this.#hasUnansweredInsert
           ? "An insert got no answer; the next apply deletes what it may have made."
           : "The throwaway account is deleted.",
       ];
     });
-    return this.#alive.size === 0 && !this.#isUncertain;
+    return this.#undeleted.size === 0 && !this.#hasUnansweredInsert;
   }
 
   async #insert(displayName: string): Promise<string> {
     const { id } = await this.play.insertUser(this.identifier, "user", displayName).catch((error) => {
-      this.#isUncertain ||= !factsOf(error).hadNoEffect;
+      this.#hasUnansweredInsert ||= !factsOf(error).hadNoEffect;
       throw error;
     });
-    this.#alive.add(id);
+    this.#undeleted.add(id);
     return id;
   }
 
   async #delete(userId: string): Promise<void> {
     await this.play.deleteUser({ userId, isFresh: true });
-    this.#alive.delete(userId);
+    this.#undeleted.delete(userId);
   }
 
-  async #assume(name: string, test: () => Promise<[holds: boolean, message: string]>): Promise<void> {
+  async #check(name: string, test: () => Promise<[holds: boolean, message: string]>): Promise<void> {
     try {
       const [holds, message] = await test();
       this.checks.push({ name, status: holds ? "ok" : "failed", message });

@@ -2,13 +2,14 @@ import { playRef } from "../engine/apply/context.js";
 import { factsOf, orNull } from "../google/http/call-error.js";
 import type { Google } from "../google/ports.js";
 import { findDevice } from "../model/android-id.js";
-import type { AccountRow, AppliedState } from "../model/applied.js";
+import type { AccountRow, AppliedState, Revocation } from "../model/applied.js";
 import type { AccountType, DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
+import type { AccountEvent } from "../model/history.js";
 import { historyRow } from "../model/history.js";
 import type { AccountSelector } from "../model/mapping.js";
 import type { Store } from "../store/store.js";
-import { EmmctlError, messageOf } from "../util/errors.js";
+import { declined, EmmctlError, messageOf } from "../util/errors.js";
 import { quote } from "../util/text.js";
 import { identify } from "./session/identify.js";
 import { unknownAccount } from "./session/selector.js";
@@ -33,6 +34,13 @@ interface Revoking {
   readonly play: Google["play"];
   readonly account: AccountRow;
   readonly known: AppliedState;
+  readonly undo: boolean;
+}
+
+/** One call that cuts devices off or lets one back in. `label` names it if it fails. */
+interface Task {
+  readonly label: string | null;
+  readonly run: () => Promise<unknown>;
 }
 
 /** It takes no lock: a lost phone cannot wait for an apply. */
@@ -53,30 +61,63 @@ export async function revoke(
     );
   }
   const { play } = await session.google({ ...options, directoryScope: "read" });
-  const known = await store.find({ key: account.key });
-  // Devices may still be signed in to an account that a renewal or replacement retired.
-  const rows = known.accounts.filter(
+  const revoking = { store, play, account, known: await store.find({ key: account.key }), undo: options.undo ?? false };
+  const result = { account: name, type: account.type, devices: await devicesConcerned(revoking) };
+  if (options.confirm && !(await options.confirm(result))) throw declined();
+
+  const failures = await runAll(tasksFor(revoking, result.devices));
+  const run = session.newRun("revoke");
+  const event: AccountEvent = {
+    kind: "account",
+    action: options.undo ? "unrevoke" : "revoke",
+    account: account.name,
+    fields: [],
+    status: failures.length > 0 ? "failed" : "done",
+    error: failures[0],
+    note: `Devices: ${result.devices.join(", ") || "none"}.`,
+  };
+  await store.commit({ run, history: [historyRow(run, account, event)] });
+  if (failures.length === 0) return result;
+  throw new EmmctlError(
+    "revoke-failed",
+    `Not every device of ${quote(name)} could be ${options.undo ? "let back in" : "cut off"}:\n  ${failures.join("\n  ")}`,
+  );
+}
+
+/** The account, and those that its renewals or replacements retired: devices may still be signed in to them. */
+function withForerunners({ account, known }: Revoking): AccountRow[] {
+  return known.accounts.filter(
     (row) => row.lineage === account.lineage && row.userId && row.type === account.type && row.status !== "forgotten",
   );
-  const listed = options.undo
-    ? known.revocations.filter((revocation) => revocation.accountKey === account.key)
-    : (await Promise.all(rows.map((row) => play.listDevices(playRef(row))))).flatMap((devices) => devices ?? []);
-  const result = {
-    account: name,
-    type: account.type,
-    devices: [...new Set(listed.map((device) => device.androidId))].sort(),
-  };
-  if (options.confirm && !(await options.confirm(result)))
-    throw new EmmctlError("declined", "Cancelled. Nothing was changed.");
+}
 
-  const revoking = { store, play, account, known };
-  const tasks =
-    account.type === "google"
-      ? result.devices.map((androidId) => ({
-          label: androidId,
-          run: () => (options.undo ? restore : disable)(revoking, androidId),
-        }))
-      : rows.map((row) => ({ label: row.userId, run: () => orNull(play.revokeDevices(playRef(row))) }));
+function revocationsOf({ account, known }: Revoking): Revocation[] {
+  return known.revocations.filter(({ accountKey }) => accountKey === account.key);
+}
+
+async function devicesConcerned(revoking: Revoking): Promise<string[]> {
+  const lists = revoking.undo
+    ? [revocationsOf(revoking)]
+    : await Promise.all(withForerunners(revoking).map((row) => revoking.play.listDevices(playRef(row))));
+  const androidIds = lists.flatMap((devices) => devices?.map((device) => device.androidId) ?? []);
+  return [...new Set(androidIds)].sort();
+}
+
+/** Play cuts off all devices of one of its own accounts in one call. A google account's are disabled one by one. */
+function tasksFor(revoking: Revoking, androidIds: readonly string[]): Task[] {
+  const { account, play, undo } = revoking;
+  if (account.type === "google") {
+    const change = undo ? restore : disable;
+    return androidIds.map((androidId) => ({ label: androidId, run: () => change(revoking, androidId) }));
+  }
+  return withForerunners(revoking).map((row) => ({
+    label: row.userId,
+    run: () => orNull(play.revokeDevices(playRef(row))),
+  }));
+}
+
+/** Goes on past a failure, unless no further call can succeed. Returns the failures. */
+async function runAll(tasks: readonly Task[]): Promise<string[]> {
   const failures: string[] = [];
   for (const task of tasks) {
     try {
@@ -86,25 +127,7 @@ export async function revoke(
       if (factsOf(error).isFatal) break;
     }
   }
-
-  const run = session.newRun("revoke");
-  const event = {
-    kind: "account",
-    action: options.undo ? "unrevoke" : "revoke",
-    account: account.name,
-    fields: [],
-  } as const;
-  const outcome = {
-    status: failures.length > 0 ? "failed" : "done",
-    error: failures[0],
-    note: `Devices: ${result.devices.join(", ") || "none"}.`,
-  } as const;
-  await store.commit({ run, history: [historyRow(run, account, { ...event, ...outcome })] });
-  if (failures.length === 0) return result;
-  throw new EmmctlError(
-    "revoke-failed",
-    `Not every device of ${quote(name)} could be ${options.undo ? "let back in" : "cut off"}:\n  ${failures.join("\n  ")}`,
-  );
+  return failures;
 }
 
 async function disable({ store, play, account }: Revoking, androidId: string): Promise<void> {
@@ -115,11 +138,9 @@ async function disable({ store, play, account }: Revoking, androidId: string): P
   if (wasEnabled) await play.setState(device, "disabled");
 }
 
-async function restore({ store, play, account, known }: Revoking, androidId: string): Promise<void> {
-  const revocation = findDevice(
-    known.revocations.filter(({ accountKey }) => accountKey === account.key),
-    androidId,
-  );
+async function restore(revoking: Revoking, androidId: string): Promise<void> {
+  const { store, play, account, known } = revoking;
+  const revocation = findDevice(revocationsOf(revoking), androidId);
   const row = findDevice(known.devices.get(account.key), androidId);
   if (!revocation) return;
   if (revocation.wasEnabled && !row?.lockedOut)

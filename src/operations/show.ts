@@ -1,3 +1,4 @@
+import { isLinked } from "../identity/account-row.js";
 import { findDevice } from "../model/android-id.js";
 import type { AccountRow, AppliedState } from "../model/applied.js";
 import type { MappedAccount } from "../model/mapping.js";
@@ -28,8 +29,9 @@ export function toMapping({ accounts, devices, revocations }: AppliedState): Map
     }));
 }
 
-function statusOf({ status, userId, directoryId }: AccountRow): MappedAccount["status"] {
+function statusOf(row: AccountRow): MappedAccount["status"] {
+  const { status } = row;
   if (status === "replaced" || status === "renewed") return "retired";
   if (status === "suspended") return status;
-  return status === "active" && (userId ?? directoryId) !== null ? "active" : "pending";
+  return status === "active" && isLinked(row) ? "active" : "pending";
 }

@@ -1,23 +1,32 @@
 import { diffLines } from "diff/lib/diff/line.js";
 import type { FieldChange } from "../model/report.js";
 import { printable, quote } from "../util/text.js";
-import type { Line, Sign } from "./lines.js";
+import type { Line } from "./lines.js";
 
 const SIGNS = { add: "+", change: "~", remove: "-" } as const;
 const CONTEXT_LINES = 2;
 
 /** Fields as Terraform shows them, with each app's under its name. */
 export function fieldLines(fields: readonly FieldChange[]): Line[] {
+  const lines: Line[] = [];
   let currentApp: string | undefined;
-  return fields.flatMap((field): Line[] => {
+  for (const field of fields) {
     const [head, app = "", ...inside] = field.path;
-    if (head === "uninstall") return [{ sign: "-", depth: 1, text: `uninstall ${printable(app)}` }];
-    if (head !== "apps") return valueLines(field, field.path, 1);
-    const isNewApp = app !== currentApp;
-    currentApp = app;
-    const title: Line = { sign: inside.length === 0 ? SIGNS[field.op] : "~", depth: 1, text: printable(app) };
-    return [...(isNewApp ? [title] : []), ...(inside.length > 0 ? valueLines(field, inside, 2) : [])];
-  });
+    if (head === "apps" && app !== currentApp) {
+      currentApp = app;
+      lines.push({ sign: inside.length === 0 ? SIGNS[field.op] : "~", depth: 1, text: printable(app) });
+    }
+    for (const line of ownLines(field)) lines.push(line);
+  }
+  return lines;
+}
+
+/** A whole app that comes or goes has none: its name says it all. */
+function ownLines(field: FieldChange): Line[] {
+  const [head, app = "", ...inside] = field.path;
+  if (head === "uninstall") return [{ sign: "-", depth: 1, text: `uninstall ${printable(app)}` }];
+  if (head !== "apps") return valueLines(field, field.path, 1);
+  return inside.length > 0 ? valueLines(field, inside, 2) : [];
 }
 
 function valueLines({ op, before, after }: FieldChange, path: readonly string[], depth: number): Line[] {
@@ -45,17 +54,14 @@ function textDiff(before: string, after: string, depth: number): Line[] {
   ];
   const parts = diffLines(before, after, { maxEditLength: 2000 }) ?? whole;
   return parts.flatMap(({ value, added, removed }) => {
-    const sign: Sign = added ? "+" : removed ? "-" : " ";
-    const lines = value
-      .replace(/\n$/, "")
-      .split("\n")
-      .map((text): Line => ({ sign, depth, text: `${sign === " " ? "  " : ""}${printable(text)}` }));
-    const folded = lines.length - 2 * CONTEXT_LINES;
-    if (sign !== " " || folded < 2) return lines;
-    return [
-      ...lines.slice(0, CONTEXT_LINES),
-      { sign, depth, text: `  (${folded} unchanged lines)` },
-      ...lines.slice(-CONTEXT_LINES),
-    ];
+    const texts = value.replace(/\n$/, "").split("\n").map(printable);
+    if (added || removed) return texts.map((text): Line => ({ sign: added ? "+" : "-", depth, text }));
+    return foldUnchanged(texts).map((text): Line => ({ sign: " ", depth, text: `  ${text}` }));
   });
+}
+
+function foldUnchanged(texts: readonly string[]): readonly string[] {
+  const folded = texts.length - 2 * CONTEXT_LINES;
+  if (folded < 2) return texts;
+  return [...texts.slice(0, CONTEXT_LINES), `(${folded} unchanged lines)`, ...texts.slice(-CONTEXT_LINES)];
 }

@@ -10,7 +10,7 @@ export interface Group {
   readonly losesApps: boolean;
   readonly isRecord: boolean;
   readonly size: number;
-  /** Counts and fixed words only, so it is safe anywhere. */
+  /** It holds none of the user's text, so it needs no escaping. */
   readonly summary: string;
   readonly lines: readonly Line[];
 }
@@ -38,14 +38,19 @@ export function labelOf({ account, device, androidId }: Pick<Change, "account" |
 
 /** Removals come first, and each of them is named. */
 export function groupChanges(changes: readonly Change[]): Group[] {
-  const ids = new Map<readonly FieldChange[], string>();
+  // Many changes share one list of fields, which is then serialised only once.
+  const serialised = new Map<readonly FieldChange[], string>();
   const groups = groupBy(changes, (change) => {
-    const fields = cached(ids, change.fields, () => JSON.stringify(change.fields));
-    const alone = change.removal && change.kind !== "device" ? [change.account, change.userId] : [];
-    return JSON.stringify([change.kind, change.action, change.cause, change.note, alone]) + fields;
+    const fields = cached(serialised, change.fields, () => JSON.stringify(change.fields));
+    const removedAccount = change.removal && change.kind !== "device" ? [change.account, change.userId] : [];
+    return JSON.stringify([change.kind, change.action, change.cause, change.note, removedAccount]) + fields;
   });
-  const rank = (group: Group): number => (group.isRemoval ? 0 : group.isRecord ? 2 : 1);
-  return [...groups.values()].flatMap(toGroup).sort((a, b) => rank(a) - rank(b));
+  return [...groups.values()].flatMap(toGroup).sort((a, b) => rankOf(a) - rankOf(b));
+}
+
+function rankOf({ isRemoval, isRecord }: Group): number {
+  if (isRemoval) return 0;
+  return isRecord ? 2 : 1;
 }
 
 function toGroup(changes: readonly Change[]): Group[] {
@@ -55,13 +60,10 @@ function toGroup(changes: readonly Change[]): Group[] {
   const summary = `${verb} ${count(changes.length, NOUNS[first.kind])}${CAUSES[first.cause]}`;
   const title = changes.length > 1 ? summary : `${verb} ${NOUNS[first.kind]} ${labelOf(first)}${CAUSES[first.cause]}`;
   const sets = [...new Set(changes.flatMap((change) => change.productSet ?? []))].sort().map(printable);
+  const setNoun = sets.length > 1 ? "product sets" : "product set";
   const remark = (text: string, sign: Sign = " "): Line => ({ sign, depth: 1, text });
   const lines: Line[] = [
-    {
-      sign,
-      depth: 0,
-      text: sets.length > 0 ? `${title}, product ${sets.length > 1 ? "sets" : "set"} ${aFew(sets)}` : title,
-    },
+    { sign, depth: 0, text: sets.length > 0 ? `${title}, ${setNoun} ${aFew(sets)}` : title },
     ...(changes.length > 1 ? namesOf(changes, first).map((names) => remark(names)) : []),
     ...fieldLines(first.fields),
     ...(first.note ? [remark(printable(first.note))] : []),
@@ -82,9 +84,11 @@ function toGroup(changes: readonly Change[]): Group[] {
 function namesOf(changes: readonly Change[], first: Change): string[] {
   const names = changes.map(labelOf);
   if (!first.removal) return [aFew(names, first.kind === "device" ? 3 : 8)];
-  return [...groupBy(names.entries(), ([index]) => Math.floor(index / NAMES_PER_LINE)).values()].map((row) =>
-    row.map(([, name]) => name).join(", "),
-  );
+  const lines: string[] = [];
+  for (let from = 0; from < names.length; from += NAMES_PER_LINE) {
+    lines.push(names.slice(from, from + NAMES_PER_LINE).join(", "));
+  }
+  return lines;
 }
 
 function consequences({ action, devices = [], losesApps = [], fields }: Change, size: number): string[] {

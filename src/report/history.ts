@@ -7,18 +7,19 @@ import { paintLine } from "./text.js";
 
 export function renderHistory(entries: readonly HistoryEntry[], style: Style): string {
   if (entries.length === 0) return "The store has no history of this.\n";
-  return entries
-    .map((entry) => {
-      const commit = entry.gitCommit ? `, commit ${entry.gitCommit.slice(0, 12)}` : "";
-      const who = printable(`${entry.at.replace(/\.\d+/, "")}  ${entry.actor}  (${entry.command}${commit})`);
-      const device = entry.device && entry.androidId ? ` (${entry.androidId})` : "";
-      const what = printable(
-        `  ${entry.action} ${labelOf(entry)}${device}: ${entry.status}${entry.cause ? `, cause ${entry.cause}` : ""}`,
-      );
-      const remarks = [entry.note, entry.error].flatMap((text) =>
-        text ? wrap(`    ${printable(text)}`, style, 0) : [],
-      );
-      return `${[paint(who, "bold", style), what, ...fieldLines(entry.fields).map((line) => paintLine(line, style)), ...remarks].join("\n")}\n`;
-    })
-    .join("\n");
+  return entries.map((entry) => renderEntry(entry, style)).join("\n");
+}
+
+function renderEntry(entry: HistoryEntry, style: Style): string {
+  const time = entry.at.replace(/\.\d+/, "");
+  const commit = entry.gitCommit ? `, commit ${entry.gitCommit.slice(0, 12)}` : "";
+  const device = entry.device && entry.androidId ? ` (${entry.androidId})` : "";
+  const cause = entry.cause ? `, cause ${entry.cause}` : "";
+  const lines = [
+    paint(printable(`${time}  ${entry.actor}  (${entry.command}${commit})`), "bold", style),
+    printable(`  ${entry.action} ${labelOf(entry)}${device}: ${entry.status}${cause}`),
+    ...fieldLines(entry.fields).map((line) => paintLine(line, style)),
+    ...[entry.note, entry.error].flatMap((text) => (text ? wrap(`    ${printable(text)}`, style, 0) : [])),
+  ];
+  return `${lines.join("\n")}\n`;
 }

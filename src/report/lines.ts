@@ -8,5 +8,7 @@ export interface Line {
 }
 
 export function plain({ sign, depth, text }: Line): string {
-  return `${"    ".repeat(depth)}${sign === " " && depth > 0 ? "" : `${sign === "±" ? "-/+" : sign} `}${text}`;
+  const indent = "    ".repeat(depth);
+  if (sign === " " && depth > 0) return `${indent}${text}`;
+  return `${indent}${sign === "±" ? "-/+" : sign} ${text}`;
 }

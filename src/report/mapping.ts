@@ -8,7 +8,8 @@ function statusOf({ status, protect }: MappedAccount): string {
 }
 
 function stateOf({ lockedOut, revoked }: MappedDevice): string {
-  return revoked ? "revoked" : lockedOut ? "locked out" : "";
+  if (revoked) return "revoked";
+  return lockedOut ? "locked out" : "";
 }
 
 export function renderAccountList(

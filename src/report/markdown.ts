@@ -1,3 +1,6 @@
+// A report as a pull request's comment, which has a size limit. The report is a list of *sections* in reading order.
+// They are given room in order of importance, so that what a reviewer must see is the last to be cut.
+
 import type { Notice, Report } from "../model/report.js";
 import { count, printableLines } from "../util/text.js";
 import { type Group, groupChanges } from "./groups.js";
@@ -8,8 +11,10 @@ import { countsOf, type ReportKind, shortfallLines, splitWarnings, waitingLines 
 const BUDGET = 60_000;
 const LONGEST_LINE = 600;
 
+/** In the order in which sections are given room. */
+const IMPORTANCE = { mustRead: 0, removal: 1, losesApps: 2, change: 3, warning: 4, record: 5, waiting: 6 };
+
 interface Section {
-  /** Lower is cut later. */
   readonly importance: number;
   /** What its items are, in the note on what was cut. */
   readonly noun: string;
@@ -22,32 +27,35 @@ interface Section {
 /** Every name and value stands in a code block, where no markup and no mention is live. */
 export function codeBlock(lines: readonly string[], language = "text"): string {
   const body = lines.join("\n");
-  const longestRun = (body.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
-  const fence = "`".repeat(longestRun + 1);
+  const fence = "`".repeat(Math.max(2, longestBacktickRun(body)) + 1);
   return `${fence}${language}\n${body}\n${fence}`;
+}
+
+function longestBacktickRun(text: string): number {
+  return (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0);
 }
 
 export function renderMarkdown(report: Report, kind: ReportKind): string {
   const head = `### emmctl ${kind}: \`${report.enterprise.slice(0, 100)}\`\n\n**${countsOf(report, kind)}**`;
   const sections = sectionsOf(report).filter((section) => section.lines.length > 0);
   const shown = new Map<Section, string>();
-  const left = new Map<string, number>();
+  const leftOut = new Map<string, number>();
   let isShortened = false;
   let room = BUDGET - Buffer.byteLength(head);
 
   for (const section of sections.toSorted((a, b) => a.importance - b.importance)) {
     // Once one is left out, nothing less important may take its place.
-    const fitted = left.size === 0 ? fit(section, Math.min(room, section.mostBytes)) : undefined;
+    const fitted = leftOut.size === 0 ? fit(section, Math.min(room, section.mostBytes)) : undefined;
     if (fitted) {
       shown.set(section, fitted.text);
       room -= Buffer.byteLength(fitted.text) + 2;
       isShortened ||= fitted.isShortened;
     } else {
-      left.set(section.noun, (left.get(section.noun) ?? 0) + section.items);
+      leftOut.set(section.noun, (leftOut.get(section.noun) ?? 0) + section.items);
     }
   }
   const cuts = [
-    ...[...left].map(([noun, amount]) => count(amount, noun)),
+    ...[...leftOut].map(([noun, amount]) => count(amount, noun)),
     ...(isShortened ? ["the lines marked as cut"] : []),
   ];
   const note =
@@ -62,8 +70,9 @@ function fit({ lines, frame }: Section, room: number): { text: string; isShorten
   let used = 400;
   let fence = 0;
   for (const line of lines) {
+    // The last character goes too, since the cut may have split it.
     const short = line.length > LONGEST_LINE ? `${[...line.slice(0, LONGEST_LINE)].slice(0, -1).join("")} (cut)` : line;
-    fence = (short.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), fence);
+    fence = Math.max(fence, longestBacktickRun(short));
     used += Buffer.byteLength(short) + 1;
     if (used + 2 * fence > room) break;
     kept.push(short);
@@ -91,7 +100,7 @@ function sectionsOf(report: Report): Section[] {
   });
   const messages = (notices: readonly Notice[]): string[] => notices.map(({ message }) => printableLines(message));
   const changes = (group: Group): Section => ({
-    importance: group.losesApps ? 2 : group.isRecord ? 5 : 3,
+    importance: importanceOf(group),
     noun: "change",
     items: group.size,
     mostBytes: 12_000,
@@ -100,11 +109,11 @@ function sectionsOf(report: Report): Section[] {
   });
   const removed = removals.reduce((sum, group) => sum + group.size, 0);
   return [
-    prose("warning", messages(leading), 0, open("Read this first")),
-    prose("blocker", messages(report.blockers), 0, open("Blocked")),
-    prose("failure", shortfallLines(report), 0, open("Not done")),
+    prose("warning", messages(leading), IMPORTANCE.mustRead, open("Read this first")),
+    prose("blocker", messages(report.blockers), IMPORTANCE.mustRead, open("Blocked")),
+    prose("failure", shortfallLines(report), IMPORTANCE.mustRead, open("Not done")),
     {
-      importance: 1,
+      importance: IMPORTANCE.removal,
       noun: "removal",
       items: removed,
       mostBytes: BUDGET,
@@ -112,12 +121,17 @@ function sectionsOf(report: Report): Section[] {
       frame: open(count(removed, "removal")),
     },
     ...groups.filter((group) => !group.isRemoval).map(changes),
-    prose("warning", messages(others), 4, open("Warnings")),
+    prose("warning", messages(others), IMPORTANCE.warning, open("Warnings")),
     {
-      ...prose("waiting item", waitingLines(report), 6, folded(`${report.waiting.length} waiting`)),
+      ...prose("waiting item", waitingLines(report), IMPORTANCE.waiting, folded(`${report.waiting.length} waiting`)),
       items: report.waiting.length,
     },
   ];
+}
+
+function importanceOf({ losesApps, isRecord }: Group): number {
+  if (losesApps) return IMPORTANCE.losesApps;
+  return isRecord ? IMPORTANCE.record : IMPORTANCE.change;
 }
 
 /** A `diff` block colours a line by its first character. */

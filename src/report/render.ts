@@ -14,7 +14,12 @@ export interface RenderOptions extends Style {
 
 /** A report as the command prints it. */
 export function renderReport(report: Report, options: RenderOptions = {}): string {
-  const kind: ReportKind = options.drift ? "drift" : wasApplied(report) ? "apply" : "plan";
+  const kind = kindOf(report, options);
   if (options.format === "json") return renderJson(report);
   return options.format === "markdown" ? renderMarkdown(report, kind) : renderText(report, kind, options);
+}
+
+function kindOf(report: Report, { drift }: RenderOptions): ReportKind {
+  if (drift) return "drift";
+  return wasApplied(report) ? "apply" : "plan";
 }

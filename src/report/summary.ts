@@ -15,6 +15,8 @@ const LEADING = [
   "play-json-repaired",
 ];
 
+const ALWAYS_COUNTED = ["create", "update", "delete"];
+
 export function splitWarnings({ warnings }: Report): { leading: Notice[]; others: Notice[] } {
   return {
     leading: warnings.filter(({ code }) => LEADING.includes(code)),
@@ -26,7 +28,7 @@ export function wasApplied(report: Report): boolean {
   return report.stopped !== undefined || report.changes.some((change) => change.status);
 }
 
-/** Counts and fixed words only, so it is safe anywhere. */
+/** The last line. It holds none of the user's text, so it needs no escaping. */
 export function countsOf(report: Report, kind: ReportKind): string {
   const { changes } = report;
   if (kind === "drift") {
@@ -40,10 +42,9 @@ export function countsOf(report: Report, kind: ReportKind): string {
     if (done === changes.length && !report.stopped) return `Applied: ${count(done, "change")} done.`;
     return `Apply incomplete: ${digits(done)} done, ${digits(failed)} failed, ${digits(skipped)} skipped.`;
   }
-  const amounts = groupBy(changes, (change) => change.action);
-  const parts = CHANGE_ACTIONS.filter(
-    (action) => amounts.has(action) || ["create", "update", "delete"].includes(action),
-  ).map((action) => `${digits(amounts.get(action)?.length ?? 0)} to ${verbOf(action)}`);
+  const byAction = groupBy(changes, (change) => change.action);
+  const actions = CHANGE_ACTIONS.filter((action) => byAction.has(action) || ALWAYS_COUNTED.includes(action));
+  const parts = actions.map((action) => `${digits(byAction.get(action)?.length ?? 0)} to ${verbOf(action)}`);
   if (report.blockers.length > 0) return `Plan (blocked): ${parts.join(", ")}.`;
   return changes.length === 0 ? "No changes." : `Plan: ${parts.join(", ")}.`;
 }

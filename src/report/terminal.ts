@@ -37,13 +37,6 @@ export function table(rows: readonly (readonly string[])[]): string {
     (most, row) => row.map((cell, index) => Math.max(cell.length, most[index] ?? 0)),
     [],
   );
-  return rows
-    .map(
-      (row) =>
-        `${row
-          .map((cell, index) => cell.padEnd(widths[index] ?? 0))
-          .join("  ")
-          .trimEnd()}\n`,
-    )
-    .join("");
+  const lines = rows.map((row) => row.map((cell, index) => cell.padEnd(widths[index] ?? 0)).join("  "));
+  return lines.map((line) => `${line.trimEnd()}\n`).join("");
 }

@@ -4,10 +4,10 @@ import type { Action, DeviceRecord, PolicyRecord } from "./records.js";
 import { switchFault } from "./switches.js";
 import type { World } from "./world.js";
 
-type Direct = Exclude<Action, { do: "enrollIfWaiting" }>;
-type AccountAction = Extract<Direct, { enterprise: string; user: string }>;
+type UnconditionalAction = Exclude<Action, { do: "enrollIfWaiting" }>;
+type AccountAction = Extract<UnconditionalAction, { enterprise: string; user: string }>;
 
-/** Changes the world behind the API's back. False when there was nothing to do. */
+/** Changes the sandbox's state as a device or an admin would, with no API call. False when there was nothing to do. */
 export function act(world: World, action: Action): boolean {
   if (action.do !== "enrollIfWaiting") {
     perform(world, action);
@@ -24,7 +24,7 @@ function isSameDevice(device: DeviceRecord, androidId: string): boolean {
   return BigInt(`0x${device.androidId}`) === BigInt(`0x${androidId}`);
 }
 
-function perform(world: World, action: Direct): void {
+function perform(world: World, action: UnconditionalAction): void {
   switch (action.do) {
     case "addUser": {
       const { email, aliases = [], groups = [] } = action;

@@ -122,15 +122,10 @@ export const DIRECTORY_ROUTES: readonly Route[] = [
     }
     return show(savePerson(world, patched(newPerson(world, body.primaryEmail), body), "write"));
   }),
-  route("directory.users.update", "PUT", `${ROOT}/users/{}`, ({ world, params: [key = ""], body }) =>
-    show(
-      savePerson(
-        world,
-        patched(requirePerson(world, key), readPerson(body) ?? invalid("The body is no user.")),
-        "write",
-      ),
-    ),
-  ),
+  route("directory.users.update", "PUT", `${ROOT}/users/{}`, ({ world, params: [key = ""], body }) => {
+    const person = patched(requirePerson(world, key), readPerson(body) ?? invalid("The body is no user."));
+    return show(savePerson(world, person, "write"));
+  }),
   route("directory.users.delete", "DELETE", `${ROOT}/users/{}`, ({ world, params: [key = ""] }) => {
     savePerson(world, { ...requirePerson(world, key), deleted: true }, "write");
     return undefined;

@@ -38,13 +38,18 @@ export class Quota {
     this.#left = perSecond / 4;
   }
 
-  take(): boolean {
+  isUsedUp(): boolean {
+    return this.#leftAt(performance.now()) < 1;
+  }
+
+  take(): void {
     const now = performance.now();
-    const refill = ((now - this.#updatedAt) / 1000) * (this.perSecond - this.otherTraffic);
-    this.#left = Math.min(Math.max(1, this.perSecond / 4), this.#left + refill);
+    this.#left = this.#leftAt(now) - 1;
     this.#updatedAt = now;
-    if (this.#left < 1) return false;
-    this.#left -= 1;
-    return true;
+  }
+
+  #leftAt(now: number): number {
+    const refill = ((now - this.#updatedAt) / 1000) * (this.perSecond - this.otherTraffic);
+    return Math.min(Math.max(1, this.perSecond / 4), this.#left + refill);
   }
 }

@@ -41,12 +41,12 @@ class Scope {
     if (!this.world.users.get(this.key) && !this.person) notFound("user");
   }
 
-  managedUser(): UserRecord {
+  requireManagedUser(): UserRecord {
     if (this.person) invalid("This works only with EMM-managed users.");
     return this.world.users.get(this.key) ?? notFound("user");
   }
 
-  device(devices = this.world.devices.get(this.key)): DeviceRecord {
+  requireDevice(devices = this.world.devices.get(this.key)): DeviceRecord {
     this.requireUser();
     return devices?.find((device) => device.androidId === this.androidId) ?? notFound("device");
   }
@@ -93,7 +93,7 @@ function insertUser({ world, enterprise, request }: Scope): object {
 function updateDevice(scope: Scope): object {
   const { world, enterprise, id, androidId, request } = scope;
   scope.requireUser();
-  if (world.is("updateBeforeEnrolment", "notFound")) scope.device();
+  if (world.is("updateBeforeEnrolment", "notFound")) scope.requireDevice();
   const { policy = {} } = readDevice(request.body) ?? invalid("The body is no device.");
   checkPolicy(world, policy);
   world.policies.write(world.policyKey(enterprise, id, androidId), policy);
@@ -102,7 +102,7 @@ function updateDevice(scope: Scope): object {
 
 function setState(scope: Scope): object {
   const { world, key, person } = scope;
-  const device = scope.device();
+  const device = scope.requireDevice();
   const { accountState } = readState(scope.request.body) ?? invalid("accountState is required.");
   if (person && world.facts.get(`ignoresState/${person.orgUnitPath}`) === undefined) {
     const changed = { ...device, enabled: accountState === "enabled" };
@@ -145,11 +145,11 @@ export const PLAY_ROUTES: readonly Route[] = [
     const device = scope.world.devices.get(scope.key)?.map(({ androidId }) => scope.showDevice(androidId, withPolicy));
     return device?.length ? { device } : {};
   }),
-  play("devices.get", "GET", DEVICE, (scope) => scope.showDevice(scope.device().androidId, true)),
+  play("devices.get", "GET", DEVICE, (scope) => scope.showDevice(scope.requireDevice().androidId, true)),
   play("devices.update", "PUT", DEVICE, updateDevice),
   play("users.insert", "POST", "/users", insertUser),
   play("users.update", "PUT", USER, (scope) => {
-    const user = scope.managedUser();
+    const user = scope.requireManagedUser();
     const changed = { ...user, ...(readUser(scope.request.body) ?? invalid("The body is no user.")) };
     if (changed.accountType !== user.accountType || changed.accountIdentifier !== user.accountIdentifier)
       invalid("Only displayName can be changed.");
@@ -157,7 +157,7 @@ export const PLAY_ROUTES: readonly Route[] = [
     return showUser(changed);
   }),
   play("users.delete", "DELETE", USER, (scope) => {
-    scope.managedUser();
+    scope.requireManagedUser();
     scope.world.users.write(scope.key, undefined);
     scope.world.devices.set(scope.key, undefined);
     return undefined;
@@ -169,22 +169,25 @@ export const PLAY_ROUTES: readonly Route[] = [
     return world.is("listMiss", "empty") ? {} : notFound("user");
   }),
   play("users.generateAuthenticationToken", "POST", `${USER}/authenticationToken`, (scope) => {
-    const user = scope.managedUser();
+    const user = scope.requireManagedUser();
     if (scope.world.facts.get(`refusesTokens/${scope.key}`))
       throw new Refusal(403, "forbidden", "This account can no longer be used.");
     if (user.accountType === "deviceAccount") scope.world.devices.set(scope.key, undefined);
     return { token: `sandbox-token-${randomBytes(12).toString("hex")}` };
   }),
   play("users.revokeDeviceAccess", "DELETE", `${USER}/deviceAccess`, (scope) => {
-    scope.managedUser();
+    scope.requireManagedUser();
     if (scope.world.is("devicesAfterRevoke", "unlisted")) scope.world.devices.set(scope.key, undefined);
     return undefined;
   }),
   play("devices.getState", "GET", `${DEVICE}/state`, (scope) => ({
-    accountState: scope.device(scope.world.devices.read(scope.key)).enabled ? "enabled" : "disabled",
+    accountState: scope.requireDevice(scope.world.devices.read(scope.key)).enabled ? "enabled" : "disabled",
   })),
   play("devices.setState", "PUT", `${DEVICE}/state`, setState),
-  play("installs.delete", "DELETE", `${DEVICE}/installs/{}`, (scope) => void scope.device()),
+  play("installs.delete", "DELETE", `${DEVICE}/installs/{}`, (scope) => {
+    scope.requireDevice();
+    return undefined;
+  }),
   play("products.get", "GET", "/products/{}", (scope) => ({ productId: requireProduct(scope) })),
   play("products.getAppRestrictionsSchema", "GET", "/products/{}/appRestrictionsSchema", (scope) => ({
     restrictions: scope.world.schemas.get(requireProduct(scope)),

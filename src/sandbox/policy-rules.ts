@@ -6,28 +6,41 @@ import type { World } from "./world.js";
 const HALF_HOUR_MS = 1_800_000;
 const DAY_MS = 86_400_000;
 
+/** Refuses what Google's documents say that Play refuses. */
 export function checkPolicy(world: World, policy: PolicyRecord): void {
   const entries = policy.productPolicy ?? [];
-  const installs = entries.map((entry) => entry.autoInstallPolicy).filter(isRecord);
-  for (const { productId } of entries) {
+  checkProducts(
+    world,
+    entries.map((entry) => entry.productId),
+  );
+  checkInstallPolicies(entries.map((entry) => entry.autoInstallPolicy).filter(isRecord));
+  checkWindow(policy.maintenanceWindow);
+  for (const entry of entries) checkBundle(entry.managedConfiguration);
+}
+
+function checkProducts(world: World, productIds: readonly string[]): void {
+  for (const productId of productIds) {
     const isUnknown = !productId.startsWith("app:") || world.facts.get(`unpublished/${productId}`) !== undefined;
     if (isUnknown && world.is("unknownProduct", "refused")) invalid(`The product ${productId} is unknown.`);
   }
-  if (new Set(entries.map((entry) => entry.productId)).size < entries.length) invalid("A product is listed twice.");
-  if (installs.filter((install) => install.minimumVersionCode).length > 20)
-    invalid("More than 20 apps have a minimum version.");
+  if (new Set(productIds).size < productIds.length) invalid("A product is listed twice.");
+}
+
+function checkInstallPolicies(installs: readonly Record<string, unknown>[]): void {
+  const withMinimum = installs.filter((install) => install.minimumVersionCode);
+  if (withMinimum.length > 20) invalid("More than 20 apps have a minimum version.");
   for (const { autoInstallConstraint: constraints } of installs) {
     if (!Array.isArray(constraints)) continue;
     if (constraints.length > 1 || constraints.some((each) => Object.keys(each).length === 0)) {
       invalid("An app has at most one install constraint, with at least one field.");
     }
   }
-  if (isRecord(policy.maintenanceWindow)) {
-    const duration = Number(policy.maintenanceWindow.durationMs);
-    if (!(duration >= HALF_HOUR_MS && duration <= DAY_MS))
-      invalid("A maintenance window lasts 30 minutes to 24 hours.");
-  }
-  for (const entry of entries) checkBundle(entry.managedConfiguration);
+}
+
+function checkWindow(window: unknown): void {
+  if (!isRecord(window)) return;
+  const duration = Number(window.durationMs);
+  if (!(duration >= HALF_HOUR_MS && duration <= DAY_MS)) invalid("A maintenance window lasts 30 minutes to 24 hours.");
 }
 
 function checkBundle(bundle: unknown): void {

@@ -56,7 +56,7 @@ const account = { enterprise: S.String, user: S.String };
 const action = <Name extends string, Fields extends S.Struct.Fields>(name: Name, fields: Fields) =>
   S.Struct({ do: S.Literal(name), ...fields });
 
-/** What happens outside the API: a device's part, or someone's hand. `user` is an id or an address. */
+/** What happens outside the API: what a device does, or a change that an admin makes. `user` is an id or an address. */
 export const Action = S.Union(
   action("enroll", { ...account, androidId: S.String }),
   action("enrollIfWaiting", { ...account, androidId: S.String }),
@@ -77,7 +77,7 @@ export const Action = S.Union(
 );
 export type Action = typeof Action.Type;
 
-export const Texts = S.String;
+export const Text = S.String;
 export const Devices = S.Array(DeviceRecord);
 export const Restrictions = S.Array(S.Unknown);
 

@@ -94,36 +94,60 @@ export class Sandbox {
       notFound("such method");
     const params = route.pattern.exec(url.pathname)?.slice(1).map(decodeURIComponent) ?? [];
     const token = request.headers.authorization?.replace(/^Bearer /, "") ?? "";
-    const call = { name: route.name, verb, url, params, body: parseJson(text), token };
+    return this.#serve(route, { name: route.name, verb, url, params, body: parseJson(text), token }, response);
+  }
 
+  #serve(route: Route, call: Call, response: ServerResponse): Reply | undefined {
     const fault = this.conditions.intercept?.(call);
-    if (fault === "reset") return void response.destroy();
+    if (fault === "reset") {
+      response.destroy();
+      return undefined;
+    }
     if (fault === "html200" || fault === "html502") {
       response.writeHead(fault === "html200" ? 200 : 502, { "content-type": "text/html" });
-      return void response.end("<html><body>Please sign in to the network.</body></html>");
+      response.end("<html><body>Please sign in to the network.</body></html>");
+      return undefined;
     }
     const reply = typeof fault === "object" ? fault : orRefusal(() => this.#answer(route, call, fault));
     this.conditions.onReply?.(call, reply);
-    if (fault === "lostReply") return void response.destroy();
-    return fault === "hang" ? undefined : reply;
+    if (fault === "lostReply") response.destroy();
+    return fault === "lostReply" || fault === "hang" ? undefined : reply;
   }
 
-  #answer(route: Route, call: Call, fault: Fault | undefined): Reply {
-    const isDirectory = call.name.startsWith("directory.");
+  #checkToken(call: Call, fault: Fault | undefined): void {
     const issued = this.#tokens.get(call.token);
     if (fault === "expiredToken" && issued) issued.isExpired = true;
     if (fault === "expiredToken" || issued?.isExpired || call.token === "" || call.token === "invalid") {
       throw new Refusal(401, "authError", "Invalid Credentials");
     }
-    if (issued?.isReadOnly && call.verb !== "GET")
+    if (issued?.isReadOnly && call.verb !== "GET") {
       throw new Refusal(403, "insufficientPermissions", "Insufficient scopes.");
-    if (fault === "rateLimit" || (!isDirectory && this.conditions.quota?.take() === false)) {
-      throw isDirectory
-        ? new Refusal(403, "userRateLimitExceeded", "Rate limit exceeded.")
-        : new Refusal(429, "rateLimitExceeded", "Quota exceeded.");
     }
+  }
+
+  #chargeQuota(call: Call, fault: Fault | undefined): void {
+    if (call.name.startsWith("directory.")) {
+      if (fault === "rateLimit") throw new Refusal(403, "userRateLimitExceeded", "Rate limit exceeded.");
+      return;
+    }
+    const { quota } = this.conditions;
+    if (fault === "rateLimit" || quota?.isUsedUp()) throw new Refusal(429, "rateLimitExceeded", "Quota exceeded.");
+    quota?.take();
+  }
+
+  /** A new user is "not found yet" at most once. */
+  #denyNewUser(call: Call): void {
+    const id = call.params.find((param) => this.#justCreated.has(param));
+    if (id === undefined) return;
+    this.#justCreated.delete(id);
+    notFound("user");
+  }
+
+  #answer(route: Route, call: Call, fault: Fault | undefined): Reply {
+    this.#checkToken(call, fault);
+    this.#chargeQuota(call, fault);
     if (fault === "serverError") throw new Refusal(503, "backendError", "The service is currently unavailable.");
-    if (fault === "notFoundYet" && call.params.some((id) => this.#justCreated.delete(id))) notFound("user");
+    if (fault === "notFoundYet") this.#denyNewUser(call);
 
     const body = route.handle({
       world: this.world,

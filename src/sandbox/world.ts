@@ -1,7 +1,7 @@
 import { appendFileSync, closeSync, existsSync, openSync, readFileSync } from "node:fs";
 import { parseJson } from "../util/collections.js";
 import { writeWhole } from "../util/files.js";
-import { Devices, PersonRecord, PolicyRecord, Restrictions, reader, Texts, UserRecord } from "./records.js";
+import { Devices, PersonRecord, PolicyRecord, Restrictions, reader, Text, UserRecord } from "./records.js";
 import { SWITCHES, type SwitchName } from "./switches.js";
 
 /** A table whose readers can be shown the value from before the last write. */
@@ -38,6 +38,7 @@ class RecordMap<Value> {
     if (this.world.is("reads", "lagging")) this.#stale.set(key, old);
   }
 
+  /** A write that every reader sees at once. */
   set(key: string, value: Value | undefined): void {
     this.#stale.delete(key);
     this.#put(key, value);
@@ -61,14 +62,14 @@ class RecordMap<Value> {
 /** All that the sandbox knows. Play's keys begin with the enterprise; the Directory is one for all. */
 export class World {
   readonly users = new RecordMap("users", reader(UserRecord), this);
-  readonly userIds = new RecordMap("userIds", reader(Texts), this);
+  readonly userIds = new RecordMap("userIds", reader(Text), this);
   readonly devices = new RecordMap("devices", reader(Devices), this);
   readonly policies = new RecordMap("policies", reader(PolicyRecord), this);
   readonly people = new RecordMap("people", reader(PersonRecord), this);
-  readonly addresses = new RecordMap("addresses", reader(Texts), this);
+  readonly addresses = new RecordMap("addresses", reader(Text), this);
   readonly schemas = new RecordMap("schemas", reader(Restrictions), this);
   /** Switches, and single facts such as `unpublished/PACKAGE`. */
-  readonly facts = new RecordMap("facts", reader(Texts), this);
+  readonly facts = new RecordMap("facts", reader(Text), this);
   readonly #maps = [
     this.users,
     this.userIds,

@@ -13,7 +13,7 @@ export interface Database extends Queries {
   /** For messages; it never holds a password. */
   readonly description: string;
   /** A `read` transaction sees one instant, and cannot write. */
-  transaction<Result>(mode: "read" | "write", work: (queries: Queries) => Promise<Result>): Promise<Result>;
+  transaction<Result>(mode: "read" | "write", task: (queries: Queries) => Promise<Result>): Promise<Result>;
   /** Undefined when someone else holds it. */
   tryLock(name: string): Promise<HeldLock | undefined>;
   close(): Promise<void>;

@@ -47,24 +47,29 @@ class Embedded implements Database {
   ) {}
 
   query<Row extends object>(sql: string, params?: readonly unknown[]): Promise<Row[]> {
-    return this.#on(this.engine).query(sql, params);
+    return this.#queriesOn(this.engine).query(sql, params);
   }
 
-  transaction<Result>(_mode: "read" | "write", work: (queries: Queries) => Promise<Result>): Promise<Result> {
-    return this.engine.transaction((transaction) => work(this.#on(transaction))).catch((error) => this.#fail(error));
+  transaction<Result>(_mode: "read" | "write", task: (queries: Queries) => Promise<Result>): Promise<Result> {
+    return this.engine
+      .transaction((transaction) => task(this.#queriesOn(transaction)))
+      .catch((error) => this.#fail(error));
   }
 
   async tryLock(name: string): Promise<HeldLock | undefined> {
     if (this.#locks.has(name)) return undefined;
     this.#locks.add(name);
-    return { lost: new AbortController().signal, release: async () => void this.#locks.delete(name) };
+    const release = async (): Promise<void> => {
+      this.#locks.delete(name);
+    };
+    return { lost: new AbortController().signal, release };
   }
 
   async close(): Promise<void> {
     await this.engine.close().finally(this.releaseFolder);
   }
 
-  #on(client: Pick<PGlite, "query">): Queries {
+  #queriesOn(client: Pick<PGlite, "query">): Queries {
     return {
       query: async <Row extends object>(sql: string, params: readonly unknown[] = []) =>
         (await client.query<Row>(sql, [...params]).catch((error) => this.#fail(error))).rows,

@@ -1,3 +1,6 @@
+// Lets one process at a time into a folder. Each contender listens on a socket there, and then looks for other sockets
+// that answer. The system closes a dead process's socket, so there is never a stale lock for a person to clear.
+
 import { randomBytes } from "node:crypto";
 import {
   existsSync,
@@ -25,20 +28,16 @@ export interface HeldFolder {
 const MAX_SOCKET_FOLDER = 80;
 const ROUNDS = 4;
 
-/**
- * Lets one process into a folder. Each contender listens on a socket there and then looks for others that answer.
- * The system closes a dead process's socket, so nothing is ever left for a person to clear.
- */
 export async function tryLockFolder(folder: string, holder: string): Promise<HeldFolder | { readonly holder: string }> {
   const locks = resolve(folder, "lock");
   try {
     mkdirSync(locks, { recursive: true });
     for (let round = 1; ; round++) {
-      const lock = await (process.platform === "win32" ? holdPipe(locks) : contend(locks));
-      if (lock) {
+      const release = process.platform === "win32" ? await holdPipe(locks) : await holdSocket(locks);
+      if (release) {
         const describe = (text: string): void => writeFileSync(join(locks, "holder"), text);
         describe(holder);
-        return { release: lock, describe };
+        return { release, describe };
       }
       if (round === ROUNDS) return { holder: readHolder(locks) };
       // Two that start together see each other and both step back.
@@ -49,7 +48,8 @@ export async function tryLockFolder(folder: string, holder: string): Promise<Hel
   }
 }
 
-async function contend(locks: string): Promise<(() => Promise<void>) | undefined> {
+/** Returns the function that releases the lock, or undefined if another process has it. */
+async function holdSocket(locks: string): Promise<(() => Promise<void>) | undefined> {
   const name = `${randomBytes(6).toString("hex")}.sock`;
   const shortcut = Buffer.byteLength(locks) > MAX_SOCKET_FOLDER ? `/tmp/emmctl-${name}` : undefined;
   if (shortcut) symlinkSync(locks, shortcut);

@@ -1,3 +1,7 @@
+// The store on a Postgres server. Queries go through a pool. The enterprise's lock is an advisory lock, held on a
+// connection of its own, so the server frees it when the holder's connection closes. A *heartbeat* on that connection
+// tells the holder if it has lost the lock, so that it stops writing.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { EmmctlError } from "../util/errors.js";
@@ -32,15 +36,15 @@ export class Postgres implements Database {
   }
 
   query<Row extends object>(sql: string, params?: readonly unknown[]): Promise<Row[]> {
-    return this.#on(this.#pool).query(sql, params);
+    return this.#queriesOn(this.#pool).query(sql, params);
   }
 
-  async transaction<Result>(mode: "read" | "write", work: (queries: Queries) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(mode: "read" | "write", task: (queries: Queries) => Promise<Result>): Promise<Result> {
     const client = await this.#pool.connect().catch((error) => this.#fail(error));
-    const queries = this.#on(client);
+    const queries = this.#queriesOn(client);
     try {
       await queries.query(BEGIN[mode]);
-      const result = await work(queries);
+      const result = await task(queries);
       await queries.query("commit");
       client.release();
       return result;
@@ -57,11 +61,14 @@ export class Postgres implements Database {
     client.on("error", () => lost.abort()).on("end", () => lost.abort());
     try {
       await client.connect().catch((error) => this.#fail(error));
-      const unlock = await this.#lock(client, BigInt.asIntN(64, BigInt(`0x${sha256(name).slice(0, 16)}`)).toString());
-      if (!unlock) return void (await client.end());
-      const stopBeating = keepBeating(client, lost);
+      const unlock = await this.#lock(client, lockKeyOf(name));
+      if (!unlock) {
+        await client.end();
+        return undefined;
+      }
+      const stopHeartbeat = startHeartbeat(client, lost);
       const release = async (): Promise<void> => {
-        await stopBeating();
+        await stopHeartbeat();
         if (!lost.signal.aborted) await client.query(unlock).catch(() => undefined);
         await client.end();
       };
@@ -81,7 +88,7 @@ export class Postgres implements Database {
    * lock is taken in a transaction that stays open, which pins the session. Both kinds exclude each other.
    */
   async #lock(client: pg.Client, key: string): Promise<string | undefined> {
-    const queries = this.#on(client);
+    const queries = this.#queriesOn(client);
     const [backend] = await queries.query<{ pid: number }>("select pg_backend_pid() as pid");
     // A pooler makes up the process id that it announces.
     const isDirect = backend?.pid === Reflect.get(client, "processID");
@@ -105,7 +112,7 @@ export class Postgres implements Database {
     );
   }
 
-  #on(client: pg.Pool | pg.ClientBase): Queries {
+  #queriesOn(client: pg.Pool | pg.ClientBase): Queries {
     return {
       query: async <Row extends object>(sql: string, params: readonly unknown[] = []) => {
         const result = await client.query<Row>(sql, [...params]).catch((error) => this.#fail(error));
@@ -119,8 +126,13 @@ export class Postgres implements Database {
   }
 }
 
-/** A connection that has silently died raises no event, so it is asked. */
-function keepBeating(client: pg.Client, lost: AbortController): () => Promise<void> {
+/** An advisory lock is named by a 64-bit number. Every release must derive the same one. */
+function lockKeyOf(name: string): string {
+  return BigInt.asIntN(64, BigInt(`0x${sha256(name).slice(0, 16)}`)).toString();
+}
+
+/** A connection that has silently died raises no event, so it is asked. Returns the function that stops asking. */
+function startHeartbeat(client: pg.Client, lost: AbortController): () => Promise<void> {
   const stop = new AbortController();
   const beating = (async () => {
     for (;;) {

@@ -1,3 +1,6 @@
+// One enterprise's part of the store: what was last applied, and its history. A read is one transaction, so it sees one
+// instant, and it never creates or migrates anything. A store that has not seen the enterprise reads as empty.
+
 import { deviceKey } from "../model/android-id.js";
 import type { AccountRow, AppliedState, DeviceRow, EnterpriseRow, Revocation } from "../model/applied.js";
 import type { AccountEvent, HistoryEntry, HistoryRow, Run } from "../model/history.js";
@@ -32,7 +35,7 @@ interface AccountQuery {
 
 const EMPTY: AppliedState = { accounts: [], devices: new Map(), policies: new Map(), revocations: [] };
 
-/** One enterprise's part of the store. Without a database it is empty, and can only be read. */
+/** Given only a description, it stands for an embedded store that does not exist yet: empty, and only to be read. */
 export class Store {
   #migrated?: Migrated;
 
@@ -53,8 +56,9 @@ export class Store {
   load(): Promise<AppliedState> {
     return this.#read(EMPTY, async (queries, settings) => {
       const policies = await POLICIES.select(queries, this.enterprise);
+      const accounts = await ACCOUNTS.select(queries, this.enterprise);
       return {
-        ...(await this.#withDevices(queries, settings, await ACCOUNTS.select(queries, this.enterprise), "")),
+        ...(await this.#withDevices(queries, settings, accounts, "")),
         policies: new Map(policies.map(({ hash, body }): [string, Policy] => [hash, JSON.parse(body)])),
       };
     });
@@ -63,6 +67,7 @@ export class Store {
   /** The matching accounts and all that share their names, without policies. */
   find({ name, userId, androidId, key }: AccountQuery): Promise<AppliedState> {
     return this.#read(EMPTY, async (queries, settings) => {
+      // As the indexes have it: in lower case, with no leading zeros.
       const digits = androidId === undefined ? null : deviceKey(androidId).replace(/^0$/, "");
       const accounts = await ACCOUNTS.select(
         queries,
@@ -187,7 +192,7 @@ export class Store {
   async withLock<Result>(
     holder: () => string,
     options: LockOptions,
-    work: (lost: AbortSignal) => Promise<Result>,
+    task: (lost: AbortSignal) => Promise<Result>,
   ): Promise<Result> {
     await this.migrate();
     const lock = await waitForLock<HeldLock>(
@@ -200,7 +205,7 @@ export class Store {
         "insert into emmctl.lock_holders values ($1, $2) on conflict (enterprise) do update set holder = $2",
         [this.enterprise, holder()],
       );
-      return await work(lock.lost);
+      return await task(lock.lost);
     } finally {
       await lock.release();
     }
@@ -213,7 +218,7 @@ export class Store {
 
   async #read<Result>(
     whenUnseen: Result,
-    work: (queries: Queries, settings: EnterpriseRow) => Promise<Result>,
+    task: (queries: Queries, settings: EnterpriseRow) => Promise<Result>,
   ): Promise<Result> {
     if (!("query" in this.source)) return whenUnseen;
     return this.source.transaction("read", async (queries) => {
@@ -225,26 +230,24 @@ export class Store {
         );
       }
       const settings = version === 0 ? undefined : await this.#settings(queries);
-      return settings ? work(queries, settings) : whenUnseen;
+      return settings ? task(queries, settings) : whenUnseen;
     });
   }
 
   async #withDevices(
     queries: Queries,
     enterprise: EnterpriseRow,
-    accounts: AccountRow[],
+    accounts: readonly AccountRow[],
     filter: string,
     params: readonly unknown[] = [],
   ): Promise<AppliedState> {
     const devices = await DEVICES.select(queries, this.enterprise, filter, params);
+    devices.sort((a, b) => compareText(a.androidId, b.androidId));
     return {
       ...EMPTY,
       enterprise,
-      accounts: accounts.sort((a, b) => compareText(a.name, b.name) || compareText(a.key, b.key)),
-      devices: groupBy(
-        devices.sort((a, b) => compareText(a.androidId, b.androidId)),
-        (device) => device.accountKey,
-      ),
+      accounts: accounts.toSorted((a, b) => compareText(a.name, b.name) || compareText(a.key, b.key)),
+      devices: groupBy(devices, (device) => device.accountKey),
       revocations: await REVOCATIONS.select(queries, this.enterprise, filter, params),
     };
   }
@@ -255,13 +258,13 @@ export class Store {
     return settings;
   }
 
-  /** Every account of one world would read as gone in the other. */
-  #requireSameWorld({ standIn }: EnterpriseRow, subject: string): void {
+  /** Accounts made at a stand-in would all read as deleted at Google, and the other way round. */
+  #requireSameWorld({ standIn }: EnterpriseRow, what: string): void {
     if (standIn === this.standIn) return;
     const world = (isStandIn: boolean): string => (isStandIn ? "a stand-in on loopback" : "Google");
     throw new EmmctlError(
       "wrong-store",
-      `${subject} holds ${this.enterprise} as it is at ${world(standIn)}, but this run talks to ${world(this.standIn)}. ` +
+      `${what} holds ${this.enterprise} as it is at ${world(standIn)}, but this run talks to ${world(this.standIn)}. ` +
         "Use another store, or check EMMCTL_API_URL.",
     );
   }

@@ -13,7 +13,7 @@ function columnOf(field: string): string {
 /** Reads and writes one table's rows in bulk. Values only ever travel as parameters; `$1` is the enterprise. */
 export class Table<Row extends object> {
   readonly #fields: string[];
-  readonly #incoming: string;
+  readonly #rowsFromJson: string;
 
   constructor(
     private readonly name: string,
@@ -22,7 +22,7 @@ export class Table<Row extends object> {
   ) {
     this.#fields = Object.keys(types);
     const definitions = Object.entries(types).map(([field, type]) => `"${field}" ${type}`);
-    this.#incoming = `json_to_recordset($2::text::json) as r(${definitions.join(", ")})`;
+    this.#rowsFromJson = `json_to_recordset($2::text::json) as r(${definitions.join(", ")})`;
   }
 
   select(queries: Queries, enterprise: string, rest = "", params: readonly unknown[] = []): Promise<Row[]> {
@@ -35,8 +35,8 @@ export class Table<Row extends object> {
 
   insert(queries: Queries, enterprise: string, rows: readonly Row[], onConflict = ""): Promise<void> {
     const columns = this.#fields.map(columnOf).join(", ");
-    const sql = `insert into emmctl.${this.name} as t (enterprise, ${columns}) select $1, r.* from ${this.#incoming} ${onConflict}`;
-    return this.#each(queries, sql, enterprise, rows);
+    const sql = `insert into emmctl.${this.name} as t (enterprise, ${columns}) select $1, r.* from ${this.#rowsFromJson} ${onConflict}`;
+    return this.#runInBatches(queries, sql, enterprise, rows);
   }
 
   insertMissing(queries: Queries, enterprise: string, rows: readonly Row[]): Promise<void> {
@@ -58,15 +58,15 @@ export class Table<Row extends object> {
 
   delete(queries: Queries, enterprise: string, rows: readonly Partial<Row>[], also = "", by = this.key): Promise<void> {
     const matches = by.map((field) => `t.${columnOf(field)} = r."${field}"`).join(" and ");
-    const sql = `delete from emmctl.${this.name} t using ${this.#incoming} where t.enterprise = $1 and ${matches} ${also}`;
-    return this.#each(queries, sql, enterprise, rows);
+    const sql = `delete from emmctl.${this.name} t using ${this.#rowsFromJson} where t.enterprise = $1 and ${matches} ${also}`;
+    return this.#runInBatches(queries, sql, enterprise, rows);
   }
 
   #onKey(): string {
     return `on conflict (${["enterprise", ...this.key.map(columnOf)].join(", ")})`;
   }
 
-  async #each(queries: Queries, sql: string, enterprise: string, rows: readonly object[]): Promise<void> {
+  async #runInBatches(queries: Queries, sql: string, enterprise: string, rows: readonly object[]): Promise<void> {
     for (let from = 0; from < rows.length; from += ROWS_PER_STATEMENT) {
       await queries.query(sql, [enterprise, JSON.stringify(rows.slice(from, from + ROWS_PER_STATEMENT))]);
     }

@@ -1,12 +1,12 @@
 /** After a failure no new task starts, and the first error is thrown once the running ones have ended. */
 export async function forEachConcurrently<Item>(
   items: readonly Item[],
-  width: number,
+  concurrency: number,
   task: (item: Item) => Promise<void>,
 ): Promise<void> {
   const queue = items.values();
   const errors: unknown[] = [];
-  const work = async (): Promise<void> => {
+  const worker = async (): Promise<void> => {
     for (const item of queue) {
       if (errors.length > 0) return;
       try {
@@ -16,6 +16,6 @@ export async function forEachConcurrently<Item>(
       }
     }
   };
-  await Promise.all(Array.from({ length: Math.min(width, items.length) }, work));
+  await Promise.all(Array.from({ length: Math.min(concurrency, items.length) }, worker));
   if (errors.length > 0) throw errors[0];
 }

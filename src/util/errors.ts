@@ -39,3 +39,7 @@ export function fileError(verb: "read" | "write", path: string, error: unknown):
 export function interrupted(): EmmctlError {
   return new EmmctlError("interrupted", "Interrupted.");
 }
+
+export function declined(): EmmctlError {
+  return new EmmctlError("declined", "Cancelled. Nothing was changed.");
+}

@@ -1,5 +1,10 @@
+const LOOPBACK_HOST = String.raw`(localhost|127(\.\d+){3}|\[::1\])`;
+const HOST_ALONE = new RegExp(`^${LOOPBACK_HOST}$`);
+
+export const LOOPBACK_HTTP_URL = new RegExp(`^https?://${LOOPBACK_HOST}[:/]`);
+
 export function isLoopback(url: URL): boolean {
-  return url.hostname === "localhost" || url.hostname === "[::1]" || /^127(\.\d+){3}$/.test(url.hostname);
+  return HOST_ALONE.test(url.hostname);
 }
 
 /** Whether credentials may be sent there. */

@@ -7,7 +7,9 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
   for (const candidate of candidates) {
     if (word.length > 100 || Math.abs(candidate.length - word.length) >= bestDistance) continue;
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
-    if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
+    if (distance >= bestDistance) continue;
+    best = candidate;
+    bestDistance = distance;
   }
   return best === undefined ? "" : ` (did you mean ${quote(best)}?)`;
 }
@@ -39,19 +41,20 @@ function wordsOf(name: string): string[] {
 
 /** Two swapped neighbours count as one edit, since that is the commonest slip. */
 function editDistance(a: string, b: string): number {
-  const width = b.length + 1;
-  const table: number[] = [];
-  const at = (i: number, j: number): number => table[i * width + j] ?? 0;
+  // `rows[i][j]` is the distance between the first `i` characters of `a` and the first `j` of `b`.
+  const rows: number[][] = [];
+  const at = (i: number, j: number): number => rows[i]?.[j] ?? Number.POSITIVE_INFINITY;
+  const distanceAt = (i: number, j: number): number => {
+    if (i === 0 || j === 0) return i + j;
+    const substitution = at(i - 1, j - 1) + (a[i - 1] === b[j - 1] ? 0 : 1);
+    const best = Math.min(at(i - 1, j) + 1, at(i, j - 1) + 1, substitution);
+    const isSwap = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+    return isSwap ? Math.min(best, at(i - 2, j - 2) + 1) : best;
+  };
   for (let i = 0; i <= a.length; i++) {
-    for (let j = 0; j <= b.length; j++) {
-      let distance = Math.max(i, j);
-      if (i > 0 && j > 0) {
-        distance = Math.min(at(i - 1, j) + 1, at(i, j - 1) + 1, at(i - 1, j - 1) + (a[i - 1] === b[j - 1] ? 0 : 1));
-        const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-        if (swapped) distance = Math.min(distance, at(i - 2, j - 2) + 1);
-      }
-      table.push(distance);
-    }
+    const row: number[] = [];
+    rows.push(row);
+    for (let j = 0; j <= b.length; j++) row.push(distanceAt(i, j));
   }
   return at(a.length, b.length);
 }

@@ -35,5 +35,16 @@ export function aFew(items: readonly string[], most = 3): string {
 
 /** Orders by code unit, so that the result does not depend on the locale. */
 export function compareText(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
+}
+
+/**
+ * Unicode can spell "é" as one character or as two. Every name is brought to the first form where it enters, from a
+ * file, a flag or Google, so that the rest can compare with `===`. Identifiers derive from this form: never change it.
+ */
+export function normalName(name: string): string;
+export function normalName(name: string | undefined): string | undefined;
+export function normalName(name: string | undefined): string | undefined {
+  return name?.normalize("NFC");
 }

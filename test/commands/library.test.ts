@@ -18,7 +18,9 @@ test("the package exports only what it means to keep", () => {
 
 describe("an opened enterprise", () => {
   function watchOutput() {
-    onTestFinished(() => void vi.restoreAllMocks());
+    onTestFinished(() => {
+      vi.restoreAllMocks();
+    });
     return [vi.spyOn(process.stdout, "write"), vi.spyOn(process.stderr, "write")];
   }
 
@@ -89,7 +91,9 @@ describe("the example server", () => {
     f.declare({ accounts: { ana: { productSet: "base", devices: { phone: { androidId: "a1" } } } } });
     const server = createServer(enrollmentHandler(await open(f), async (request) => request.headers["x-user"]));
     await new Promise((done) => server.listen(0, "127.0.0.1", done));
-    onTestFinished(() => void server.close());
+    onTestFinished(() => {
+      server.close();
+    });
     const ask = async (user, query) => {
       const response = await fetch(`http://127.0.0.1:${server.address().port}/token?${query}`, {
         method: "POST",

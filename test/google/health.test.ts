@@ -2,8 +2,12 @@ import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Health } from "../../src/google/http/health.js";
 import { UNATTENDED_RETRIES } from "../../src/google/http/retry-policy.js";
 
-beforeEach(() => void vi.useFakeTimers());
-afterEach(() => void vi.useRealTimers());
+beforeEach(() => {
+  vi.useFakeTimers();
+});
+afterEach(() => {
+  vi.useRealTimers();
+});
 
 /** The second at which the service counts as down, when a call ends every `step` seconds, on a simulated clock. */
 function downAfter(outcomeAt, step = 1) {

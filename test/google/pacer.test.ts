@@ -2,8 +2,12 @@ import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Pacer } from "../../src/google/http/pacer.js";
 import { backoffMs, retryAfterMs, UNATTENDED_RETRIES } from "../../src/google/http/retry-policy.js";
 
-beforeEach(() => void vi.useFakeTimers());
-afterEach(() => void vi.useRealTimers());
+beforeEach(() => {
+  vi.useFakeTimers();
+});
+afterEach(() => {
+  vi.useRealTimers();
+});
 
 /** The times at which calls start, on a simulated clock, when there is always one more to make. */
 async function startsDuring(pacer, ms, latencyMs) {

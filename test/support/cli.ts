@@ -54,7 +54,9 @@ export function launch(line, { env = {}, cwd, nodeFlags = [] } = {}) {
       output[name] += chunk;
     });
   }
-  onTestFinished(() => void child.kill("SIGKILL"));
+  onTestFinished(() => {
+    child.kill("SIGKILL");
+  });
   const ended = new Promise((done) => child.on("close", (code, signal) => done({ code, signal, ...output })));
   return { child, output, ended };
 }

@@ -1,9 +1,7 @@
-import { CallError, factsOf } from "../../google/http/call-error.js";
 import type { AccountRow } from "../../model/applied.js";
-import { quote } from "../../util/text.js";
 import type { AccountStep } from "../account-plan.js";
 import { directoryRef, playRef, type StepContext } from "./context.js";
-import type { Entry } from "./journal.js";
+import { insertWithIntent, withIntent } from "./write-ahead.js";
 
 /** Where an account's row stands before its step. */
 interface Rows {
@@ -21,17 +19,14 @@ export async function runAccountStep(context: StepContext, step: AccountStep, ro
     case "record":
       return target;
     case "setDisplayName":
-      // Play may never show the name, so after a crash only a blank says that it has to be sent again.
-      await withIntent(context, { ...target, displayName: null }, rows.current, () =>
+      // Play may never show the name back. The intent blanks it, so that after a crash the next run sends it again.
+      await withIntent(context, { ...target, displayName: null }, { previous: rows.current }, () =>
         context.google.play.setDisplayName(playRef(target), target.displayName ?? ""),
       );
       return target;
     case "insert": {
-      const intent = intentToCreate(rows);
-      const user = await withIntent(context, intent, rows.current ?? step.existing, () =>
-        insertAccount(context, intent),
-      );
-      return { ...intent, status: "active", userId: user };
+      const previous = rows.current ?? step.existing;
+      return { ...(await insertWithIntent(context, intentToCreate(rows), { previous })), status: "active" };
     }
     case "createUser":
       return createUser(context, step, rows);
@@ -41,37 +36,7 @@ export async function runAccountStep(context: StepContext, step: AccountStep, ro
 }
 
 function intentToCreate({ target, isReplacing }: Rows): AccountRow {
-  return { ...target, status: isReplacing ? "incoming" : "active", userId: null, insertedAt: new Date().toISOString() };
-}
-
-/** Commits `intent` before the call. It is taken back only when it is certain that the call did nothing. */
-export async function withIntent<Result>(
-  context: Pick<StepContext, "commit">,
-  intent: AccountRow,
-  previous: AccountRow | undefined,
-  call: () => Promise<Result>,
-): Promise<Result> {
-  // An enrolment may have made the account since the store was read, and its id must not be blanked.
-  await context.commit(previous ? { accounts: [intent] } : { accountsIfAbsent: [intent] });
-  try {
-    return await call();
-  } catch (error) {
-    const undo: Entry = previous ? { accounts: [previous] } : { droppedAccounts: [intent] };
-    if (factsOf(error).hadNoEffect) await context.commit(undo);
-    throw error;
-  }
-}
-
-/** Returns the `userId`. */
-export async function insertAccount({ google }: Pick<StepContext, "google">, account: AccountRow): Promise<string> {
-  const identifier = account.identifier ?? account.key;
-  const user = await google.play.insertUser(identifier, account.type, account.displayName);
-  if (user.type === undefined || user.type === account.type) return user.id;
-  throw new CallError(
-    "identifier-foreign",
-    `Play already has a ${user.type} account (${user.id}) under the identifier ${quote(identifier)}. Declare that type, or pin another identifier.`,
-    { hadNoEffect: true },
-  );
+  return { ...target, status: isReplacing ? "incoming" : "active", userId: null };
 }
 
 async function createUser(
@@ -81,7 +46,7 @@ async function createUser(
 ): Promise<AccountRow> {
   const { google, secrets } = context;
   const email = rows.target.email ?? "";
-  const intent = { ...intentToCreate(rows), suspendedByUs: profile.suspended };
+  const intent = { ...intentToCreate(rows), insertedAt: new Date().toISOString(), suspendedByUs: profile.suspended };
   await context.commit({ accounts: [intent] });
   const person = await (await google.directory()).createUser(email, profile, secrets.password(email));
   // Play may not know the user yet, and a later run notes the id then.
@@ -109,12 +74,13 @@ async function updateUser(
       patch,
       setPassword ? secrets.password(email) : undefined,
     );
-  // Without the intent, a crash would make our own suspension look like someone else's, which is never lifted.
+  // Recorded first. After a crash the user would otherwise seem suspended by an admin, and never be restored.
   const intent: AccountRow = {
     ...target,
     email: current?.email ?? email,
     status: isReplacing ? "incoming" : target.status,
   };
-  await (patch.suspended ? withIntent(context, intent, current, update) : update());
+  if (patch.suspended) await withIntent(context, intent, { previous: current }, update);
+  else await update();
   return setPassword ? { ...target, passwordDigest: secrets.passwordDigest(email) ?? null } : target;
 }

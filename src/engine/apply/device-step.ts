@@ -1,6 +1,6 @@
 import { CallError } from "../../google/http/call-error.js";
 import type { DeviceRef } from "../../google/ports.js";
-import { type AccountRow, type DeviceRow, newDeviceRow } from "../../model/applied.js";
+import type { AccountRow, DeviceRow } from "../../model/applied.js";
 import { policyByHash } from "../../policy/hash.js";
 import type { DeviceStep } from "../account-plan.js";
 import { playRef, type StepContext } from "./context.js";
@@ -17,39 +17,38 @@ export async function runDeviceStep(context: StepContext, account: AccountRow, s
   const target = withCurrentDigests(context, step.target);
   if (step.change.action === "record") return target;
   const device = { ...playRef(account), androidId: step.live.androidId };
-  const before = step.applied ?? {
-    ...newDeviceRow(account.key, target.androidId),
-    mayEnable: account.type === "google",
-  };
+  if (target.policyHash !== null) await sendPolicy(context, device, step, target.policyHash);
 
-  if (target.policyHash !== null) {
-    const asRead = step.live.policy ?? requireListed(await play.getPolicy(device));
-    if (step.writePolicy)
-      await play.setPolicy(device, policyByHash(context.policies, target.policyHash), asRead, context.secrets);
-  }
-  let row = {
+  let doneSoFar: DeviceRow = {
     ...target,
-    mayEnable: before.mayEnable,
+    mayEnable: step.applied?.mayEnable ?? account.type === "google",
     uninstalled: target.uninstalled.filter((name) => !step.uninstall.includes(name)),
   };
   try {
     for (const name of step.uninstall) {
       await play.uninstall(device, name);
-      row = { ...row, uninstalled: [...row.uninstalled, name] };
+      doneSoFar = { ...doneSoFar, uninstalled: [...doneSoFar.uninstalled, name] };
     }
-    if (step.setState && !(await isStateToBeSet(context, account, device, step)))
-      return { ...target, mayEnable: row.mayEnable };
-    if (step.setState === "disabled" && !row.mayEnable) {
-      // Without the intent, a crash would make our own block look like someone else's, which is never lifted.
-      row = { ...row, mayEnable: true };
-      await context.commit({ devices: [row] });
+    if (!step.setState) return target;
+    if (!(await isStateToBeSet(context, account, device, step))) return { ...target, mayEnable: doneSoFar.mayEnable };
+    if (step.setState === "disabled" && !doneSoFar.mayEnable) {
+      // Recorded first. After a crash the device would otherwise seem disabled by an admin, and never be enabled again.
+      doneSoFar = { ...doneSoFar, mayEnable: true };
+      await context.commit({ devices: [doneSoFar] });
     }
-    if (step.setState) await play.setState(device, step.setState);
+    await play.setState(device, step.setState);
     return target;
   } catch (error) {
-    if (step.writePolicy || step.uninstall.length > 1) await context.commit({ devices: [row] });
+    if (step.writePolicy || step.uninstall.length > 1) await context.commit({ devices: [doneSoFar] });
     throw error;
   }
+}
+
+async function sendPolicy(context: StepContext, device: DeviceRef, step: DeviceStep, hash: string): Promise<void> {
+  const { play } = context.google;
+  // Read even if it is not to be written, since that shows whether Play still lists the device.
+  const asRead = step.live.policy ?? requireListed(await play.getPolicy(device));
+  if (step.writePolicy) await play.setPolicy(device, policyByHash(context.policies, hash), asRead, context.secrets);
 }
 
 async function isStateToBeSet(

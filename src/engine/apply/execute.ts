@@ -1,8 +1,16 @@
+// Carries a plan out, in this order:
+//
+//     renames, all at once ──► each account, then its devices ──► removals
+//
+// A failure stops only what depends on it: an account's devices, and the removal of the account that it replaces.
+// A failure that no other step could get past, such as a lost store or rejected credentials, stops the whole run.
+
 import { factsOf } from "../../google/http/call-error.js";
 import type { GoogleWriter } from "../../google/ports.js";
 import { findDevice } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
 import { progressCounter, type RunOptions } from "../../model/events.js";
+import type { HistoryRow } from "../../model/history.js";
 import { historyRow, type Run } from "../../model/history.js";
 import type { Policy } from "../../model/policy.js";
 import type { Change, Notice } from "../../model/report.js";
@@ -36,19 +44,13 @@ export function lockLostError(): EmmctlError {
   );
 }
 
-/**
- * Carries the plan out, in this order:
- *
- *     renames, all at once ──► each account, then its devices ──► removals
- *
- * A failure stops only what depends on it: an account's devices, and the removal of what it replaces.
- */
+/** Returns each change with its status, and why the run stopped early, if it did. */
 export async function execute(input: ExecuteInput): Promise<{ changes: Change[]; stopped?: Notice }> {
   const execution = new Execution(input);
   const { plans, google, stop } = input;
   await execution.rename();
-  await forEachConcurrently(plans, google.width, (plan) => execution.build(plan));
-  await forEachConcurrently(plans, google.width, (plan) => execution.remove(plan));
+  await forEachConcurrently(plans, google.concurrency, (plan) => execution.createOrUpdate(plan));
+  await forEachConcurrently(plans, google.concurrency, (plan) => execution.remove(plan));
   const changes = await execution.finish();
   const reason: unknown = stop.signal.reason;
   const wasCutShort =
@@ -62,17 +64,17 @@ export async function execute(input: ExecuteInput): Promise<{ changes: Change[];
 class Execution {
   readonly #outcomes = new Map<Change, Change>();
   /** Lineages whose new account is not there, so that the old one must stay. */
-  readonly #unbuilt = new Set<string>();
+  readonly #failedLineages = new Set<string>();
   readonly #journal: Journal;
   readonly #context: StepContext;
-  readonly #tick: () => void;
+  readonly #countProgress: () => void;
 
   constructor(private readonly input: ExecuteInput) {
     const { google, secrets, policies, store, run, plans } = input;
     this.#journal = new Journal(store, () => {
       if (input.lockLost.aborted) throw lockLostError();
     });
-    this.#tick = progressCounter(input, "apply", plans.flatMap(changesOf).length);
+    this.#countProgress = progressCounter(input, "apply", plans.flatMap(changesOf).length);
     this.#context = {
       google,
       secrets,
@@ -95,84 +97,93 @@ class Execution {
     if (accounts.length > 0) await this.#attempt(undefined, () => this.#context.commit({ accounts }));
   }
 
-  async build(plan: AccountPlan): Promise<void> {
-    const { target, accountStep, deviceSteps = [], removal } = plan;
+  async createOrUpdate(plan: AccountPlan): Promise<void> {
+    const { target, deviceSteps = [] } = plan;
     if (!target) return;
+    const account = await this.#writeAccount(plan, target);
+    if (!account) {
+      this.#failedLineages.add(target.lineage);
+      return;
+    }
+    let isAllDone = true;
+    for (const step of deviceSteps) {
+      const endsAccount = isAllDone && step === deviceSteps.at(-1);
+      const accounts = endsAccount ? [{ ...account, declaration: target.declaration }] : [];
+      const isDone = await this.#attempt(step.change, async () => {
+        const devices = [await runDeviceStep(this.#context, account, step)];
+        await this.#recordDone(step.change, account, { devices, accounts });
+      });
+      if (!isDone) isAllDone = false;
+    }
+  }
+
+  /** Does all but the devices' steps. Returns the account's row, or undefined if its own step failed. */
+  async #writeAccount(plan: AccountPlan, target: AccountRow): Promise<AccountRow | undefined> {
+    const { accountStep, deviceSteps = [], notedDevices = [], vanishedDevices = [], removal } = plan;
     const applied = renamed(plan);
     const current = applied?.key === target.key ? applied : undefined;
-    // The declaration is recorded last, so that `--refresh changed` reads the account again after a failure.
+    // The declaration is recorded after the last device, so that after a failure `--refresh changed` reads it again.
     let row = deviceSteps.length > 0 ? { ...target, declaration: current?.declaration ?? null } : target;
-    const notes = {
-      devices: plan.notedDevices?.map((device) => withCurrentDigests(this.#context, device)),
-      droppedDevices: plan.vanishedDevices,
+    const deviceRows: Entry = {
+      devices: notedDevices.map((device) => withCurrentDigests(this.#context, device)),
+      droppedDevices: vanishedDevices,
     };
-
-    if (accountStep) {
-      const isBuilt = await this.#attempt(accountStep.change, async () => {
-        row = await runAccountStep(this.#context, accountStep, {
-          current,
-          target: row,
-          isReplacing: removal !== undefined,
-        });
-        const entry: Entry = {
-          ...notes,
-          accounts: removal && applied ? [{ ...applied, status: "replaced" }, row] : [row],
-          clearedDevices: accountStep.op === "insert" && accountStep.existing ? [row.key] : [],
-        };
-        // A replacement is done only when the old account has ended too.
-        await (accountStep.change === removal?.change
-          ? this.#context.commit(entry)
-          : this.#done(accountStep.change, row, entry));
-      });
-      if (!isBuilt) return void this.#unbuilt.add(target.lineage);
-    } else if (deviceSteps.length === 0 || notes.devices?.length || notes.droppedDevices?.length) {
-      await this.#attempt(undefined, () => this.#commit({ ...notes, accounts: [row] }));
+    if (!accountStep) {
+      const needsOwnCommit = deviceSteps.length === 0 || notedDevices.length > 0 || vanishedDevices.length > 0;
+      if (needsOwnCommit) await this.#attempt(undefined, () => this.#commit({ ...deviceRows, accounts: [row] }));
+      return row;
     }
-
-    let isComplete = true;
-    for (const step of deviceSteps) {
-      const isDone = await this.#attempt(step.change, async () => {
-        const devices = [await runDeviceStep(this.#context, row, step)];
-        const isLast = isComplete && step === deviceSteps.at(-1);
-        await this.#done(step.change, row, {
-          devices,
-          accounts: isLast ? [{ ...row, declaration: target.declaration }] : [],
-        });
+    const isDone = await this.#attempt(accountStep.change, async () => {
+      row = await runAccountStep(this.#context, accountStep, {
+        current,
+        target: row,
+        isReplacing: removal !== undefined,
       });
-      isComplete &&= isDone;
-    }
+      const entry: Entry = {
+        ...deviceRows,
+        accounts: removal && applied ? [{ ...applied, status: "replaced" }, row] : [row],
+        clearedDevices: accountStep.op === "insert" && accountStep.existing ? [row.key] : [],
+      };
+      // A replacement is done only when the old account has ended too.
+      if (accountStep.change === removal?.change) await this.#context.commit(entry);
+      else await this.#recordDone(accountStep.change, row, entry);
+    });
+    return isDone ? row : undefined;
   }
 
   async remove(plan: AccountPlan): Promise<void> {
     const { removal, target } = plan;
-    if (!removal || this.#unbuilt.has(removal.account.lineage)) return;
+    if (!removal || this.#failedLineages.has(removal.account.lineage)) return;
     const account: AccountRow = target
       ? { ...removal.account, name: target.name, status: "replaced" }
       : removal.account;
     await this.#attempt(removal.change, async () => {
-      await this.#done(removal.change, account, await runRemovalStep(this.#context, removal.op, account));
+      await this.#recordDone(removal.change, account, await runRemovalStep(this.#context, removal.op, account));
     });
   }
 
   /** Gives every change its status, and records those that were not done. */
   async finish(): Promise<Change[]> {
-    const history = this.input.plans.flatMap((plan) => {
+    const changes: Change[] = [];
+    const history: HistoryRow[] = [];
+    for (const plan of this.input.plans) {
       const account = plan.sides.applied ?? plan.target;
-      return changesOf(plan).flatMap((change) => {
-        const outcome = this.#outcomes.get(change) ?? { ...change, status: "skipped" };
-        this.#outcomes.set(change, outcome);
-        return account && outcome.status !== "done" ? historyRow(this.input.run, account, outcome) : [];
-      });
-    });
+      for (const change of changesOf(plan)) {
+        const outcome: Change = this.#outcomes.get(change) ?? { ...change, status: "skipped" };
+        changes.push(outcome);
+        if (account && outcome.status !== "done") history.push(historyRow(this.input.run, account, outcome));
+      }
+    }
+    // The store may be the very thing that failed, and the report must still be made.
     if (history.length > 0) await this.#commit({ history }).catch(() => undefined);
-    return this.input.plans.flatMap(changesOf).map((change) => this.#outcomes.get(change) ?? change);
+    return changes;
   }
 
-  async #done(change: Change, account: AccountRow, entry: Entry): Promise<void> {
+  async #recordDone(change: Change, account: AccountRow, entry: Entry): Promise<void> {
     const outcome: Change = { ...change, status: "done" };
     await this.#context.commit({ ...entry, history: [historyRow(this.input.run, account, outcome)] });
     this.#outcomes.set(change, outcome);
-    this.#tick();
+    this.#countProgress();
   }
 
   /** Without the store, nothing more may be written to Google. */
@@ -183,6 +194,7 @@ class Execution {
     });
   }
 
+  /** Runs `step` unless the run has stopped, and notes a failure against `change`. True if it succeeded. */
   async #attempt(change: Change | undefined, step: () => Promise<void>): Promise<boolean> {
     const { stop } = this.input;
     if (stop.signal.aborted) return false;
@@ -195,7 +207,7 @@ class Execution {
       if (change && !(isFatal && hadNoEffect)) {
         const message = stop.signal.aborted && (isFatal || error === stop.signal.reason) ? UNCERTAIN : messageOf(error);
         this.#outcomes.set(change, { ...change, status: "failed", error: message });
-        this.#tick();
+        this.#countProgress();
       }
       return false;
     }
@@ -204,7 +216,7 @@ class Execution {
 
 const UNCERTAIN = "The run stopped during this change. The next apply finds out how far it got.";
 
-/** The stored row under its new name. */
+/** The applied row under its new name. */
 function renamed({ sides: { applied }, target }: AccountPlan): AccountRow | undefined {
   return applied && target && applied.name !== target.name
     ? { ...applied, name: target.name, formerNames: target.formerNames }

@@ -1,4 +1,8 @@
-import { setTimeout as sleep, setImmediate as turn } from "node:timers/promises";
+// An apply commits to the store before and after its writes to Google, and a transaction for each would be slow. So the
+// journal gathers the *entries* of many accounts into one transaction. Each caller still waits until its own entry is
+// committed, so an intent is always in the store before its call is made.
+
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import type { Store } from "../../store/store.js";
 import type { Writes } from "../../store/writes.js";
 
@@ -14,12 +18,11 @@ export type Entry = Pick<
   | "revision"
 >;
 
-/** Under load, waiting this long for company costs little and saves most transactions. */
+/** Under load, waiting this long for more entries costs little and saves most transactions. */
 const GATHER_MS = 10;
 /** One commit of everything would leave Google idle while it ran. */
 const MOST_ENTRIES = 250;
 
-/** Groups the commits of many accounts. Each caller still waits for its own, which keeps the write-ahead order. */
 export class Journal {
   #next?: { readonly entries: Entry[]; readonly committed: Promise<void> };
   #previous: Promise<void> = Promise.resolve();
@@ -43,7 +46,9 @@ export class Journal {
   }
 
   async #flush(entries: Entry[]): Promise<void> {
-    if (entries.length < MOST_ENTRIES) await (this.#isBusy ? sleep(GATHER_MS) : turn());
+    const isFull = entries.length >= MOST_ENTRIES;
+    if (!isFull && this.#isBusy) await sleep(GATHER_MS);
+    else if (!isFull) await nextTurn();
     if (this.#next?.entries === entries) this.#next = undefined;
     this.#isBusy = entries.length > 4;
     this.requireLock();

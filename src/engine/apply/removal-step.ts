@@ -1,11 +1,11 @@
 import type { AccountRow } from "../../model/applied.js";
 import { codeOf } from "../../util/errors.js";
 import type { RemovalStep } from "../account-plan.js";
-import { insertAccount, withIntent } from "./account-step.js";
 import { directoryRef, playRef, type StepContext } from "./context.js";
 import type { Entry } from "./journal.js";
+import { sendInsert, withIntent } from "./write-ahead.js";
 
-/** Ends an account at Google, and returns what the store must then do. Its row always outlives it. */
+/** Ends an account at Google, and returns what the store must then do. The row is dropped only afterwards. */
 export async function runRemovalStep(context: StepContext, op: RemovalStep["op"], account: AccountRow): Promise<Entry> {
   const { google } = context;
   const suspended: AccountRow = { ...account, status: "suspended", suspendedByUs: true };
@@ -15,7 +15,7 @@ export async function runRemovalStep(context: StepContext, op: RemovalStep["op"]
     case "keepSuspended":
       return { accounts: [suspended] };
     case "suspendUser":
-      await withIntent(context, { ...account, suspendedByUs: true }, account, async () =>
+      await withIntent(context, { ...account, suspendedByUs: true }, { previous: account }, async () =>
         (await google.directory()).updateUser(directoryRef(account), { suspended: true }),
       );
       return { accounts: [suspended] };
@@ -33,8 +33,8 @@ export async function runRemovalStep(context: StepContext, op: RemovalStep["op"]
 /** An intent may or may not have made an account, and only repeating the insert can tell its id. */
 async function repeatInsert(context: StepContext, intent: AccountRow): Promise<AccountRow> {
   try {
-    // The row stays an intent: if we stop after the delete, it must not hold an id that a later insert outdates.
-    return { ...intent, userId: await insertAccount(context, intent), insertedAt: new Date().toISOString() };
+    // The id is not stored. If we stop after the delete, the next run inserts again, and Google may give another id.
+    return { ...intent, userId: await sendInsert(context.google, intent), insertedAt: new Date().toISOString() };
   } catch (error) {
     // An account of another type cannot have come from our insert, so it is not ours to delete.
     if (codeOf(error) === "identifier-foreign") return intent;

@@ -99,22 +99,10 @@ function isToBeLockedOut({ goal, account }: DeviceSides): boolean {
 function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDevice, "findings"> {
   const { account, goal, applied, live } = sides;
   const policyHash = policyHashFor(context, goal);
-  const lockedOut = isToBeLockedOut(sides);
   const policy = policyHash === null ? UNMANAGED : comparePolicy(context, policyHash, sides);
-  const state = account.declared.type === "google" ? compareState(context, sides, lockedOut) : { mayEnable: false };
-  const removed = policy.declared?.policy.removed;
-  const target: DeviceRow = {
-    accountKey: account.key,
-    androidId: applied?.androidId ?? live.androidId,
-    name: findDevice(account.declared.devices, live.androidId)?.name ?? null,
-    productSet: goal.kind === "assign" ? goal.productSet.name : null,
-    policyHash,
-    digests: policy.declared?.digests ?? [],
-    lockedOut,
-    uninstalled: removed && !lockedOut ? removed : (applied?.uninstalled ?? []),
-    mayEnable: state.mayEnable,
-  };
-  const uninstall = removed?.filter((name) => !applied?.uninstalled.includes(name)) ?? [];
+  const state = compareState(context, sides);
+  const target = targetRow(sides, policyHash, policy.declared, state.mayEnable);
+  const uninstall = policy.declared?.policy.removed.filter((name) => !applied?.uninstalled.includes(name)) ?? [];
   const writes = { writePolicy: policy.fields.length > 0, uninstall, setState: state.set };
   const hasDrifted = policy.hasDrifted || (applied?.lockedOut === true && state.set === "disabled");
 
@@ -123,7 +111,7 @@ function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDe
     return isSameData(applied, target) ? {} : { noted: target };
   }
   const details = isWritten
-    ? describeWrites(policy.fields, writes, lockedOut)
+    ? describeWrites(policy.fields, writes, target.lockedOut)
     : describeRecord(context, sides, policy, target);
   const change: Change = {
     kind: "device",
@@ -139,6 +127,28 @@ function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDe
     note: details.note,
   };
   return { step: { change, applied, target, live, ...writes } };
+}
+
+/** The device's row once everything has been written. */
+function targetRow(
+  sides: DeviceSides,
+  policyHash: string | null,
+  declared: PolicySide | undefined,
+  mayEnable: boolean,
+): DeviceRow {
+  const { account, goal, applied, live } = sides;
+  const lockedOut = isToBeLockedOut(sides);
+  return {
+    accountKey: account.key,
+    androidId: applied?.androidId ?? live.androidId,
+    name: findDevice(account.declared.devices, live.androidId)?.name ?? null,
+    productSet: goal.kind === "assign" ? goal.productSet.name : null,
+    policyHash,
+    digests: declared?.digests ?? [],
+    lockedOut,
+    uninstalled: declared && !lockedOut ? declared.policy.removed : (applied?.uninstalled ?? []),
+    mayEnable,
+  };
 }
 
 /** A device that is new, has drifted, or passes into or out of our hands is shown even if nothing is written. */
@@ -189,15 +199,13 @@ function comparePolicy(
   };
 }
 
-/** emmctl enables only a device that is new or that it disabled itself, and never a revoked one. */
-function compareState(
-  context: PlanContext,
-  { account, applied, live }: DeviceSides,
-  lockedOut: boolean,
-): { set?: DeviceState; mayEnable: boolean } {
+/** Only a google account's device has a state. emmctl enables one that is new or that it disabled, unless revoked. */
+function compareState(context: PlanContext, sides: DeviceSides): { set?: DeviceState; mayEnable: boolean } {
+  const { account, applied, live } = sides;
+  if (account.declared.type !== "google") return { mayEnable: false };
   const mayEnable = applied?.mayEnable ?? true;
   const state = live.state ?? (mayEnable || applied?.lockedOut ? "disabled" : "enabled");
-  if (lockedOut) return state === "enabled" ? { set: "disabled", mayEnable: true } : { mayEnable };
+  if (isToBeLockedOut(sides)) return state === "enabled" ? { set: "disabled", mayEnable: true } : { mayEnable };
   if (context.isRevoked(account.key, live.androidId)) return { mayEnable };
   return { set: mayEnable && state === "disabled" ? "enabled" : undefined, mayEnable: false };
 }

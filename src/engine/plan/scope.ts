@@ -7,7 +7,7 @@ import type { Secrets } from "../../policy/secrets.js";
 import { isSameData } from "../../util/collections.js";
 import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
-import { quote } from "../../util/text.js";
+import { normalName, quote } from "../../util/text.js";
 
 /** Splits off the accounts whose declared or applied name matches a pattern, in which `*` and `?` are wild. */
 export function selectTargets(
@@ -23,7 +23,7 @@ export function selectTargets(
 }
 
 function matching(accounts: readonly AccountSides[], glob: string): AccountSides[] {
-  const pattern = globToRegExp(glob.normalize("NFC"));
+  const pattern = globToRegExp(normalName(glob));
   const matches = accounts.filter(({ declared, applied }) =>
     [declared, applied].some((side) => side && pattern.test(side.name)),
   );

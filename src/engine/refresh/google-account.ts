@@ -1,3 +1,6 @@
+// Finds the person behind a google account. The ids in the store count first, since an address can pass to someone
+// else. The declared address is looked up when there are no ids yet, or to see whose it now is.
+
 import type { GoogleReader } from "../../google/ports.js";
 import { isFresh, isLinked } from "../../identity/account-row.js";
 import type { AccountRow } from "../../model/applied.js";
@@ -15,7 +18,6 @@ interface Lookup<User> {
   readonly isAlias?: boolean;
 }
 
-/** Finds a google account by its stored ids, or else by its address. */
 export class GoogleAccountReader {
   readonly #listing = once(async () => {
     const users = await (await this.google.directory()).listUsers({});
@@ -25,7 +27,7 @@ export class GoogleAccountReader {
   constructor(
     private readonly google: GoogleReader,
     private readonly directory: DirectorySettings | undefined,
-    private readonly accounts: number,
+    private readonly accountsToRead: number,
   ) {}
 
   async read({ declared, applied }: AccountSides): Promise<LiveAccount> {
@@ -55,7 +57,7 @@ export class GoogleAccountReader {
 
   /** A listing may lag behind, so a recent user and a miss are asked for singly. */
   async #person(key: string, isRecent: boolean): Promise<DirectoryUser | null> {
-    const listed = this.accounts >= LIST_FROM && !isRecent ? (await this.#listing()).get(key) : undefined;
+    const listed = this.accountsToRead >= LIST_FROM && !isRecent ? (await this.#listing()).get(key) : undefined;
     return listed ?? (await this.google.directory()).getUser(key, isRecent);
   }
 }
@@ -75,7 +77,7 @@ async function byIdOrAddress<User extends { readonly id: string; readonly email?
 ): Promise<Lookup<User>> {
   if (address === undefined || byId?.email === address) return { user: byId };
   const byAddress = await find(address);
-  const isAnothers = byAddress !== null && (byId ? byAddress.id !== byId.id : isNewAddress);
-  if (isAnothers) return { user: byId, addressTakenBy: byAddress.email ?? address };
+  const isSomeoneElses = byAddress !== null && (byId ? byAddress.id !== byId.id : isNewAddress);
+  if (isSomeoneElses) return { user: byId, addressTakenBy: byAddress.email ?? address };
   return { user: byId ?? byAddress, isAlias: byAddress !== null && byAddress.email !== address };
 }

@@ -2,12 +2,12 @@ import type { GoogleReader } from "../../google/ports.js";
 import { forEachConcurrently } from "../../util/concurrency.js";
 import type { Product, ProductToCheck } from "../plan/products.js";
 export async function readProducts(
-  { play, width }: GoogleReader,
+  { play, concurrency }: GoogleReader,
   toCheck: readonly ProductToCheck[],
   isSandbox: boolean,
 ): Promise<Product[]> {
   const products: Product[] = [];
-  await forEachConcurrently([...toCheck.entries()], width, async ([index, { packageName, configs }]) => {
+  await forEachConcurrently([...toCheck.entries()], concurrency, async ([index, { packageName, configs }]) => {
     const [exists, schema] = await Promise.all([
       play.hasProduct(packageName),
       configs.length > 0 ? play.getRestrictions(packageName) : null,

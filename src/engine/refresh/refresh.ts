@@ -1,3 +1,5 @@
+// Reads the live side from Google. It is handed a reader, and so has no means of writing.
+
 import type { GoogleReader } from "../../google/ports.js";
 import { isFresh } from "../../identity/account-row.js";
 import { hasNewIdentity } from "../../identity/identifier.js";
@@ -48,10 +50,10 @@ export async function refresh(
   };
 
   const live = new Map<AccountSides, LiveAccount>();
-  const tick = progressCounter(options, "refresh", chosen.length);
-  await forEachConcurrently(chosen, google.width, async (sides) => {
+  const countProgress = progressCounter(options, "refresh", chosen.length);
+  await forEachConcurrently(chosen, google.concurrency, async (sides) => {
     live.set(sides, await read(sides));
-    tick();
+    countProgress();
   });
   return accounts.map((sides) => (live.has(sides) ? { ...sides, live: live.get(sides) } : sides));
 }

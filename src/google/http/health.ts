@@ -1,11 +1,11 @@
-import type { Outcome, PassingFailure } from "./outcome.js";
+import type { Outcome, TransientFailure } from "./outcome.js";
 
 /** Play's quota is counted by the minute, so a rate limit may last that long. */
 const RATE_LIMIT_PATIENCE = 1.6;
 /** One account can draw a server error of its own; this many in a row is the service. */
 const FAULTS_IN_A_ROW = 3;
 
-/** Tells a service that is down from calls that fail, so that a run ends with one message and not one an account. */
+/** Decides whether a whole API is down or only single calls fail. If it is down, the run ends with one message. */
 export class Health {
   #answeredAt = 0;
   #failingSince?: number;
@@ -26,13 +26,18 @@ export class Health {
     }
   }
 
-  /** `exhaustedSince` is given for a call that has used all its attempts: the time from which it saw only failures. */
-  isDown(failure: PassingFailure, exhaustedSince: number | undefined): boolean {
+  /** A call has used all its attempts, and has seen only failures since `exhaustedSince`. */
+  noteExhausted(failure: TransientFailure, exhaustedSince: number): void {
+    if (failure.kind === "fault" && this.#answeredAt <= exhaustedSince) this.#exhaustedInARow += 1;
+  }
+
+  /** `exhaustedSince` is given if the failure was a call's last attempt. */
+  isDown(failure: TransientFailure, exhaustedSince: number | undefined): boolean {
     const patienceMs = this.silenceMs * (failure.kind === "rateLimited" ? RATE_LIMIT_PATIENCE : 1);
     const silentMs = performance.now() - (this.#failingSince ?? Number.POSITIVE_INFINITY);
     // Time that Google asked us to wait is no sign that it is down.
     if (silentMs > patienceMs + 2 * this.#longestRetryAfterMs) return true;
     if (exhaustedSince === undefined || this.#answeredAt > exhaustedSince) return false;
-    return failure.kind !== "fault" || ++this.#exhaustedInARow >= FAULTS_IN_A_ROW;
+    return failure.kind !== "fault" || this.#exhaustedInARow >= FAULTS_IN_A_ROW;
   }
 }

@@ -3,41 +3,66 @@ import { printable } from "../../util/text.js";
 import { retryAfterMs } from "./retry-policy.js";
 import type { Response } from "./transport.js";
 
-type Failure = {
+interface Description {
+  /** The status, and Google's one-word reason if it gave one. */
   readonly text: string;
   /** Google's own words, which may quote what we sent. */
   readonly detail?: string;
-} & (
-  | { readonly kind: "refused"; readonly status: number }
+}
+
+/** Google's own answer, which a repeat would get again. */
+export interface Refusal extends Description {
+  readonly kind: "refused";
+  readonly status: number;
+}
+
+/** Worth another attempt. */
+export interface TransientFailure extends Description {
+  readonly kind: "rateLimited" | "fault" | "unreachable";
+  readonly retryAfterMs: number;
+}
+
+/** How one attempt at a call ended. */
+export type Outcome =
+  | { readonly kind: "ok"; readonly body: Record<string, unknown> }
   | { readonly kind: "unauthenticated" }
-  | { readonly kind: "rateLimited" | "fault" | "unreachable"; readonly retryAfterMs: number }
-);
-
-export type PassingFailure = Extract<Failure, { retryAfterMs: number }>;
-
-export type Outcome = { readonly kind: "ok"; readonly body: Record<string, unknown> } | Failure;
+  | Refusal
+  | TransientFailure;
 
 const RATE_LIMIT_REASONS = ["userRateLimitExceeded", "quotaExceeded", "rateLimitExceeded"];
 
 /** Only a reply in Google's own form is an answer. A proxy's page is a fault, whatever its status. */
-export function classify({ status, data, headers }: Response, isVoid: boolean): Outcome {
+export function classify(response: Response, mayBeEmpty: boolean): Outcome {
+  const { status, data } = response;
   const text = typeof data === "string" ? data.trim() : "";
-  const body = text === "" && isVoid ? {} : parseJson(text);
-  if (status >= 200 && status < 300 && isRecord(body) && !isRecord(body.error)) return { kind: "ok", body };
+  const body = text === "" && mayBeEmpty ? {} : parseJson(text);
+  if (!isRecord(body)) return classifyFailure(response, undefined);
+  if (isRecord(body.error)) return classifyFailure(response, body.error);
+  return status >= 200 && status < 300 ? { kind: "ok", body } : classifyFailure(response, undefined);
+}
 
-  const error = isRecord(body) && isRecord(body.error) ? body.error : undefined;
-  const first: unknown = Array.isArray(error?.errors) ? error.errors[0] : undefined;
-  const reason = isRecord(first) && /^\w{1,40}$/.test(String(first.reason)) ? String(first.reason) : undefined;
-  const said = {
+/** `error` is Google's own account of the failure, if the reply holds one. */
+function classifyFailure({ status, headers }: Response, error: Record<string, unknown> | undefined): Outcome {
+  if (status === 401) return { kind: "unauthenticated" };
+  if (status >= 300 && status < 400) {
+    return { kind: "refused", status, text: `${status}, a redirect, which is never followed` };
+  }
+  const reason = reasonOf(error);
+  const failure = {
     text: reason ? `${status} ${reason}` : String(status),
     detail: typeof error?.message === "string" ? printable(error.message.slice(0, 300)) : undefined,
     retryAfterMs: retryAfterMs("retry-after" in headers ? String(headers["retry-after"]) : null),
   };
-  if (status === 429 || (status === 403 && RATE_LIMIT_REASONS.includes(reason ?? "")))
-    return { kind: "rateLimited", ...said };
-  if (status === 401) return { kind: "unauthenticated", ...said };
-  if (status >= 300 && status < 400)
-    return { kind: "refused", status, text: `${status}, a redirect, which is never followed` };
-  if (error && status >= 400 && status < 500 && status !== 408) return { kind: "refused", status, ...said };
-  return { kind: "fault", ...said, text: error ? said.text : `${status} with a reply that is not Google's` };
+  const isRateLimit = status === 429 || (status === 403 && RATE_LIMIT_REASONS.includes(reason));
+  if (isRateLimit) return { kind: "rateLimited", ...failure };
+  if (!error) return { kind: "fault", ...failure, text: `${status} with a reply that is not Google's` };
+  const isRefused = status >= 400 && status < 500 && status !== 408;
+  return isRefused ? { kind: "refused", status, ...failure } : { kind: "fault", ...failure };
+}
+
+/** Empty unless it is one plain word, since it is shown even where Google's message is withheld. */
+function reasonOf(error: Record<string, unknown> | undefined): string {
+  const first: unknown = Array.isArray(error?.errors) ? error.errors[0] : undefined;
+  const reason = isRecord(first) ? String(first.reason) : "";
+  return /^\w{1,40}$/.test(reason) ? reason : "";
 }

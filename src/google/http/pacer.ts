@@ -1,5 +1,10 @@
-const DROP = 0.8;
-const FLOOR = 0.05;
+// Spaces calls evenly, so that they stay under Google's quota. The *rate* starts at the ceiling that the user set. It
+// drops by a fifth when Google says 429, since someone else is using the quota too, and then climbs back slowly. The
+// *allowance* grows with time at that rate, and each call that starts takes one from it.
+
+const RATE_KEPT_AFTER_REFUSAL = 0.8;
+/** These two are shares of the ceiling. */
+const LOWEST_RATE = 0.05;
 const CLIMB_PER_SECOND = 0.01;
 /** Refusals this close together are one burst. */
 const BURST_MS = 250;
@@ -12,7 +17,6 @@ interface Waiter {
   readonly signal: AbortSignal;
 }
 
-/** Spaces calls evenly under a ceiling, and yields to other users of the quota when Google says 429. */
 export class Pacer {
   #rate: number;
   #allowance = 1;
@@ -35,20 +39,20 @@ export class Pacer {
   /** Resolves when a call may start, or early once `signal` has aborted. Follow each with `release`. */
   acquire(signal: AbortSignal): Promise<void> {
     return new Promise((start) => {
-      // Idle time is no lost time, and must not be made up in a burst.
+      // Allowance saved up while nothing was waiting would let out a burst.
       if (this.#inFlight === 0 && this.#waiting.length === 0) {
         this.#advance(performance.now());
         this.#allowance = Math.min(this.#allowance, 1);
       }
       this.#waiting.push({ start, signal });
-      this.#pump();
+      this.#startWaitingCalls();
     });
   }
 
   release(latencyMs?: number): void {
     this.#inFlight -= 1;
     if (latencyMs !== undefined) this.#latencyMs += (latencyMs - this.#latencyMs) / 16;
-    this.#pump();
+    this.#startWaitingCalls();
   }
 
   /** A call that started before the last drop says nothing about the new rate. */
@@ -57,7 +61,7 @@ export class Pacer {
     if (startedAt < this.#droppedAt || now - this.#droppedAt < BURST_MS) return;
     this.#advance(now);
     this.#droppedAt = now;
-    this.#rate = Math.max(this.#rate * DROP, this.ceiling * FLOOR);
+    this.#rate = Math.max(this.#rate * RATE_KEPT_AFTER_REFUSAL, this.ceiling * LOWEST_RATE);
   }
 
   #advance(now: number): void {
@@ -67,9 +71,10 @@ export class Pacer {
     this.#rate = Math.min(this.ceiling, this.#rate + seconds * this.ceiling * CLIMB_PER_SECOND);
   }
 
-  #pump(): void {
+  #startWaitingCalls(): void {
     this.#advance(performance.now());
-    // Little's law, with room for slow replies. Past the quota, latency only measures our own backlog.
+    // Rate times latency is how many calls must be in flight to keep the rate; twice that leaves room for slow replies.
+    // The rate is capped at the quota, since above it latency only measures our own backlog.
     const mostInFlight = Math.max(32, (2 * Math.min(this.#rate, PLAY_QUOTA) * this.#latencyMs) / 1000);
     for (let next = this.#waiting[0]; next; next = this.#waiting[0]) {
       if (!next.signal.aborted) {
@@ -85,7 +90,7 @@ export class Pacer {
     this.#timer = setTimeout(
       () => {
         this.#timer = undefined;
-        this.#pump();
+        this.#startWaitingCalls();
       },
       Math.min(250, ((1 - this.#allowance) / this.#rate) * 1000),
     );

@@ -1,10 +1,17 @@
+// Makes one run's calls to one of Google's APIs. A *call* is one request as its caller sees it, and takes one or more
+// *attempts*. Each attempt waits for the pacer and has a time limit. A refusal ends the call. A rate limit, a server
+// error or a lost connection is tried again after a wait. Once the API seems down, or rejects our credentials, the
+// client *gives up*: every call of the run then fails with that one error.
+//
+// A failed call tells whether it *had no effect*: whether it is certain that no attempt changed anything at Google.
+
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { RunOptions } from "../../model/events.js";
 import { codeOf, messageOf } from "../../util/errors.js";
 import { CallError } from "./call-error.js";
 import { Health } from "./health.js";
-import { classify, type Outcome, type PassingFailure } from "./outcome.js";
+import { classify, type Outcome, type Refusal, type TransientFailure } from "./outcome.js";
 import type { Pacer } from "./pacer.js";
 import { backoffMs, type RetryPolicy } from "./retry-policy.js";
 import type { Tokens } from "./tokens.js";
@@ -32,16 +39,18 @@ export interface ApiQuery<Value> extends ApiRequest {
   readonly decode: (body: unknown) => Value;
 }
 
-/** What has happened to one call so far. */
+/** How one call's attempts have gone so far. */
 interface Attempts {
   faults: number;
   unauthenticated: number;
-  doubts: number;
+  refusals: number;
   hadNoEffect: boolean;
-  quietSince: number;
+  /** If Google has answered no call at all since this time, it may be down. */
+  failingSince: number;
 }
 
-/** Makes one run's calls to one API: paced, timed and retried. */
+const MOST_UNAUTHENTICATED = 5;
+
 export class RetryingClient {
   readonly #stop = new AbortController();
   readonly #signal: AbortSignal;
@@ -82,32 +91,39 @@ export class RetryingClient {
     const attempts: Attempts = {
       faults: 0,
       unauthenticated: 0,
-      doubts: 0,
+      refusals: 0,
       hadNoEffect: true,
-      quietSince: performance.now(),
+      failingSince: performance.now(),
     };
     for (;;) {
       const outcome = await this.#attempt(request, attempts.hadNoEffect);
-      if (outcome.kind === "ok") return this.#decode(request, decode, outcome.body);
-
-      const said = outcome.detail && !request.isSensitive ? `${outcome.text}: ${outcome.detail}` : outcome.text;
-      if (outcome.kind === "refused") {
-        const { status } = outcome;
-        if (!request.retryWhileNew?.statuses.includes(status) || ++attempts.doubts > request.retryWhileNew.times) {
-          const withheld = request.isSensitive ? "; its message is withheld, since it may quote a secret" : "";
-          throw new CallError("google-refused", `Google refused ${request.method} (${said}${withheld})`, {
-            status,
-            hadNoEffect: attempts.hadNoEffect,
-          });
-        }
-        await this.pause(attempts.doubts);
-      } else if (outcome.kind === "unauthenticated") {
-        if (++attempts.unauthenticated > 5) this.#rejectCredentials();
-      } else {
-        attempts.hadNoEffect &&= outcome.kind === "rateLimited";
-        await this.#backOff(outcome, attempts, `${request.method}: ${said}`);
+      switch (outcome.kind) {
+        case "ok":
+          return this.#decode(request, decode, outcome.body);
+        case "refused":
+          await this.#afterRefusal(request, outcome, attempts);
+          break;
+        case "unauthenticated":
+          attempts.unauthenticated += 1;
+          if (attempts.unauthenticated > MOST_UNAUTHENTICATED) this.#rejectCredentials();
+          break;
+        default:
+          await this.#afterTransientFailure(request, outcome, attempts);
       }
     }
+  }
+
+  /** Throws, unless Google may only not know yet of something that it has just created. */
+  async #afterRefusal(request: ApiRequest, refusal: Refusal, attempts: Attempts): Promise<void> {
+    const { status } = refusal;
+    const { retryWhileNew } = request;
+    attempts.refusals += 1;
+    if (retryWhileNew?.statuses.includes(status) && attempts.refusals <= retryWhileNew.times) {
+      return this.pause(attempts.refusals);
+    }
+    const withheld = request.isSensitive ? "; its message is withheld, since it may quote a secret" : "";
+    const message = `Google refused ${request.method} (${describe(request, refusal)}${withheld})`;
+    throw new CallError("google-refused", message, { status, hadNoEffect: attempts.hadNoEffect });
   }
 
   #decode<Value>(request: ApiRequest, decode: (body: unknown) => Value, body: unknown): Value {
@@ -127,20 +143,26 @@ export class RetryingClient {
     );
   }
 
-  async #backOff(failure: PassingFailure, attempts: Attempts, said: string): Promise<void> {
+  /** Waits for the next attempt, throws if there is none, or gives up if the whole API is down. */
+  async #afterTransientFailure(request: ApiRequest, failure: TransientFailure, attempts: Attempts): Promise<void> {
     const { policy, service } = this;
     const isRateLimit = failure.kind === "rateLimited";
-    const isExhausted = ++attempts.faults >= policy.attempts || failure.retryAfterMs > policy.longestRetryAfterMs;
+    attempts.faults += 1;
+    // After any other failure, Google may have done the work and only the reply was lost.
+    attempts.hadNoEffect &&= isRateLimit;
     // Not from the first failure, since calls that were in flight then may still be answered.
-    if (attempts.faults === 3) attempts.quietSince = performance.now();
+    if (attempts.faults === 3) attempts.failingSince = performance.now();
+    const isExhausted = attempts.faults >= policy.attempts || failure.retryAfterMs > policy.longestRetryAfterMs;
+    if (isExhausted) this.#health.noteExhausted(failure, attempts.failingSince);
 
-    if (this.#health.isDown(failure, isExhausted ? attempts.quietSince : undefined)) {
+    const reason = `${request.method}: ${describe(request, failure)}`;
+    if (this.#health.isDown(failure, isExhausted ? attempts.failingSince : undefined)) {
       const advice = isRateLimit
         ? "The quota is used up: try later, with a lower --rate."
         : "Check the network, and run again.";
-      this.giveUp("google-unavailable", `${service.name} is not answering (${said}). ${advice}`);
+      this.giveUp("google-unavailable", `${service.name} is not answering (${reason}). ${advice}`);
     } else if (isExhausted) {
-      throw new CallError("google-failed", `Google kept failing (${said}). Run again later.`, {
+      throw new CallError("google-failed", `Google kept failing (${reason}). Run again later.`, {
         hadNoEffect: attempts.hadNoEffect,
       });
     } else {
@@ -184,7 +206,10 @@ export class RetryingClient {
       if (response.status === 401) tokens.discard(token);
       return classify(response, !("decode" in request));
     } catch (error) {
-      if (error instanceof CallError) return void this.giveUp(error.code, error.message);
+      if (error instanceof CallError) {
+        this.giveUp(error.code, error.message);
+        return undefined;
+      }
       const text = codeOf(error) ?? messageOf(error);
       return { kind: "unreachable", text, retryAfterMs: 0 };
     } finally {
@@ -197,4 +222,8 @@ export class RetryingClient {
       });
     }
   }
+}
+
+function describe(request: ApiRequest, { text, detail }: Refusal | TransientFailure): string {
+  return detail && !request.isSensitive ? `${text}: ${detail}` : text;
 }

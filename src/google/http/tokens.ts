@@ -4,7 +4,7 @@ import { codeOf, EmmctlError } from "../../util/errors.js";
 import { CallError } from "./call-error.js";
 import type { Credentials } from "./credentials.js";
 
-const ENDS_EARLY_MS = 60_000;
+const RENEW_EARLY_MS = 60_000;
 const EXCHANGE_TIMEOUT_MS = 15_000;
 
 interface Token {
@@ -41,9 +41,9 @@ export class Tokens {
     try {
       // A new client each time, since an old one would answer from its own cache.
       const client = this.#client(credentials);
-      const { token } = await withinLimit(client.getAccessToken());
+      const { token } = await withinTimeLimit(client.getAccessToken());
       if (!token) throw new Error("no token");
-      return { value: token, expiresAt: (client.credentials.expiry_date ?? Number.POSITIVE_INFINITY) - ENDS_EARLY_MS };
+      return { value: token, expiresAt: (client.credentials.expiry_date ?? Number.POSITIVE_INFINITY) - RENEW_EARLY_MS };
     } catch (error) {
       throw exchangeError(error, credentials);
     }
@@ -67,7 +67,7 @@ export class Tokens {
 }
 
 /** The library retries by itself, each time with the whole time limit. */
-function withinLimit<Value>(exchange: Promise<Value>): Promise<Value> {
+function withinTimeLimit<Value>(exchange: Promise<Value>): Promise<Value> {
   return new Promise((done, fail) => {
     const timer = setTimeout(() => fail(new EmmctlError("ETIMEDOUT", "")), EXCHANGE_TIMEOUT_MS);
     exchange.then(done, fail).finally(() => clearTimeout(timer));
@@ -79,11 +79,11 @@ function exchangeError(error: unknown, credentials: Credentials): Error {
   const response = isRecord(error) && isRecord(error.response) ? error.response : {};
   const status = typeof response.status === "number" ? response.status : undefined;
   const code = codeOf(error) ?? "";
-  const isPassing =
+  const isTransient =
     status === undefined
       ? /^(ECONN|ETIME|ENOTF|EAI_|EPIPE|E\w+UNREACH|Timeout|Abort)/.test(code)
       : status >= 500 || status === 429;
-  if (isPassing) return new Error(`the token service did not answer (${status ?? code})`);
+  if (isTransient) return new Error(`the token service did not answer (${status ?? code})`);
   const oauthCode = /\b(invalid_\w+|unauthorized_client|access_denied)\b/.exec(
     JSON.stringify(response.data ?? ""),
   )?.[1];

@@ -1,6 +1,7 @@
 import http from "node:http";
 import https from "node:https";
 import { gunzipSync } from "node:zlib";
+import { LOOPBACK_HTTP_URL } from "../../util/loopback.js";
 
 export interface Response {
   readonly status: number;
@@ -10,7 +11,7 @@ export interface Response {
 }
 
 /** A request as `googleapis` has prepared it. `agent` is set when a proxy applies. */
-interface Prepared {
+interface PreparedRequest {
   readonly url: URL | string;
   readonly method?: string;
   readonly headers: Headers;
@@ -21,7 +22,7 @@ interface Prepared {
 // The timeout closes an idle connection before a server or a NAT is likely to.
 const POOL = { keepAlive: true, maxFreeSockets: 2000, timeout: 4000 };
 const AGENTS = { http: new http.Agent(POOL), https: new https.Agent(POOL) };
-const LOOPBACK = [/^https?:\/\/(localhost|127(\.\d+){3}|\[::1\])[:/]/];
+const NO_PROXY = [LOOPBACK_HTTP_URL];
 const acceptAll = (): boolean => true;
 
 /**
@@ -29,11 +30,11 @@ const acceptAll = (): boolean => true;
  * followed. Its usual `fetch` layer takes most of a core at Google's quota; Node's own client takes half as much.
  */
 export function transportOptions(token: string, timeoutMs: number): object {
-  const adapter = (request: Prepared): Promise<Response> => send(request, token, timeoutMs);
-  return { adapter, retry: false, validateStatus: acceptAll, errorRedactor: false, noProxy: LOOPBACK };
+  const adapter = (request: PreparedRequest): Promise<Response> => send(request, token, timeoutMs);
+  return { adapter, retry: false, validateStatus: acceptAll, errorRedactor: false, noProxy: NO_PROXY };
 }
 
-function send(config: Prepared, token: string, timeoutMs: number): Promise<Response> {
+function send(config: PreparedRequest, token: string, timeoutMs: number): Promise<Response> {
   const url = typeof config.url === "string" ? new URL(config.url) : config.url;
   const isSecure = url.protocol === "https:";
   const headers = { ...Object.fromEntries(config.headers), authorization: `Bearer ${token}` };
@@ -46,10 +47,10 @@ function send(config: Prepared, token: string, timeoutMs: number): Promise<Respo
         clearTimeout(timer);
         try {
           const bytes = Buffer.concat(chunks);
-          const isPacked = response.headers["content-encoding"] === "gzip" && bytes.length > 0;
+          const isGzipped = response.headers["content-encoding"] === "gzip" && bytes.length > 0;
           done({
             status: response.statusCode ?? 0,
-            data: (isPacked ? gunzipSync(bytes) : bytes).toString(),
+            data: (isGzipped ? gunzipSync(bytes) : bytes).toString(),
             headers: response.headers,
             config,
           });

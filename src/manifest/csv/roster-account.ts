@@ -97,7 +97,8 @@ export class RosterAccount {
     const setIsPerDevice = isClosed && this.#setsDifferByDevice();
     const account: AccountInput = {
       type,
-      productSet: (setIsPerDevice ? this.#setOfBareRow() : this.#value("productSet", TEXT)) ?? defaults.productSet,
+      productSet:
+        (setIsPerDevice ? this.#setOfRowWithoutDevice() : this.#value("productSet", TEXT)) ?? defaults.productSet,
       protect: this.#value("protect", FLAG) ?? defaults.protect,
       renamedFrom: this.#value("renamedFrom", { ...TEXT, parse: (cell) => splitFormerNames(cell, this.name) }),
       devices: isClosed ? this.#devices(setIsPerDevice) : undefined,
@@ -175,7 +176,7 @@ export class RosterAccount {
     return sets.size > 1 && this.rows.some((row) => this.#cell(row, "androidId"));
   }
 
-  #setOfBareRow(): string | undefined {
+  #setOfRowWithoutDevice(): string | undefined {
     const row = this.rows.find((candidate) => this.#cell(candidate, "androidId") === undefined);
     if (!row) return undefined;
     const { offset } = this.reading.table.at(row, "productSet");

@@ -1,7 +1,7 @@
 // Which of a roster's headers stand for which columns, and which of its rows count.
 
 import { didYouMean, didYouMeanLoosely } from "../../util/suggest.js";
-import { aFew, quote } from "../../util/text.js";
+import { aFew, normalName, quote } from "../../util/text.js";
 import { keysNotFor } from "../accounts.js";
 import type { AccountInput, RosterColumn, RosterInput } from "../definition.js";
 import type { Problems } from "../problems.js";
@@ -98,7 +98,7 @@ export function openRosterTable(path: string, roster: RosterInput, problems: Pro
 
 /** The rows that meet the roster's `where`. None is an error, since that would plan the deletion of all. */
 export function rowsThatCount(table: RosterTable, { where = {} }: RosterInput, problems: Problems): readonly Row[] {
-  const fold = (value: unknown): string => String(value).trim().normalize("NFC").toLowerCase();
+  const fold = (value: unknown): string => normalName(String(value).trim()).toLowerCase();
   let rows: readonly Row[] = table.rows;
   if (rows.length === 0) problems.error(table.start, "the roster has no rows. Export it again, or take it out");
   for (const [header, values] of Object.entries(where)) {

@@ -38,15 +38,15 @@ function personalColumn(
     const text = reading.problems.wasTyped(input, key) ? input[key] : undefined;
     return text === undefined ? [] : [{ text, reason: personalDataIn(text, name, input) }];
   });
-  const sure = cells.filter(({ reason }) => reason);
+  const suspect = cells.filter(({ reason }) => reason);
   const people = key === "displayName" ? looksLikePeople(cells.map(({ text }) => text)) : [];
   const remedy = `Google forbids personal data there: to leave it out, ${howToIgnore(key, reading)}`;
   if (people[0] !== undefined) {
     const found = `${count(people.length, "cell")}, such as ${quote(people[0])}`;
     return `is sent to Google as the ${key}, and seems to hold people's names (${found}). ${remedy}`;
   }
-  if (!sure[0]) return undefined;
-  const found = `${count(sure.length, "cell")}: ${quote(sure[0].text)} ${sure[0].reason}`;
+  if (!suspect[0]) return undefined;
+  const found = `${count(suspect.length, "cell")}: ${quote(suspect[0].text)} ${suspect[0].reason}`;
   return `is sent to Google as the ${key}, and seems to hold personal data (${found}). ${remedy}`;
 }
 

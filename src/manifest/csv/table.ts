@@ -1,13 +1,17 @@
+// Reads a CSV file as spreadsheets and HR systems save it. Neither the separator nor the header's line is given: each
+// separator is tried on each of the first lines, and the one that names the most columns wins. A *column* is our name
+// for something, and a *header* is the file's.
+
 import { CsvError, parse } from "csv-parse/sync";
 import { didYouMeanLoosely } from "../../util/suggest.js";
-import { digits, quote } from "../../util/text.js";
+import { digits, normalName, quote } from "../../util/text.js";
 import { LIMITS } from "../limits.js";
 import type { Position, Problems } from "../problems.js";
 import { readText, type TextOptions } from "../read-text.js";
 import type { SourceFile } from "../source-file.js";
 
 export interface Row {
-  /** Trimmed, and in NFC. */
+  /** Trimmed and normalised. */
   readonly cells: readonly string[];
   /** As typed, for writing back. */
   readonly raw: readonly string[];
@@ -27,13 +31,11 @@ const MAX_TITLE_LINES = 30;
 
 /** `Android ID`, `android_id` and `androidId` are one header. */
 export function headerKey(header: string): string {
-  return header
-    .normalize("NFC")
+  return normalName(header)
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, "");
 }
 
-/** A CSV file as spreadsheets and HR systems save it. */
 export class Table<Column extends string> {
   readonly rows: Row[] = [];
   readonly header: Row;
@@ -47,7 +49,9 @@ export class Table<Column extends string> {
     private readonly problems: Problems,
   ) {
     this.#source = readText(path, options);
-    ({ header: this.header, separator: this.separator } = this.#findHeader());
+    const found = this.#findHeader();
+    this.header = found.header;
+    this.separator = found.separator;
     for (const column of options.headers.keys()) {
       const [index, again] = this.#matches(this.header.cells, column);
       if (index !== undefined) this.#indexes.set(column, index);
@@ -213,7 +217,7 @@ function splitLine(text: string, separator: string): string[] {
 
 /** Also undoes the two ways of keeping a spreadsheet from reading a cell as a number or formula: `="..."` and `'`. */
 function cleanCell(raw: string): string {
-  const cell = raw.replaceAll("\u200b", "").trim().normalize("NFC");
+  const cell = normalName(raw.replaceAll("\u200b", "").trim());
   return /^=?"([^"]*)"$/.exec(cell)?.[1] ?? cell.replace(/^'(?=[-=+@'\d])/, "");
 }
 

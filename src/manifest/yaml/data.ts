@@ -1,3 +1,10 @@
+// Turns one file's YAML nodes into plain data, and marks where each piece was typed. The parser leaves every scalar as
+// text, and the schema's `Shape` for its place says whether it is a number or a boolean, so an id such as 0123 or 1e5
+// keeps its spelling.
+//
+// An alias's target is *expanded* once for each shape and then shared. Every use still counts its size and height
+// against the limits, so a small file cannot stand for a huge one.
+
 import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap, type YAMLSeq } from "yaml";
 import { isInt32 } from "../../policy/config.js";
 import { cached, isRecord, setOwn } from "../../util/collections.js";
@@ -14,6 +21,7 @@ type Anchored = Exclude<ParsedNode, Alias.Parsed>;
 
 interface Expansion {
   readonly value: unknown;
+  /** How many values it holds, and how many levels deep they go. */
   readonly size: number;
   readonly height: number;
 }
@@ -25,7 +33,6 @@ const BOOLEANS = new Map(
   ["true", "True", "TRUE", "false", "False", "FALSE"].map((word) => [word, word.toLowerCase() === "true"]),
 );
 
-/** Turns one file's YAML nodes into plain data, reading each scalar as the schema expects it. */
 export class YamlData {
   readonly #anchors = new Map<string, Anchored>();
   readonly #targets = new WeakMap<Alias, Anchored>();
@@ -33,7 +40,7 @@ export class YamlData {
   #values = 0;
   #aliasedValues = 0;
   #deepest = 0;
-  #expanding = 0;
+  #openExpansions = 0;
   readonly #hasFalseSpace: boolean;
 
   constructor(
@@ -61,7 +68,7 @@ export class YamlData {
     if (node instanceof LongMap) return this.#readMap(node, shape, depth);
     const value = isScalar(node) ? this.#readScalar(node, shape) : this.#readCollection(node, shape, depth);
     // Only now, so that no node can hold itself.
-    if (node.anchor !== undefined && this.#expanding === 0) this.#anchors.set(node.anchor, node);
+    if (node.anchor !== undefined && this.#openExpansions === 0) this.#anchors.set(node.anchor, node);
     return value;
   }
 
@@ -91,7 +98,7 @@ export class YamlData {
 
   #readCollection(node: YAMLMap.Parsed | YAMLSeq.Parsed, shape: Shape, depth: number): object {
     if (!isSeq(node)) return this.#readMap(node, shape, depth);
-    this.#reach(node, depth);
+    this.#noteDepth(node, depth);
     const list = node.items.map((item) => this.#read(item, shape.item(), depth + 1));
     const entries = node.items.flatMap((item, index) => [String(index), item.range[0], item.range[0]]);
     this.problems.mark(list, { ...this.#at(node), entries });
@@ -99,7 +106,7 @@ export class YamlData {
   }
 
   #readMap(node: YAMLMap.Parsed | LongMap, shape: Shape, depth: number): object {
-    this.#reach(node, depth);
+    this.#noteDepth(node, depth);
     const map: Record<string, unknown> = {};
     const entries: (string | number)[] = [];
     const merged: Record<string, unknown>[] = [];
@@ -148,7 +155,7 @@ export class YamlData {
     const byShape = cached(this.#expansions, target, () => new Map());
     const { value, size, height } = cached(byShape, shape, () => this.#expand(target, shape, depth));
     this.#values += size;
-    if (this.#expanding === 0) this.#aliasedValues += size;
+    if (this.#openExpansions === 0) this.#aliasedValues += size;
     if (size > LIMITS.valuesPerAlias || this.#aliasedValues > LIMITS.aliasedValues) {
       this.problems.stop(
         this.#at(alias),
@@ -156,22 +163,24 @@ export class YamlData {
           `${digits(LIMITS.aliasedValues)} a file. Share apps through product sets instead`,
       );
     }
-    this.#reach(alias, depth + height);
+    this.#noteDepth(alias, depth + height);
     return value;
   }
 
   #expand(target: Anchored, shape: Shape, depth: number): Expansion {
-    const [values, deepest] = [this.#values, this.#deepest];
+    // The counters measure this target alone, and are then put back: `#readAlias` adds the result for each use.
+    const before = { values: this.#values, deepest: this.#deepest };
     this.#deepest = depth - 1;
-    this.#expanding += 1;
+    this.#openExpansions += 1;
     const value = this.#read(target, shape, depth);
-    this.#expanding -= 1;
-    const expansion = { value, size: this.#values - values, height: this.#deepest - depth };
-    [this.#values, this.#deepest] = [values, deepest];
+    this.#openExpansions -= 1;
+    const expansion = { value, size: this.#values - before.values, height: this.#deepest - depth };
+    this.#values = before.values;
+    this.#deepest = before.deepest;
     return expansion;
   }
 
-  #reach(node: YamlNode, depth: number): void {
+  #noteDepth(node: YamlNode, depth: number): void {
     this.#deepest = Math.max(this.#deepest, depth);
     if (depth > LIMITS.nesting) {
       this.problems.stop(this.#at(node), TOO_DEEP);

@@ -1,5 +1,6 @@
 import { isScalar } from "yaml";
 import { isRecord } from "../../util/collections.js";
+import { normalName } from "../../util/text.js";
 import type { ManifestDocument } from "../definition.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "../limits.js";
 import type { Position, Problems } from "../problems.js";
@@ -34,7 +35,7 @@ export function readDocuments(
 
   const accept = (data: Record<string, unknown>): void => {
     for (const key of Object.keys(data)) typedKeys.add(key);
-    for (const name of keysOf(data.productSets)) typedProductSets.add(name.normalize("NFC"));
+    for (const name of keysOf(data.productSets)) typedProductSets.add(normalName(name));
     accounts += keysOf(data.accounts).length;
     if (accounts > LIMITS.accounts) problems.stop(problems.keyAt(data, "accounts"), TOO_MANY_ACCOUNTS);
     documents.push(checkDocument(data, problems));

@@ -81,11 +81,16 @@ function* topEntries(parts: Parts, stop: (key: ParsedNode) => never): Generator<
     if (!key || !value) throw new Error("a piece was cut outside accounts");
     const accounts = accountEntries(parts, value, () => stop(key));
     yield { key, value: new LongMap(value, accounts) };
-    // The reader passes over the value of a duplicate key.
-    while (!accounts.next().done);
+    // The reader leaves the value of a duplicate key unread, but its pieces must still be got past.
+    skipRest(accounts);
     entries = parts.entries.slice(1);
   }
   yield* entries;
+}
+
+function skipRest(entries: Iterator<Entry>): void {
+  let step = entries.next();
+  while (!step.done) step = entries.next();
 }
 
 function* accountEntries(parts: Parts, first: ParsedNode, stop: () => never): Generator<Entry> {

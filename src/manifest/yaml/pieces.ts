@@ -11,7 +11,7 @@ import { type Cut, findCuts } from "./cuts.js";
 /** A document, or as much of one as a piece holds. Its offsets are those of the file. */
 export interface DocumentPart {
   readonly contents: ParsedNode | null;
-  /** The first, since what follows a syntax error is mostly its echo. */
+  /** Only the first, since it causes most of those that follow. */
   readonly error?: YAMLError;
   /** The next part goes on with this document's `accounts:`. */
   readonly isCut: boolean;
@@ -43,7 +43,7 @@ interface Reading {
 
 /**
  * A cut inside quotes or brackets makes an error of its own, which moves or goes when the piece is made longer.
- * An error that stays where it is, is the file's.
+ * An error that stays in its place is really in the file.
  */
 function parseUpToSoundCut(
   cuts: readonly Cut[],

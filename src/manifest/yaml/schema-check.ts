@@ -1,3 +1,5 @@
+// Checks a document against the manifest's JSON Schema, and words each of ajv's errors for a person, at its place.
+
 import { createRequire } from "node:module";
 import { Ajv, type ErrorObject, type SchemaObject } from "ajv";
 import { groupBy, isRecord, once } from "../../util/collections.js";
@@ -23,6 +25,7 @@ const validator = once(() =>
   }).compile<ManifestDocument>(schema()),
 );
 
+/** The entry of a map or list that an error is about. */
 interface Slot {
   readonly container: object;
   readonly key: string;
@@ -40,6 +43,7 @@ interface Fault {
 export function checkDocument(data: Record<string, unknown>, problems: Problems): ManifestDocument {
   const validate = validator();
   reportEachAccount(data, problems);
+  // Taking a part out can make its parent wrong in turn. That is our doing, so only the first pass is reported.
   for (let isFirstPass = true; !validate(data); isFirstPass = false) {
     const faults = faultsOf(data, validate.errors);
     if (isFirstPass) report(faults, problems);
@@ -83,17 +87,25 @@ function mostSpecific(errors: readonly ErrorObject[]): ErrorObject[] {
   const kept: ErrorObject[] = [];
   const explained = new Set<string>();
   const byPath = [...groupBy(errors, (error) => error.instancePath)];
-  for (const [path, here] of byPath.sort(([a], [b]) => depthOf(b) - depthOf(a))) {
+  const deepestFirst = byPath.toSorted(([a], [b]) => depthOf(b) - depthOf(a));
+  for (const [path, here] of deepestFirst) {
     const union = here.find((error) => error.keyword === "anyOf");
     const own = here.filter((error) => !union || !["anyOf", "type", "enum"].includes(error.keyword));
-    const isWrongType = own.find((error) => error.keyword === "enum") ?? own.find((error) => error.keyword === "type");
-    if (isWrongType) kept.push(isWrongType);
+    const wrongType = own.find((error) => error.keyword === "enum") ?? own.find((error) => error.keyword === "type");
+    if (wrongType) kept.push(wrongType);
     else if (own.length > 0) kept.push(...own);
     else if (union && !explained.has(path)) kept.push(union);
-    for (let end = path.indexOf("/", 1); end !== -1; end = path.indexOf("/", end + 1))
-      explained.add(path.slice(0, end));
+    for (const ancestor of ancestorsOf(path)) explained.add(ancestor);
   }
   return kept;
+}
+
+function ancestorsOf(pointer: string): string[] {
+  const ancestors: string[] = [];
+  for (let end = pointer.indexOf("/", 1); end !== -1; end = pointer.indexOf("/", end + 1)) {
+    ancestors.push(pointer.slice(0, end));
+  }
+  return ancestors;
 }
 
 function depthOf(pointer: string): number {

@@ -1,4 +1,8 @@
-import { insertAccount } from "../../engine/apply/account-step.js";
+// Creates an account outside an apply. Nothing here takes the enterprise's lock: racing callers derive the same
+// identifier, the store has one row for it, and Play's insert is an upsert, so they end with one account.
+
+import type { Entry } from "../../engine/apply/journal.js";
+import { insertWithIntent } from "../../engine/apply/write-ahead.js";
 import { factsOf } from "../../google/http/call-error.js";
 import type { Google } from "../../google/ports.js";
 import { newAccountRow } from "../../identity/account-row.js";
@@ -12,8 +16,6 @@ import type { Store } from "../../store/store.js";
 import { codeOf, EmmctlError } from "../../util/errors.js";
 import { quote } from "../../util/text.js";
 
-// Nothing here takes the enterprise's lock. Racing callers derive the same identifier, the store has one row for it,
-// and Play's insert is an upsert, so they end with one account.
 export interface Enrolment {
   readonly store: Store;
   readonly google: Google;
@@ -95,25 +97,19 @@ async function rowWithKey(store: Store, key: string): Promise<AccountRow | undef
   return (await store.find({ key })).accounts.find((row) => row.key === key);
 }
 
-async function insert(
+function insert(
   { store, google, declaredState }: Enrolment,
   row: AccountRow,
   isOurIntent: boolean,
 ): Promise<AccountRow> {
-  const intent = { ...row, insertedAt: new Date().toISOString() };
-  const hashes = policyHashesOf(intent.declaration).filter((hash) => declaredState.policies.has(hash));
-  await store.commit({
-    policies: new Map(hashes.map((hash) => [hash, policyByHash(declaredState.policies, hash)])),
-    accountsIfAbsent: [intent],
-  });
-  try {
-    return { ...intent, userId: await insertAccount({ google }, intent) };
-  } catch (error) {
-    // Only a refusal of the account itself holds for a racing caller too, whose intent this may also be.
-    const { hadNoEffect, isFatal, status } = factsOf(error);
-    if (isOurIntent && hadNoEffect && !isFatal && (status !== undefined || codeOf(error) === "identifier-foreign")) {
-      await store.commit({ droppedAccounts: [intent] });
-    }
-    throw error;
-  }
+  const hashes = policyHashesOf(row.declaration).filter((hash) => declaredState.policies.has(hash));
+  const policies = new Map(hashes.map((hash) => [hash, policyByHash(declaredState.policies, hash)]));
+  const commit = (entry: Entry): Promise<void> => store.commit({ ...entry, policies });
+  return insertWithIntent({ google, commit }, row, { mayTakeBack: (error) => isOurIntent && refusesAccount(error) });
+}
+
+/** A racing caller may be relying on the same intent. It can go only if Google would refuse that caller too. */
+function refusesAccount(error: unknown): boolean {
+  const { isFatal, status } = factsOf(error);
+  return !isFatal && (status !== undefined || codeOf(error) === "identifier-foreign");
 }

@@ -1,44 +1,26 @@
+// Gives a device's DPC one token to sign in with: for the account that the store has, for one that is created now, or
+// for the next generation of one that Google refuses.
+
 import { playRef } from "../../engine/apply/context.js";
 import { isRefusal, orNull } from "../../google/http/call-error.js";
 import { findDevice, spellAndroidId } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
-import { type DeclaredAccount, type DeclaredState, MAX_DEVICES } from "../../model/declared.js";
-import type { RunOptions } from "../../model/events.js";
+import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import { historyRow } from "../../model/history.js";
 import type { LiveDevice } from "../../model/live.js";
-import type { AccountSelector } from "../../model/mapping.js";
 import type { Policy } from "../../model/policy.js";
 import { goalFor } from "../../policy/assignment.js";
 import { alreadyHas } from "../../policy/diff.js";
 import { policyByHash } from "../../policy/hash.js";
 import { newDigestKey, Secrets } from "../../policy/secrets.js";
 import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
-import { didYouMean } from "../../util/suggest.js";
-import { aFew, quote } from "../../util/text.js";
+import { quote } from "../../util/text.js";
 import { type Identified, identify } from "../session/identify.js";
+import { declarerOf } from "../session/selector.js";
 import type { Session } from "../session/session.js";
+import { admit, requireRoom } from "./admit.js";
 import { createAccount, type Enrolment, renewAccount } from "./create.js";
-
-/** `androidId` names the device that is enrolling, and also finds the account when nothing else is given. */
-export interface EnrollRequest extends AccountSelector, RunOptions {
-  /** For `ACCOUNT_REAUTH_REQUIRED`: if Google refuses the account, make its next generation. */
-  readonly renew?: boolean;
-  /** Allows signing a device account out of the device that has it. */
-  readonly move?: boolean;
-  /** Makes the account even if the manifest does not declare it. */
-  readonly create?: { readonly type: "user" | "device"; readonly productSet: string };
-}
-
-export interface EnrollResult {
-  readonly account: string;
-  readonly userId: string;
-  /** It works once and lasts a few minutes. */
-  readonly token: string;
-  /** Which account the token is for: the stored one, one made just now, or the next generation of a refused one. */
-  readonly step: "existing" | "created" | "renewed";
-  /** `deviceUnknown`: Play does not know the device yet, so the next apply sets its policy. */
-  readonly policy: "set" | "deviceUnknown" | "none";
-}
+import type { EnrollRequest, EnrollResult } from "./request.js";
 
 interface Issuing extends Enrolment {
   readonly request: EnrollRequest;
@@ -63,7 +45,7 @@ export async function enroll(
   const google = await session.google({ ...request, directoryScope: "read", isInteractive: true });
   const issuing = { store, google, declaredState, run: session.newRun("enroll"), request, policy, secrets };
   try {
-    return { account: identified.name, ...(await issueForAny(issuing, identified, declared)) };
+    return { account: identified.name, ...(await issueCreatingIfNeeded(issuing, identified, declared)) };
   } catch (error) {
     if (codeOf(error) !== "enterprise-gone") throw error;
     throw new EmmctlError(
@@ -73,7 +55,7 @@ export async function enroll(
   }
 }
 
-async function issueForAny(
+async function issueCreatingIfNeeded(
   issuing: Issuing,
   { applied }: Identified,
   declared: DeclaredAccount,
@@ -87,7 +69,7 @@ async function issueForAny(
       `${attempt.refusal}. For a new account in place of ${quote(applied.name)}, add --renew.`,
     );
   }
-  // A deleted enterprise's accounts disappear gradually, so a refusal says nothing until the enterprise has answered.
+  // The account may be refused because its whole enterprise was deleted. This throws in that case.
   await issuing.google.play.getEnterprise();
   return issue(issuing, await renewAccount(issuing, applied, declared), "renewed");
 }
@@ -101,7 +83,7 @@ async function tryExisting(
   try {
     listed = (await play.listDevices(playRef(applied))) ?? [];
   } catch (error) {
-    // Whether the account is refused is for the request of the token to say.
+    // With `renew` we go on: only a refusal of the token itself shows that the account needs renewing.
     if (!isRefusal(error, 400, 403) || !issuing.request.renew) throw error;
   }
   requireRoom(applied, listed, issuing.request);
@@ -160,64 +142,6 @@ async function setPolicy(
   }
 }
 
-/** The declaration to go by, or the reason why this account may not enrol. */
-function admit(
-  declaredState: DeclaredState,
-  { name, declared, applied }: Identified,
-  request: EnrollRequest,
-): DeclaredAccount {
-  if (declared?.type === "google" || applied?.type === "google") {
-    throw new EmmctlError(
-      "google-account",
-      `${quote(name)} is a google account, which takes no token: the person signs in on the device with their own ` +
-        "Google password, or through SAML. The next apply then activates the device.",
-    );
-  }
-  if (declared) {
-    const { androidId } = request;
-    if (
-      declared.devices &&
-      (androidId === undefined ? declared.devices.length === 0 : !findDevice(declared.devices, androidId))
-    ) {
-      throw new EmmctlError(
-        "undeclared-device",
-        `${quote(name)} lists its devices, and this is not one of them, so it would be locked out. Declare it first.`,
-      );
-    }
-    return declared;
-  }
-  if (applied?.seenDeclared) {
-    throw new EmmctlError(
-      "undeclared-account",
-      `${quote(name)} has left the manifest, and the next apply deletes it. Declare it again first.`,
-    );
-  }
-  const base = { name, generation: 1, protect: false, displayName: declaredState.enterprise.displayName };
-  if (request.create) {
-    const { type, productSet: setName } = request.create;
-    const productSet = declaredState.productSets.get(setName.normalize("NFC"));
-    if (productSet) return { ...base, type, productSet };
-    throw new EmmctlError(
-      "usage",
-      `Unknown product set ${quote(setName)}${didYouMean(setName, declaredState.productSets.keys())}.`,
-    );
-  }
-  if (applied && request.renew)
-    return {
-      ...base,
-      type: applied.type,
-      productSet: declaredState.productSets.get(applied.declaration?.productSet?.name ?? ""),
-    };
-  const hint = didYouMean(
-    name,
-    declaredState.accounts.map((account) => account.name),
-  );
-  throw new EmmctlError(
-    "undeclared-account",
-    `The manifest does not declare ${quote(name)}${hint}. Declare it, or add --create with --product-set.`,
-  );
-}
-
 function policyFor(
   declaredState: DeclaredState,
   declared: DeclaredAccount,
@@ -225,28 +149,8 @@ function policyFor(
 ): Policy | undefined {
   if (androidId === undefined) return undefined;
   const goal = goalFor(declared, androidId);
-  const isAnothers = !declared.devices && declaredState.accounts.some(({ devices }) => findDevice(devices, androidId));
-  return goal.kind === "assign" && !isAnothers ? policyByHash(declaredState.policies, goal.productSet.hash) : undefined;
-}
-
-function requireRoom(
-  applied: AccountRow,
-  listed: readonly LiveDevice[],
-  { androidId, move, renew }: EnrollRequest,
-): void {
-  if (androidId !== undefined && findDevice(listed, androidId)) return;
-  const ids = aFew(listed.map((device) => device.androidId));
-  if (applied.type === "device" && listed.length > 0 && !move) {
-    throw new EmmctlError(
-      "device-in-use",
-      `The device account ${quote(applied.name)} is in use on ${ids}, and a new token signs that device out. If that is ` +
-        "meant, add --move. If it is that very device, give its --android-id.",
-    );
-  }
-  if (listed.length >= MAX_DEVICES && applied.type === "user" && (androidId !== undefined || !renew)) {
-    throw new EmmctlError(
-      "too-many-devices",
-      `${quote(applied.name)} is on ${MAX_DEVICES} devices (${ids}), which is Google's limit. Use another account.`,
-    );
-  }
+  const isDeclaredElsewhere = !declared.devices && declarerOf(declaredState, androidId) !== undefined;
+  return goal.kind === "assign" && !isDeclaredElsewhere
+    ? policyByHash(declaredState.policies, goal.productSet.hash)
+    : undefined;
 }

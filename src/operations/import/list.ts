@@ -1,3 +1,4 @@
+import type { Row } from "../../manifest/csv/table.js";
 import { spreadsheetDamage, Table } from "../../manifest/csv/table.js";
 import { nameFault } from "../../manifest/names.js";
 import { Problems } from "../../manifest/problems.js";
@@ -29,24 +30,21 @@ export function readImportList(path: string, encoding: string | undefined): Impo
   if (table.rows.length === 0) problems.error(table.start, "the file has no rows. Export it again");
 
   const entries: ImportEntry[] = [];
-  const first = {
-    name: new Map<string, (typeof table.rows)[number]>(),
-    userId: new Map<string, (typeof table.rows)[number]>(),
+  const firstRows = { name: new Map<string, Row>(), userId: new Map<string, Row>() };
+  const check = (row: Row, column: keyof ImportEntry, value: string, ownFault: string | undefined): void => {
+    const earlier = firstRows[column].get(value);
+    if (!earlier) firstRows[column].set(value, row);
+    const fault = ownFault ?? (earlier && `the ${column} ${quote(value)} stands for two accounts. Keep one of the two`);
+    if (fault) problems.error(table.at(row, column), fault, earlier && table.at(earlier, column));
   };
   for (const row of table.rows) {
-    const entry = { name: table.cell(row, "name") ?? "", userId: table.cell(row, "userId") ?? "" };
-    const faults = { name: nameFault(entry.name) ?? spreadsheetDamage(entry.name), userId: userIdFault(entry.userId) };
-    const [byName, byId] = [first.name.get(entry.name), first.userId.get(entry.userId)];
-    if (byName && byName === byId) continue;
-    for (const column of ["name", "userId"] as const) {
-      const other = first[column].get(entry[column]);
-      const fault =
-        faults[column] ??
-        (other && `the ${column} ${quote(entry[column])} stands for two accounts. Keep one of the two`);
-      if (fault) problems.error(table.at(row, column), fault, other && table.at(other, column));
-      if (!other) first[column].set(entry[column], row);
-    }
-    entries.push(entry);
+    const name = table.cell(row, "name") ?? "";
+    const userId = table.cell(row, "userId") ?? "";
+    const isRepeat = firstRows.name.has(name) && firstRows.name.get(name) === firstRows.userId.get(userId);
+    if (isRepeat) continue;
+    check(row, "name", name, nameFault(name) ?? spreadsheetDamage(name));
+    check(row, "userId", userId, userIdFault(userId));
+    entries.push({ name, userId });
   }
   problems.finish();
   return entries;

@@ -43,13 +43,13 @@ export class ImportedSets {
   #add(live: Policy): string | null {
     const apps = live.apps.filter((app) => !this.declaredState.enterprise.ignoreApps.includes(app.package));
     if (!["listed", "all"].includes(live.availability) || !apps.every(isExpressible)) return null;
-    const set = present([
+    const set = definedEntries([
       ...Object.entries(DEVICE_FIELDS).map(([name, { typed }]): [string, unknown] => [name, typed(live)]),
       ["apps", new Map(apps.map((app) => [app.package, this.#describeApp(app)]))],
     ]);
     const content = JSON.stringify(set, (_key, value: unknown) => (value instanceof Map ? [...value] : value));
     return cached(this.#byContent, content, () => {
-      const name = unused(
+      const name = firstFreeName(
         "imported-",
         1,
         (candidate) => this.added.has(candidate) || this.declaredState.productSets.has(candidate),
@@ -62,7 +62,7 @@ export class ImportedSets {
   #describeApp(app: AppPolicy): Map<string, unknown> {
     const set = changedSettings(APP_DEFAULTS, app);
     const conditions = set.filter(({ path }) => path.length === 2).map(({ path, value }) => [path[1], value] as const);
-    return present([
+    return definedEntries([
       ...set.filter(({ path }) => path.length === 1).map(({ path, value }): [string, unknown] => [path.join(), value]),
       ["installWhen", conditions.length > 0 ? new Map(conditions) : undefined],
       ["config", app.config.length > 0 ? this.#describeConfig(app.config, app.package) : undefined],
@@ -88,7 +88,7 @@ export class ImportedSets {
     const $env = cached(this.#variableOf, JSON.stringify([stem, text]), () => {
       const base = stem.toUpperCase().replace(/[^A-Z0-9]+/g, "_");
       const isTaken = (candidate: string): boolean => this.variables.has(candidate) || this.#taken.has(candidate);
-      const name = isTaken(base) ? unused(`${base}_`, 2, isTaken) : base;
+      const name = isTaken(base) ? firstFreeName(`${base}_`, 2, isTaken) : base;
       this.variables.add(name);
       return name;
     });
@@ -103,13 +103,13 @@ function isExpressible(app: AppPolicy): boolean {
   return isPackage(app.package) && hasKnownWords && hasPlainKeys && app.priority >= 0 && app.minimumVersion >= 0;
 }
 
-function unused(prefix: string, from: number, isTaken: (name: string) => boolean): string {
+function firstFreeName(prefix: string, from: number, isTaken: (name: string) => boolean): string {
   let number = from;
   while (isTaken(prefix + number)) number += 1;
   return prefix + number;
 }
 
 /** A map in this order, without the entries that have no value. */
-export function present(entries: readonly (readonly [string, unknown])[]): Map<string, unknown> {
+export function definedEntries(entries: readonly (readonly [string, unknown])[]): Map<string, unknown> {
   return new Map(entries.filter(([, value]) => value !== undefined));
 }

@@ -1,6 +1,9 @@
 import type { GoogleReader } from "../../google/ports.js";
 import type { AccountType, DeclaredState } from "../../model/declared.js";
+import type { RunOptions } from "../../model/events.js";
+import { progressCounter } from "../../model/events.js";
 import type { DirectoryUser, LiveDevice, PlayUser } from "../../model/live.js";
+import { forEachConcurrently } from "../../util/concurrency.js";
 import { compareText } from "../../util/text.js";
 import type { ImportEntry } from "./list.js";
 
@@ -13,7 +16,27 @@ export interface ImportedAccount {
   readonly devices: readonly LiveDevice[];
 }
 
-export async function findAccount(
+/** Reads each entry's account from Google. `found` is sorted by name. */
+export async function findAccounts(
+  google: GoogleReader,
+  declaredState: DeclaredState,
+  entries: readonly ImportEntry[],
+  options: RunOptions,
+): Promise<{ found: ImportedAccount[]; missing: ImportEntry[] }> {
+  const found: ImportedAccount[] = [];
+  const missing: ImportEntry[] = [];
+  const countProgress = progressCounter(options, "refresh", entries.length);
+  await forEachConcurrently(entries, google.concurrency, async (entry) => {
+    const account = await findAccount(google, declaredState, entry);
+    if (account) found.push(account);
+    else missing.push(entry);
+    countProgress();
+  });
+  found.sort((a, b) => compareText(a.name, b.name));
+  return { found, missing };
+}
+
+async function findAccount(
   google: GoogleReader,
   declaredState: DeclaredState,
   { name, userId }: ImportEntry,

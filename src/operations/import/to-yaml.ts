@@ -5,7 +5,7 @@ import { deviceKey } from "../../model/android-id.js";
 import { type DeclaredState, MAX_DEVICES } from "../../model/declared.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { isPrintable, printable, printableLines } from "../../util/text.js";
-import { ImportedSets, present } from "./product-sets.js";
+import { definedEntries, ImportedSets } from "./product-sets.js";
 import type { ImportedAccount } from "./read-account.js";
 
 /** The YAML that declares the imported accounts as they are, so that its plan writes nothing. */
@@ -26,7 +26,7 @@ export function describeImport(
     fresh.map((account) => [account.name, describeAccount(account, declaredState, sets, claimed)]),
   );
   const addition = toYaml(
-    present([
+    definedEntries([
       ["productSets", sets.added.size > 0 ? sets.added : undefined],
       ["accounts", accounts],
     ]),
@@ -35,6 +35,7 @@ export function describeImport(
   return { yaml, variables: [...sets.variables] };
 }
 
+/** `claimed` holds the devices that some account lists already. Those that this one lists are added to it. */
 function describeAccount(
   { type, user, person, devices }: ImportedAccount,
   declaredState: DeclaredState,
@@ -50,7 +51,7 @@ function describeAccount(
     ({ androidId }, index) =>
       [
         `device-${index + 1}`,
-        present([
+        definedEntries([
           ["androidId", androidId],
           ["productSet", names[index]],
         ]),
@@ -59,7 +60,7 @@ function describeAccount(
   for (const { androidId } of isListed ? own : []) claimed.add(deviceKey(androidId));
   const profile = declaredState.directory?.mode === "manage" ? person : undefined;
   const hasOwnName = type !== "google" && user.displayName && user.displayName !== declaredState.enterprise.displayName;
-  return present([
+  return definedEntries([
     ["type", type],
     ["email", user.email],
     ["givenName", profile?.givenName],

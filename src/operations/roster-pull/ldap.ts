@@ -1,17 +1,22 @@
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
+import type { ConnectionOptions } from "node:tls";
 import { Client, type Entry, NoSuchObjectError } from "ldapts";
 import type { LdapInput } from "../../manifest/definition.js";
 import { isRecord } from "../../util/collections.js";
 import type { Environment } from "../../util/environment.js";
 import { EmmctlError, fileError, messageOf } from "../../util/errors.js";
 import { isLoopback } from "../../util/loopback.js";
-import { quote } from "../../util/text.js";
+import { normalName, quote } from "../../util/text.js";
 import type { Person } from "./person.js";
 
 /** Active Directory counts these as persons. They cannot be in the filter: OpenLDAP matches nothing to a class it lacks. */
 const NOT_PEOPLE = ["computer", "contact"];
 const STATE_ATTRIBUTES = ["userAccountControl", "pwdAccountLockedTime", "nsAccountLock", "shadowExpire"];
+/** The bit of Active Directory's `userAccountControl`. */
+const ACCOUNT_DISABLED = 2;
+/** The `pwdAccountLockedTime` by which OpenLDAP means that an admin locked the account. */
+const LOCKED_FOR_GOOD = "000001010000Z";
 const PAGE_SIZE = 500;
 const TIMEOUT_MS = 30_000;
 /** Active Directory refers every search of a domain's root to these, and they hold no people. */
@@ -25,13 +30,7 @@ export async function readLdap(source: LdapInput, caPath: string | undefined, en
   let client: Client | undefined;
   try {
     const url = new URL(source.url);
-    const host = url.hostname.replace(/^\[|\]$/g, "");
-    const tlsOptions = {
-      ca: caPath && readAuthority(caPath),
-      rejectUnauthorized: true,
-      host,
-      servername: isIP(host) ? undefined : host,
-    };
+    const tlsOptions = tlsOptionsFor(url, caPath);
     const isSecure = url.protocol === "ldaps:";
     client = new Client({
       url: source.url,
@@ -40,20 +39,35 @@ export async function readLdap(source: LdapInput, caPath: string | undefined, en
       tlsOptions: isSecure ? tlsOptions : undefined,
     });
     readPastEmptyPages(client);
-    if (!isSecure && (caPath !== undefined || !isLoopback(url))) await client.startTLS(tlsOptions);
+    const needsStartTls = !isSecure && (caPath !== undefined || !isLoopback(url));
+    if (needsStartTls) await client.startTLS(tlsOptions);
     if (source.bindDn !== undefined) await client.bind(source.bindDn, password);
     return await readPeople(client, source);
   } catch (error) {
-    if (error instanceof EmmctlError) throw error;
-    const reason =
-      error instanceof Error && error.name !== "Error" ? `${error.name}: ${error.message.trim()}` : messageOf(error);
-    throw new EmmctlError(
-      "ldap",
-      `Reading ${source.url} failed (${reason}). Check the roster's ldap settings, and the server's limits.`,
-    );
+    throw error instanceof EmmctlError ? error : readFailure(source, error);
   } finally {
     await client?.unbind().catch(() => undefined);
   }
+}
+
+function tlsOptionsFor(url: URL, caPath: string | undefined): ConnectionOptions {
+  const host = url.hostname.replace(/^\[|\]$/g, "");
+  return {
+    ca: caPath && readAuthority(caPath),
+    rejectUnauthorized: true,
+    host,
+    servername: isIP(host) ? undefined : host,
+  };
+}
+
+function readFailure(source: LdapInput, error: unknown): EmmctlError {
+  // An LDAP error's meaning is in its name, such as `InvalidCredentialsError`.
+  const isNamed = error instanceof Error && error.name !== "Error";
+  const reason = isNamed ? `${error.name}: ${error.message.trim()}` : messageOf(error);
+  return new EmmctlError(
+    "ldap",
+    `Reading ${source.url} failed (${reason}). Check the roster's ldap settings, and the server's limits.`,
+  );
 }
 
 /**
@@ -153,12 +167,14 @@ function foldDn(dn: string): string {
 function valuesOf(entry: Entry, attribute: string): string[] {
   const key = Object.keys(entry).find((candidate) => candidate.toLowerCase() === attribute.toLowerCase());
   const values = [key === undefined ? [] : (entry[key] ?? [])].flat();
-  return values.map((value) => (typeof value === "string" ? value.trim().normalize("NFC") : value.toString("hex")));
+  return values.map((value) => (typeof value === "string" ? normalName(value.trim()) : value.toString("hex")));
 }
 
 /** A lock after wrong passwords passes by itself, and must not cost anyone their account. */
 function isEnabled(entry: Entry): boolean {
   const [control, lockedAt, lock, expiryDay] = STATE_ATTRIBUTES.map((attribute) => valuesOf(entry, attribute)[0]);
   const hasExpired = Number(expiryDay) > 0 && Number(expiryDay) * 86_400_000 < Date.now();
-  return (Number(control) & 2) === 0 && lockedAt !== "000001010000Z" && lock?.toLowerCase() !== "true" && !hasExpired;
+  const isDisabled = (Number(control) & ACCOUNT_DISABLED) !== 0;
+  const isLocked = lockedAt === LOCKED_FOR_GOOD || lock?.toLowerCase() === "true";
+  return !isDisabled && !isLocked && !hasExpired;
 }

@@ -18,6 +18,11 @@ export interface PulledRoster extends RosterChanges {
   readonly isChanged: boolean;
 }
 
+/** A roster's new text, not yet written. */
+interface Draft extends Omit<PulledRoster, "isChanged"> {
+  readonly text: string;
+}
+
 /** Every source is read before any file is written, so a failure leaves them all as they were. */
 export async function pullRosters(manifestPath: string, options: OpenOptions & RunOptions): Promise<PulledRoster[]> {
   const { declaredState, folder, rosters } = readManifest(manifestPath, { withRosters: false });
@@ -25,18 +30,20 @@ export async function pullRosters(manifestPath: string, options: OpenOptions & R
   if (sourced.length === 0)
     throw new EmmctlError("usage", "No roster says where it comes from. Give one an ldap: or a google: key.");
   const session = new Session(readSettings(declaredState.enterprise.id, folder, options));
-  const drafts = [];
+  const drafts: Draft[] = [];
   try {
     for (const roster of sourced) drafts.push(draft(roster, await readPeople(session, roster, options)));
   } finally {
     await session.close();
   }
   if (options.signal?.aborted) throw interrupted();
-  return drafts.map(({ text, ...pulled }) => {
-    const isChanged = !existsSync(pulled.file) || readFileSync(pulled.file, "utf8") !== text;
-    if (isChanged) writeWhole(pulled.file, text);
-    return { ...pulled, isChanged };
-  });
+  return drafts.map(writeIfChanged);
+}
+
+function writeIfChanged({ text, ...pulled }: Draft): PulledRoster {
+  const isChanged = !existsSync(pulled.file) || readFileSync(pulled.file, "utf8") !== text;
+  if (isChanged) writeWhole(pulled.file, text);
+  return { ...pulled, isChanged };
 }
 
 async function readPeople(session: Session, { input, caPath }: LocatedRoster, options: RunOptions): Promise<Person[]> {
@@ -45,7 +52,7 @@ async function readPeople(session: Session, { input, caPath }: LocatedRoster, op
   return readGoogleDirectory(await google.directory(), input.google ?? {});
 }
 
-function draft({ input, path }: LocatedRoster, people: Person[]): Omit<PulledRoster, "isChanged"> & { text: string } {
+function draft({ input, path }: LocatedRoster, people: Person[]): Draft {
   if (people.length === 0) {
     throw new EmmctlError(
       "roster-pull",
@@ -56,11 +63,8 @@ function draft({ input, path }: LocatedRoster, people: Person[]): Omit<PulledRos
   // `where` chooses among the rows when they are read. The file keeps them all.
   const old = existsSync(path) ? openRosterTable(path, { ...input, where: undefined }, problems) : undefined;
   problems.finish();
-  const { csv, ...changes } = mergeRoster(
-    input,
-    old,
-    people.sort((a, b) => compareText(a.name, b.name)),
-  );
+  const sorted = people.toSorted((a, b) => compareText(a.name, b.name));
+  const { csv, ...changes } = mergeRoster(input, old, sorted);
   // A byte-order mark outranks `encoding:`, and a code page cannot hold every name.
   return { file: path, people: people.length, ...changes, text: input.encoding === undefined ? csv : `\ufeff${csv}` };
 }

@@ -1,4 +1,5 @@
 // The `sandbox` commands. They are no part of the public library, so that the sandbox is free to change.
+
 import { randomBytes } from "node:crypto";
 import { folderOf } from "../../manifest/files.js";
 import { spellAndroidId } from "../../model/android-id.js";
@@ -9,6 +10,7 @@ import type { Action } from "../../sandbox/records.js";
 import { groupBy } from "../../util/collections.js";
 import { makeStateFolder } from "../../util/files.js";
 import { isLoopback } from "../../util/loopback.js";
+import { normalName } from "../../util/text.js";
 import { contentsOf, type Manifest } from "../load.js";
 import { type Hosted, hostSandbox, resetSandbox, sendAction } from "../session/sandbox-host.js";
 import { checkSelector, unknownAccount } from "../session/selector.js";
@@ -85,9 +87,9 @@ export class SandboxControl {
   /** The id or address by which the sandbox knows an account. */
   async userOf(account: string, androidId?: string): Promise<string> {
     checkSelector({ account, androidId });
-    const name = account.normalize("NFC");
-    const { accounts } = await (await this.#session.store("read")).find({ name });
-    const user = userOf(accounts, this.#declared(name));
+    const store = await this.#session.store("read");
+    const { accounts } = await store.find({ name: normalName(account) });
+    const user = userOf(accounts, this.#declared(account));
     if (user === undefined) throw unknownAccount(contentsOf(this.manifest).declaredState, { account });
     return user;
   }
@@ -95,7 +97,7 @@ export class SandboxControl {
   /** Enrols the given device, or else the account's declared ones, or else a made-up one. Returns their ids. */
   async enroll(account: string, androidId: string | undefined): Promise<string[]> {
     const user = await this.userOf(account, androidId);
-    const declared = this.#declared(account.normalize("NFC"))?.devices?.map((device) => device.androidId) ?? [];
+    const declared = this.#declared(account)?.devices?.map((device) => device.androidId) ?? [];
     const given = androidId === undefined ? declared : [spellAndroidId(androidId)];
     const ids = given.length > 0 ? given : [`3${randomBytes(8).toString("hex").slice(1)}`];
     for (const id of ids) await this.send({ do: "enroll", enterprise: this.manifest.enterprise, user, androidId: id });
@@ -109,10 +111,15 @@ export class SandboxControl {
     const enrolled: string[] = [];
     for (const account of declaredState.accounts) {
       const user = userOf(rows.get(account.name) ?? [], account);
+      if (!user) continue;
       for (const { androidId } of account.devices ?? []) {
-        const action =
-          user && ({ do: "enrollIfWaiting", enterprise: declaredState.enterprise.id, user, androidId } as const);
-        if (action && (await this.send(action))) enrolled.push(androidId);
+        const wasWaiting = await this.send({
+          do: "enrollIfWaiting",
+          enterprise: declaredState.enterprise.id,
+          user,
+          androidId,
+        });
+        if (wasWaiting) enrolled.push(androidId);
       }
     }
     return enrolled.sort();
@@ -122,7 +129,8 @@ export class SandboxControl {
     return this.#session.close();
   }
 
-  #declared(name: string): DeclaredAccount | undefined {
+  #declared(typed: string): DeclaredAccount | undefined {
+    const name = normalName(typed);
     return contentsOf(this.manifest).declaredState.accounts.find((account) => account.name === name);
   }
 }

@@ -1,15 +1,18 @@
+// Finds the one account that `enroll` or `revoke` is about. It pairs declared with applied as a plan would, so that a
+// rename which is not applied yet counts. But it reads only the few rows that can matter, since a device is waiting.
+
 import { NAME_SEPARATOR, withStoredNames } from "../../identity/former-names.js";
 import { pairAccounts } from "../../identity/pairing.js";
 import { nameFault } from "../../manifest/names.js";
-import { findDevice } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { AccountSelector } from "../../model/mapping.js";
+import type { AccountSides } from "../../model/sides.js";
 import type { Store } from "../../store/store.js";
 import { cached, groupBy } from "../../util/collections.js";
 import { EmmctlError } from "../../util/errors.js";
-import { quote } from "../../util/text.js";
-import { checkSelector, findRows, unknownAccount } from "./selector.js";
+import { normalName, quote } from "../../util/text.js";
+import { checkSelector, declarerOf, findRows, unknownAccount } from "./selector.js";
 
 export interface Identified {
   readonly name: string;
@@ -26,55 +29,31 @@ function namesOf(account: DeclaredAccount, { ambiguousRenames }: DeclaredState):
   return [...new Set([account.name, ...(account.renamedFrom ?? []), ...unsplit])];
 }
 
-function bearersOf(declaredState: DeclaredState, name: string): DeclaredAccount[] {
+function accountsEverNamed(declaredState: DeclaredState, name: string): DeclaredAccount[] {
   const index = cached(indexes, declaredState, () =>
     groupBy(
-      declaredState.accounts.flatMap((account) => namesOf(account, declaredState).map((borne) => ({ borne, account }))),
-      ({ borne }) => borne,
+      declaredState.accounts.flatMap((account) => namesOf(account, declaredState).map((each) => ({ each, account }))),
+      ({ each }) => each,
     ),
   );
   return (index.get(name) ?? []).map(({ account }) => account);
 }
 
-/** Finds one account's declared and stored sides as a plan would, renames that are not yet applied included. */
 export async function identify(
   store: Store,
   declaredState: DeclaredState,
   selector: AccountSelector,
 ): Promise<Identified> {
   checkSelector(selector);
-  const declarer = (): string | undefined =>
-    selector.userId === undefined
-      ? declaredState.accounts.find(({ devices }) => findDevice(devices, selector.androidId ?? ""))?.name
-      : undefined;
-  const declaredName = selector.account?.normalize("NFC") ?? declarer();
-  const name = declaredName ?? (await storedName(store, declaredState, selector));
+  const declaredName = declaredNameOf(declaredState, selector);
+  const name = declaredName ?? (await appliedName(store, declaredState, selector));
   const fault = nameFault(name);
   if (fault) throw new EmmctlError("usage", `The account's name cannot be used: ${fault}.`);
 
-  const names = new Set([
-    name,
-    ...bearersOf(declaredState, name).flatMap((account) => namesOf(account, declaredState)),
-  ]);
-  const accounts = [...new Set([...names].flatMap((each) => bearersOf(declaredState, each)))];
-  const queries = [
-    ...[...names].map((each) => ({ name: each })),
-    ...accounts.flatMap(({ pin }) => (pin === undefined ? [] : { key: pin })),
-  ];
-  const found = await Promise.all(queries.map((query) => store.find(query)));
-  const rows = [
-    ...new Map(found.flatMap((appliedState) => appliedState.accounts).map((row) => [row.key, row])).values(),
-  ];
-  const accountSides = pairAccounts(withStoredNames({ ...declaredState, accounts }, rows), {
-    accounts: rows,
-    devices: new Map(),
-    policies: new Map(),
-    revocations: [],
-  });
-
-  const byRow = accountSides.find(({ applied }) => applied?.status === "active" && applied.name === name);
-  const sides =
-    (declaredName === undefined ? undefined : accountSides.find(({ declared }) => declared?.name === name)) ?? byRow;
+  const pairs = await pairAround(name, store, declaredState);
+  const byDeclaration = declaredName === undefined ? undefined : pairs.find(({ declared }) => declared?.name === name);
+  const byRow = pairs.find(({ applied }) => applied?.status === "active" && applied.name === name);
+  const sides = byDeclaration ?? byRow;
   if (sides?.declared && !sides.applied && byRow) {
     throw new EmmctlError(
       "name-taken",
@@ -84,7 +63,30 @@ export async function identify(
   return { name: sides?.declared?.name ?? name, ...sides };
 }
 
-async function storedName(store: Store, declaredState: DeclaredState, selector: AccountSelector): Promise<string> {
+/** The name that was given, or else that of the account which declares the device. */
+function declaredNameOf(declaredState: DeclaredState, selector: AccountSelector): string | undefined {
+  if (selector.account !== undefined) return normalName(selector.account);
+  if (selector.userId !== undefined) return undefined;
+  return declarerOf(declaredState, selector.androidId ?? "")?.name;
+}
+
+/** Pairs the accounts that have or had `name`, and those that share any other name with them. */
+async function pairAround(name: string, store: Store, declaredState: DeclaredState): Promise<AccountSides[]> {
+  const otherNames = accountsEverNamed(declaredState, name).flatMap((account) => namesOf(account, declaredState));
+  const names = [...new Set([name, ...otherNames])];
+  const accounts = [...new Set(names.flatMap((each) => accountsEverNamed(declaredState, each)))];
+  const queries = [
+    ...names.map((each) => ({ name: each })),
+    ...accounts.flatMap(({ pin }) => (pin === undefined ? [] : { key: pin })),
+  ];
+  const found = await Promise.all(queries.map((query) => store.find(query)));
+  const rowsByKey = new Map(found.flatMap((part) => part.accounts).map((row) => [row.key, row]));
+  const rows = [...rowsByKey.values()];
+  const appliedState = { accounts: rows, devices: new Map(), policies: new Map(), revocations: [] };
+  return pairAccounts(withStoredNames({ ...declaredState, accounts }, rows), appliedState);
+}
+
+async function appliedName(store: Store, declaredState: DeclaredState, selector: AccountSelector): Promise<string> {
   const { accounts } = await findRows(store, declaredState, selector);
   // A forgotten account's name may be someone else's by now.
   const own = accounts.filter(

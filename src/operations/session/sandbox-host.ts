@@ -54,9 +54,9 @@ export async function hostSandbox(
 /** The sandbox that is being served from `folder`, or else one in this process. */
 export async function reachSandbox(folder: string, options: HostOptions): Promise<Hosted> {
   makeStateFolder(folder);
-  const probe = await tryLockFolder(folder, holderOf(options.env));
-  if ("release" in probe) await probe.release();
-  const url = "holder" in probe ? SERVED.exec(probe.holder)?.[1] : undefined;
+  const attempt = await tryLockFolder(folder, holderOf(options.env));
+  if ("release" in attempt) await attempt.release();
+  const url = "holder" in attempt ? SERVED.exec(attempt.holder)?.[1] : undefined;
   return url ? { url, close: async () => undefined } : hostSandbox(folder, options);
 }
 

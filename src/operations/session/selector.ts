@@ -1,11 +1,11 @@
 import { ANDROID_ID, findDevice } from "../../model/android-id.js";
 import type { AppliedState } from "../../model/applied.js";
-import type { DeclaredState } from "../../model/declared.js";
+import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { AccountSelector } from "../../model/mapping.js";
 import type { Store } from "../../store/store.js";
 import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
-import { isPrintable, quote } from "../../util/text.js";
+import { isPrintable, normalName, quote } from "../../util/text.js";
 
 function describeSelector({ account, userId, androidId }: AccountSelector): string {
   if (account !== undefined) return `named ${quote(account)}`;
@@ -30,10 +30,14 @@ export async function findRows(
 ): Promise<AppliedState> {
   checkSelector(selector);
   const { account, userId, androidId = "" } = selector;
-  if (account !== undefined) return store.find({ name: account.normalize("NFC") });
+  if (account !== undefined) return store.find({ name: normalName(account) });
   if (userId !== undefined) return store.find({ userId });
-  const declarer = declaredState.accounts.find(({ devices }) => findDevice(devices, androidId));
-  return store.find({ androidId, name: declarer?.name });
+  return store.find({ androidId, name: declarerOf(declaredState, androidId)?.name });
+}
+
+/** The account that lists the device. */
+export function declarerOf(declaredState: DeclaredState, androidId: string): DeclaredAccount | undefined {
+  return declaredState.accounts.find(({ devices }) => findDevice(devices, androidId));
 }
 
 export function unknownAccount(declaredState: DeclaredState, selector: AccountSelector): EmmctlError {

@@ -47,14 +47,14 @@ export class Session {
 
   async withLock<Result>(
     options: RunOptions,
-    work: (store: Store, lost: AbortSignal) => Promise<Result>,
+    task: (store: Store, lost: AbortSignal) => Promise<Result>,
   ): Promise<Result> {
     const { env, lockTimeout } = this.settings;
     const store = await this.store("write", options);
     return store.withLock(
       () => holderOf(env),
       { ...options, lockTimeout },
-      (lost) => work(store, lost),
+      (lost) => task(store, lost),
     );
   }
 

@@ -19,8 +19,10 @@ export interface Settings extends Required<OpenOptions> {
   /** The manifest's folder. It may be unknown for a saved plan. */
   readonly folder?: string;
   readonly apiUrl?: string;
+  /** The calls go to the sandbox, or to another stand-in for Google on this machine. */
   readonly standIn: boolean;
   readonly callTimeoutMs?: number;
+  /** Below 1, it shortens our waits. Only against a stand-in. */
   readonly timeScale: number;
 }
 

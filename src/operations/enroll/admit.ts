@@ -1,0 +1,87 @@
+// Who may enrol. Each function throws the reason why not.
+
+import { findDevice } from "../../model/android-id.js";
+import type { AccountRow } from "../../model/applied.js";
+import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
+import { MAX_DEVICES } from "../../model/declared.js";
+import type { LiveDevice } from "../../model/live.js";
+import { EmmctlError } from "../../util/errors.js";
+import { didYouMean } from "../../util/suggest.js";
+import { aFew, normalName, quote } from "../../util/text.js";
+import type { Identified } from "../session/identify.js";
+import type { EnrollRequest } from "./request.js";
+
+/** Returns the declaration to go by. For an account outside the manifest, one is made up from the request. */
+export function admit(declaredState: DeclaredState, identified: Identified, request: EnrollRequest): DeclaredAccount {
+  const { name, declared, applied } = identified;
+  if (declared?.type === "google" || applied?.type === "google") {
+    throw new EmmctlError(
+      "google-account",
+      `${quote(name)} is a google account, which takes no token: the person signs in on the device with their own ` +
+        "Google password, or through SAML. The next apply then activates the device.",
+    );
+  }
+  if (!declared) return admitUndeclared(declaredState, identified, request);
+  if (allowsDevice(declared, request.androidId)) return declared;
+  throw new EmmctlError(
+    "undeclared-device",
+    `${quote(name)} lists its devices, and this is not one of them, so it would be locked out. Declare it first.`,
+  );
+}
+
+/** A device that does not give its id may be any of the listed ones. */
+function allowsDevice({ devices }: DeclaredAccount, androidId: string | undefined): boolean {
+  if (!devices) return true;
+  return androidId === undefined ? devices.length > 0 : findDevice(devices, androidId) !== undefined;
+}
+
+function admitUndeclared(
+  { enterprise, productSets, accounts }: DeclaredState,
+  { name, applied }: Identified,
+  { create, renew }: EnrollRequest,
+): DeclaredAccount {
+  if (applied?.seenDeclared) {
+    throw new EmmctlError(
+      "undeclared-account",
+      `${quote(name)} has left the manifest, and the next apply deletes it. Declare it again first.`,
+    );
+  }
+  const base = { name, generation: 1, protect: false, displayName: enterprise.displayName };
+  if (create) {
+    const productSet = productSets.get(normalName(create.productSet));
+    if (productSet) return { ...base, type: create.type, productSet };
+    const hint = didYouMean(create.productSet, productSets.keys());
+    throw new EmmctlError("usage", `Unknown product set ${quote(create.productSet)}${hint}.`);
+  }
+  if (applied && renew) {
+    return { ...base, type: applied.type, productSet: productSets.get(applied.declaration?.productSet?.name ?? "") };
+  }
+  const names = accounts.map((account) => account.name);
+  throw new EmmctlError(
+    "undeclared-account",
+    `The manifest does not declare ${quote(name)}${didYouMean(name, names)}. Declare it, or add --create with --product-set.`,
+  );
+}
+
+/** `listed` are the devices that Play already has under the account. */
+export function requireRoom(
+  applied: AccountRow,
+  listed: readonly LiveDevice[],
+  { androidId, move, renew }: EnrollRequest,
+): void {
+  if (androidId !== undefined && findDevice(listed, androidId)) return;
+  const ids = aFew(listed.map((device) => device.androidId));
+  if (applied.type === "device" && listed.length > 0 && !move) {
+    throw new EmmctlError(
+      "device-in-use",
+      `The device account ${quote(applied.name)} is in use on ${ids}, and a new token signs that device out. If that is ` +
+        "meant, add --move. If it is that very device, give its --android-id.",
+    );
+  }
+  if (listed.length >= MAX_DEVICES && applied.type === "user" && (androidId !== undefined || !renew)) {
+    throw new EmmctlError(
+      "too-many-devices",
+      `${quote(applied.name)} is on ${MAX_DEVICES} devices (${ids}), which is Google's limit. Use another account.`,
+    );
+  }
+}

@@ -1,0 +1,70 @@
+import { newAccountRow } from "../../identity/account-row.js";
+import type { AccountRow, AppliedState } from "../../model/applied.js";
+import type { DeclaredState } from "../../model/declared.js";
+import type { LiveDevice } from "../../model/live.js";
+import { printable, quote } from "../../util/text.js";
+import type { ImportedAccount } from "./read-account.js";
+
+interface ImportedRow {
+  readonly row: AccountRow;
+  readonly devices: readonly LiveDevice[];
+}
+
+/** The store's rows for the accounts that it does not have yet, and why any of them cannot be imported. */
+export function toRows(
+  found: readonly ImportedAccount[],
+  declaredState: DeclaredState,
+  { accounts }: AppliedState,
+): { rows: ImportedRow[]; conflicts: string[] } {
+  const byName = new Map(accounts.filter((row) => row.status === "active").map((row) => [row.name, row]));
+  const byUserId = new Map(accounts.map((row) => [row.userId, row]));
+  const byKey = new Map(accounts.map((row) => [row.key, row]));
+  const displayNames = new Map(declaredState.accounts.map((account) => [account.name, account.displayName]));
+  const rows: ImportedRow[] = [];
+  const conflicts: string[] = [];
+  for (const account of found) {
+    const { name, user, devices } = account;
+    const same = byUserId.get(user.id) ?? byKey.get(user.identifier ?? "");
+    const namesake = byName.get(name);
+    const isImportedAlready = namesake === same && same?.userId === user.id;
+    if (isImportedAlready) continue;
+    const conflict = conflictOf(account, same, namesake);
+    if (conflict) conflicts.push(conflict);
+    const row = rowFor(account, same, displayNames.get(name) ?? declaredState.enterprise.displayName);
+    rows.push({ row, devices });
+    // So that a later entry of the same list is checked against this one too.
+    byName.set(name, row);
+    byUserId.set(user.id, row);
+  }
+  return { rows, conflicts };
+}
+
+/** `same` is the store's row for this Play account, and `namesake` the row that holds its name. */
+function conflictOf({ name, user }: ImportedAccount, same?: AccountRow, namesake?: AccountRow): string | undefined {
+  if (namesake === same) return undefined;
+  if (namesake) {
+    return `The store already has an account named ${quote(name)} (${namesake.userId}). Choose another name, or forget that one.`;
+  }
+  if (!same || same.status === "forgotten") return undefined;
+  return `The account ${user.id} is already in the store, as ${quote(same.name)}. To rename it, use renamedFrom.`;
+}
+
+function rowFor(
+  { name, type, user, person }: ImportedAccount,
+  same: AccountRow | undefined,
+  declaredDisplayName: string | undefined,
+): AccountRow {
+  const key = same?.key ?? user.identifier ?? `user:${user.id}`;
+  // Where Play does not tell the name, it is taken to be right, so that adopting writes nothing.
+  const displayName = user.displayName === undefined ? declaredDisplayName : printable(user.displayName);
+  return {
+    ...newAccountRow(key, { name, type, generation: 1, protect: false, pin: user.identifier, email: user.email }),
+    identifier: user.identifier ?? null,
+    userId: user.id,
+    displayName: type === "google" ? null : (displayName ?? null),
+    seenDeclared: false,
+    declaration: null,
+    directoryId: person?.id ?? null,
+    createdByUs: person?.createdByUs ?? false,
+  };
+}
