@@ -97,7 +97,7 @@ test("every flag, manifest key, variable and switch is documented", () => {
     ...commandsOf(program()).flatMap((command) => command.options.map((option) => option.long)),
     ...keysOf(JSON.parse(read("schemas/manifest.schema.json"))),
     ...captures(source.join(), /(EMMCTL_\w+)/g),
-    ...captures(source.join(), /\.block\(\s*"([\w-]+)"/g),
+    ...captures(source.join(), /\bblocker\(\s*"([\w-]+)"/g),
     ...Object.entries(SWITCHES).flat(2),
   ];
   expect(
