@@ -1,0 +1,40 @@
+import { expect, test } from "vitest";
+import { aFew, compareText, count, printable, printableLines, quote } from "../../src/util/text.js";
+
+test.each([
+  ["escapes a terminal's control code", "\u001b[2J", "\\u001b[2J"],
+  ["escapes a line break", "a\nb", "a\\u000ab"],
+  ["escapes a mark that reorders text", "\u202eann", "\\u202eann"],
+  ["escapes half a surrogate pair", "\ud83d", "\\ud83d"],
+  ["keeps letters of any script, and emoji", "Zoë 名 😀", "Zoë 名 😀"],
+])("printable text %s", (_, text, shown) => {
+  expect(printable(text)).toBe(shown);
+});
+
+test("printable lines keep their line breaks, and no other control", () => {
+  expect(printableLines("a\r\nb")).toBe("a\\u000d\nb");
+});
+
+test("a quoted name can neither end its quotes nor reorder the line", () => {
+  expect(quote('a"\u202e')).toBe('"a\\"\\u202e"');
+});
+
+test.each([
+  [0, "0 devices"],
+  [1, "1 device"],
+  [999, "999 devices"],
+  [1_234_567, "1,234,567 devices"],
+])("%i is counted as %s", (amount, words) => {
+  expect(count(amount, "device")).toBe(words);
+});
+
+test.each([
+  ['names a fourth item rather than say "1 more"', "abcd", "a, b, c, d"],
+  ["counts all but three of five", "abcde", "a, b, c and 2 more"],
+])("a short list %s", (_, letters, words) => {
+  expect(aFew([...letters])).toBe(words);
+});
+
+test("texts are ordered by code unit, whatever the locale", () => {
+  expect(["ä", "b", "a", "Z"].sort(compareText)).toEqual(["Z", "a", "b", "ä"]);
+});
