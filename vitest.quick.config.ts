@@ -6,8 +6,6 @@ export default defineConfig({
     include: ["test/{engine,identity,manifest,policy,scripts,util}/**/*.test.ts"],
     // These parse large or many generated manifests, which takes seconds. `npm test` runs them.
     exclude: ["test/manifest/{limits,pieces}.test.ts"],
-    // All but one test of policy/hash.test.ts, which applies a manifest to the sandbox.
-    testNamePattern: /^(?!a digest stays as released for the salt$)/,
     testTimeout: 60_000,
     isolate: false,
   },

@@ -1,10 +1,12 @@
 // Which part of the code may import which. docs/architecture.md says what each is for.
 
+const MEANS_OF_WRITING = ["src/google/", "src/store/", "src/sandbox/"];
+
 /**
  * A layer imports only from itself and from those below it.
  * - `only` narrows that to the listed paths, and `never` takes the listed ones away, but for those in `except`.
- * - A `pure` layer holds no means of reading or writing: all that it reaches, however far, needs nothing from outside
- *   but hashing.
+ * - A `pure` layer cannot reach a file, the network or the store: of all that it loads, however indirectly, the only
+ *   module that is not ours is `node:crypto`.
  */
 export const LAYERS = [
   {
@@ -25,17 +27,17 @@ export const LAYERS = [
   { path: "src/engine/apply/" },
   {
     path: "src/engine/prepare.ts",
-    never: ["src/google/", "src/store/", "src/sandbox/"],
+    never: MEANS_OF_WRITING,
     except: ["src/google/ports.ts"],
   },
   {
     path: "src/engine/refresh/",
-    never: ["src/google/", "src/store/", "src/sandbox/"],
+    never: MEANS_OF_WRITING,
     except: ["src/google/ports.ts"],
   },
-  { path: "src/engine/plan/", pure: true, never: ["src/google/", "src/store/", "src/sandbox/"] },
-  { path: "src/engine/" },
-  { path: "src/manifest/", never: ["src/google/", "src/store/", "src/sandbox/"] },
+  { path: "src/engine/plan/", pure: true, never: MEANS_OF_WRITING },
+  { path: "src/engine/", never: MEANS_OF_WRITING },
+  { path: "src/manifest/", never: MEANS_OF_WRITING },
   { path: "src/report/", only: ["src/model/", "src/util/"] },
   { path: "src/google/", never: ["src/store/", "src/sandbox/"] },
   { path: "src/store/", never: ["src/sandbox/"] },

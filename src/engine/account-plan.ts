@@ -48,6 +48,6 @@ export interface AccountPlan {
 
 export function changesOf(plan: AccountPlan): Change[] {
   const steps = [plan.accountStep, ...(plan.deviceSteps ?? []), plan.removal];
-  // A replacement's two steps share one change.
+  // Where a Play account is inserted in place of another, the two steps share one change.
   return [...new Set(steps.flatMap((step) => step?.change ?? []))];
 }

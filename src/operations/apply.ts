@@ -3,7 +3,7 @@ import { review } from "../engine/plan/review.js";
 import type { PlanFile } from "../engine/plan-file.js";
 import { type Prepared, type PrepareInput, prepare } from "../engine/prepare.js";
 import type { GoogleWriter } from "../google/ports.js";
-import { withStoredNames } from "../identity/former-names.js";
+import { withAppliedNames } from "../identity/former-names.js";
 import { saltDigestOf } from "../identity/salt.js";
 import type { Report } from "../model/report.js";
 import { hashPolicy } from "../policy/hash.js";
@@ -74,7 +74,7 @@ async function planAndApply(
   if (saved) await (await import("./saved-plan.js")).requireSameStore(saved, store, appliedState);
   const input = {
     ...common,
-    declaredState: withStoredNames(common.declaredState, appliedState.accounts),
+    declaredState: withAppliedNames(common.declaredState, appliedState.accounts),
     appliedState,
     google,
     reviewed: saved && { ...saved.basis, changes: saved.plan.changes },

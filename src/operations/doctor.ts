@@ -1,6 +1,6 @@
 import { playCredentials } from "../google/http/credentials.js";
 import type { EnterpriseInfo } from "../google/ports.js";
-import { withStoredNames } from "../identity/former-names.js";
+import { withAppliedNames } from "../identity/former-names.js";
 import { declaredIdentifier, hasNewIdentity } from "../identity/identifier.js";
 import { pairAccounts } from "../identity/pairing.js";
 import { saltChangeLosesAccounts } from "../identity/salt.js";
@@ -172,7 +172,7 @@ async function tryLockTwice(store: Store): Promise<Verdict> {
 
 /** For each account whose identifier the manifest alone would not give, the YAML that pins it. */
 function missingPins(declaredState: DeclaredState, appliedState: AppliedState): string[] {
-  const pairs = pairAccounts(withStoredNames(declaredState, appliedState.accounts), appliedState);
+  const pairs = pairAccounts(withAppliedNames(declaredState, appliedState.accounts), appliedState);
   return pairs.flatMap(({ declared, applied }) => {
     if (!applied || !needsPin(declaredState, declared, applied)) return [];
     const remedy =

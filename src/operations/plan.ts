@@ -1,5 +1,5 @@
 import { type PrepareInput, prepare, type RefreshMode } from "../engine/prepare.js";
-import { withStoredNames } from "../identity/former-names.js";
+import { withAppliedNames } from "../identity/former-names.js";
 import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
 import type { Notice, Report } from "../model/report.js";
@@ -41,7 +41,7 @@ export async function plan(session: Session, declarations: Declarations, options
   const google = once(() => session.google({ ...options, directoryScope: "read" }));
   const input = {
     ...common,
-    declaredState: withStoredNames(common.declaredState, appliedState.accounts),
+    declaredState: withAppliedNames(common.declaredState, appliedState.accounts),
     appliedState,
     google,
     reveal: options.reveal,

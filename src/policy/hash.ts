@@ -1,6 +1,7 @@
 import type { Policy } from "../model/policy.js";
 import { sha256 } from "../util/hash.js";
 import { APP_DEFAULTS, EMPTY_POLICY } from "./fields.js";
+
 /** The store knows a policy by this, so it must never change. The order in which the fields were set does not count. */
 export function hashPolicy(policy: Policy): string {
   const apps = policy.apps.map(({ package: name, ...settings }) => ({ package: name, ...APP_DEFAULTS, ...settings }));

@@ -1,4 +1,5 @@
 import { seededRandom } from "../util/random.js";
+
 /**
  * - `rateLimit`: 429 from Play, and the Directory's 403.
  * - `reset`: the connection drops before the effect. `lostReply`: after it.

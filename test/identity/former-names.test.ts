@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { splitFormerNames, withStoredNames } from "../../src/identity/former-names.js";
+import { splitFormerNames, withAppliedNames } from "../../src/identity/former-names.js";
 import { account, rowOf } from "../support/states.js";
 
 test.each([
@@ -20,5 +20,5 @@ test.each([
   ["always two names if it has spaces", "a > b", { name: "a > b" }, ["a", "b"]],
 ])("a cell with a > is %s", (_, cell, stored, renamedFrom) => {
   const declaredState = { accounts: [account("cy")], ambiguousRenames: new Map([["cy", cell]]) };
-  expect(withStoredNames(declaredState, [rowOf(account("cy"), stored)]).accounts).toMatchObject([{ renamedFrom }]);
+  expect(withAppliedNames(declaredState, [rowOf(account("cy"), stored)]).accounts).toMatchObject([{ renamedFrom }]);
 });

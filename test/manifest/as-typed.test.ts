@@ -13,7 +13,7 @@ accounts:
   ben: {}
 `;
 const CLEAN = HEAD + BODY;
-const desiredOf = (content) => load({ "m.yaml": content }).declaredState;
+const declaredStateOf = (content) => load({ "m.yaml": content }).declaredState;
 
 test.each([
   ["a byte-order mark", `\ufeff${CLEAN}`],
@@ -32,7 +32,7 @@ test.each([
   ["an id in upper case with 0x", CLEAN.replace('"3a1f00c2d4e5b6a7"', "0x3A1F00C2D4E5B6A7")],
   ["several documents", `---\n${HEAD}---\n${BODY.replace("  ben", "...\n---\naccounts:\n  ben")}---\n`],
 ])("a file with %s means the same", (_, content) => {
-  expect(desiredOf(content)).toEqual(desiredOf(CLEAN));
+  expect(declaredStateOf(content)).toEqual(declaredStateOf(CLEAN));
 });
 
 test("unquoted text keeps its spelling wherever text is expected", () => {

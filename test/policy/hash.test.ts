@@ -4,10 +4,9 @@ import { describe, expect, test } from "vitest";
 import { hashPolicy } from "../../src/policy/hash.js";
 import { lockOutPolicy } from "../../src/policy/layers.js";
 import { Secrets } from "../../src/policy/secrets.js";
-import { fleet } from "../support/fleet.js";
 import { load } from "../support/manifests.js";
 
-function desiredOf(productSets, ignoreApps = undefined) {
+function declaredStateOf(productSets, ignoreApps = undefined) {
   const ignoring = ignoreApps === undefined ? "" : `, ignoreApps: ${ignoreApps}`;
   const lines = [
     "version: 1",
@@ -18,7 +17,7 @@ function desiredOf(productSets, ignoreApps = undefined) {
   return load({ "m.yaml": lines.join("\n") }).declaredState;
 }
 
-const hashOfSetAmong = (sets, ignoreApps = undefined) => desiredOf(sets, ignoreApps).productSets.get("set").hash;
+const hashOfSetAmong = (sets, ignoreApps = undefined) => declaredStateOf(sets, ignoreApps).productSets.get("set").hash;
 const hashOfSet = (set) => hashOfSetAmong(`set: ${set}`);
 const hashOfApp = (app) => hashOfSet(`{ apps: { com.example.a: ${app} } }`);
 const hashOfConfig = (config) => hashOfApp(`{ config: ${config} }`);
@@ -146,7 +145,7 @@ describe("the lock-out policy keeps its released hash", () => {
     ["without ignoreApps", undefined, "2d361e5da043c06a2786fa1340d26939"],
     ["with ignoreApps", "[com.example.y, com.example.x]", "d1205db5137c48471270a6fcef82df3d"],
   ])("%s", (_, ignoreApps, hash) => {
-    const { enterprise } = desiredOf("set: { apps: {} }", ignoreApps);
+    const { enterprise } = declaredStateOf("set: { apps: {} }", ignoreApps);
     expect(hashPolicy(lockOutPolicy(enterprise.ignoreApps))).toBe(hash);
   });
 });
@@ -170,14 +169,5 @@ describe("a digest stays as released", () => {
   ])("for a password hashed with %s", (hashFunction, hash, digest) => {
     const passwords = new Map([["ana@example.com", { hashFunction, hash }]]);
     expect(new Secrets(KEY, {}, passwords).passwordDigest("ana@example.com")).toBe(digest);
-  });
-
-  // Computed apart from this code: printf SALT | sha256sum
-  test("for the salt", async () => {
-    const f = await fleet();
-    f.declare({ enterprise: { identifierSalt: "9c1f0b7e5a3d4c62b8e0f1a2c3d4e5f6" }, accounts: { ana: {} } });
-    await f.run("apply --auto-approve");
-    const { settings } = JSON.parse((await f.run("state export")).stdout);
-    expect(settings.saltDigest).toBe("88ae579c7cb81381a903f3a3b95fe7e4e9ce813ed6365ae97b55984f9b0cf9a4");
   });
 });

@@ -24,9 +24,9 @@ const pathOf = ({ account, androidId }) => (androidId ? `${account}/${androidId}
 
 /** Such as "update ann/a1 (drift)" or "suspend user ann". The cause is left out where it is the manifest. */
 function inShort(change) {
-  const subject = change.kind === "directoryUser" ? `user ${change.account}` : pathOf(change);
+  const what = change.kind === "directoryUser" ? `user ${change.account}` : pathOf(change);
   const cause = change.cause === "manifest" ? "" : ` (${change.cause})`;
-  return `${change.action} ${subject}${cause}`;
+  return `${change.action} ${what}${cause}`;
 }
 
 /** All that a reviewer would see of the scene's plan, a line for each, such as "create ann" or "blocked: protected". */

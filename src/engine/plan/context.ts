@@ -9,6 +9,7 @@ import { lockOutPolicy } from "../../policy/layers.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached, groupBy, once } from "../../util/collections.js";
 import { DeviceOwners } from "./device-owners.js";
+
 export interface PlanInput {
   readonly declaredState: DeclaredState;
   readonly appliedState: AppliedState;

@@ -7,6 +7,7 @@ import type { DeviceStep } from "../account-plan.js";
 import type { PlanContext } from "./context.js";
 import { type AccountOfDevices, planDevice } from "./device.js";
 import { type Finding, waitingDevices, warning } from "./findings.js";
+
 export interface PlannedDevices {
   readonly deviceSteps: readonly DeviceStep[];
   readonly notedDevices: readonly DeviceRow[];

@@ -3,6 +3,7 @@ import type { DeclaredAccount } from "../../model/declared.js";
 import type { LiveDevice } from "../../model/live.js";
 import type { Notice, Waiting } from "../../model/report.js";
 import type { AccountPlan } from "../account-plan.js";
+
 /** What a part of the planner finds beside the steps to take. */
 export type Finding =
   /** An `error` is a mistake in the manifest that only the store or Google could show. No plan is printed then. */
@@ -18,7 +19,7 @@ export interface Claim {
   readonly claimant: string;
 }
 
-/** What planning one account comes to. It has no `plan` when it is blocked, in error, or has to wait. */
+/** What planning one account comes to. `plan` is absent when its findings leave nothing that could be done. */
 export interface Planned {
   readonly plan?: AccountPlan;
   readonly findings: readonly Finding[];

@@ -1,6 +1,7 @@
 import type { GoogleReader } from "../../google/ports.js";
 import { forEachConcurrently } from "../../util/concurrency.js";
 import type { Product, ProductToCheck } from "../plan/products.js";
+
 export async function readProducts(
   { play, concurrency }: GoogleReader,
   toCheck: readonly ProductToCheck[],

@@ -1,7 +1,7 @@
 // Finds the one account that `enroll` or `revoke` is about. It pairs declared with applied as a plan would, so that a
 // rename which is not applied yet counts. But it reads only the few rows that can matter, since a device is waiting.
 
-import { NAME_SEPARATOR, withStoredNames } from "../../identity/former-names.js";
+import { NAME_SEPARATOR, withAppliedNames } from "../../identity/former-names.js";
 import { pairAccounts } from "../../identity/pairing.js";
 import { nameFault } from "../../manifest/names.js";
 import type { AccountRow } from "../../model/applied.js";
@@ -83,7 +83,7 @@ async function pairAround(name: string, store: Store, declaredState: DeclaredSta
   const rowsByKey = new Map(found.flatMap((part) => part.accounts).map((row) => [row.key, row]));
   const rows = [...rowsByKey.values()];
   const appliedState = { accounts: rows, devices: new Map(), policies: new Map(), revocations: [] };
-  return pairAccounts(withStoredNames({ ...declaredState, accounts }, rows), appliedState);
+  return pairAccounts(withAppliedNames({ ...declaredState, accounts }, rows), appliedState);
 }
 
 async function appliedName(store: Store, declaredState: DeclaredState, selector: AccountSelector): Promise<string> {
