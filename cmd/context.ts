@@ -18,12 +18,10 @@ import { codeBlock } from "../src/report/markdown.js";
 import { type Style, wrap } from "../src/report/terminal.js";
 import { interrupted, messageOf } from "../src/util/errors.js";
 import { printableLines } from "../src/util/text.js";
-import type { GlobalFlags, Io, Output } from "./io.js";
+import { usageError } from "./exit.js";
+import type { GlobalFlags } from "./flags.js";
+import type { Io, Output } from "./io.js";
 import { Progress } from "./progress.js";
-
-export function usageError(message: string): EmmctlError {
-  return new EmmctlError("usage", message);
-}
 
 export function printError(io: Io, error: unknown, isVerbose: boolean): void {
   const message = printableLines(messageOf(error));
@@ -85,7 +83,7 @@ export class Context {
     this.print(data, `${wrap(printableLines(sentence), this.style, 0)}\n`);
   }
 
-  printReport(report: Report, drift = false): void {
+  printReport(report: Report, { drift = false }: { drift?: boolean } = {}): void {
     const { format } = this.flags;
     this.write(renderReport(report, { ...this.style, drift, format: format === "csv" ? "text" : format }));
   }

@@ -12,13 +12,3 @@ export interface Io {
   readonly stdin: () => NodeJS.ReadableStream & { readonly isTTY?: boolean };
   readonly signal: AbortSignal;
 }
-
-/** The flags that every command takes. */
-export interface GlobalFlags {
-  readonly file?: string;
-  readonly format: "text" | "json" | "markdown" | "csv";
-  readonly sandbox?: boolean;
-  readonly rate?: number;
-  readonly lockTimeout?: number;
-  readonly verbose?: boolean;
-}

@@ -1,37 +1,54 @@
-import { loadPlan, type Report, renderReport } from "../../src/index.js";
-import { renderOutcome } from "../../src/report/text.js";
+import type { Report } from "../../src/index.js";
+import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
-import type { CompareFlags } from "./plan.js";
+import { EXIT } from "../exit.js";
+import { autoApproveOption, type PlanningFlags, planningOptions } from "../flags.js";
 
-export async function apply(
-  context: Context,
-  flags: CompareFlags & { autoApprove?: boolean },
-  planPath: string | undefined,
-): Promise<number> {
-  const saved = planPath === undefined ? undefined : await loadPlan(planPath, { manifest: context.flags.file });
-  const isText = context.flags.format === "text";
-  let isShown = false;
+interface Flags extends PlanningFlags {
+  readonly autoApprove?: boolean;
+}
+
+export const command: CommandDefinition<Flags> = {
+  argument: "[plan]",
+  options: [...planningOptions, autoApproveOption],
+  examples: ["apply -f fleet/", "apply fleet.plan"],
+  run: apply,
+};
+
+async function apply(context: Context, flags: Flags, planPath: string | undefined): Promise<number> {
+  const { loadPlan, renderReport } = await import("../../src/index.js");
+  const { renderOutcome } = await import("../../src/report/text.js");
+  const savedPlan = planPath === undefined ? undefined : await loadPlan(planPath, { manifest: context.flags.file });
+  const mustAsk = !savedPlan && !flags.autoApprove;
+
+  let isPlanPrinted = false;
   const confirm = (plan: Report): boolean | Promise<boolean> => {
-    const asks = !saved && !flags.autoApprove;
-    isShown = isText;
-    if (isText) context.printReport(plan);
-    else if (asks) context.io.stderr.write(renderReport(plan));
-    return !asks || context.ask("Apply these changes?");
+    if (context.flags.format === "text") {
+      context.printReport(plan);
+      isPlanPrinted = true;
+    } else if (mustAsk) {
+      // As JSON or Markdown, stdout holds only the result. The person still needs to see what they approve.
+      context.io.stderr.write(renderReport(plan));
+    }
+    return mustAsk ? context.ask("Apply these changes?") : true;
   };
 
-  const report = await (await context.open(saved)).apply({
-    ...context.runOptions,
-    ...flags,
-    targets: flags.target,
-    confirm,
-  });
-  if (isShown) context.write(`\n${renderOutcome(report, "apply", context.style)}`);
+  const enterprise = await context.open(savedPlan);
+  const report = await enterprise.apply({ ...context.runOptions, ...flags, targets: flags.target, confirm });
+  if (isPlanPrinted) context.write(`\n${renderOutcome(report, "apply", context.style)}`);
   else context.printReport(report);
-  if (report.blockers.length > 0) return 3;
-  if (!report.stopped && report.changes.every((change) => change.status === "done")) return 0;
-  const cause = report.stopped && !(isText && context.io.stdout.isTTY) ? `${report.stopped.message} ` : "";
+
+  if (report.blockers.length > 0) return EXIT.blocked;
+  if (!report.stopped && report.changes.every((change) => change.status === "done")) return EXIT.success;
+  noteIncomplete(context, report);
+  return EXIT.failure;
+}
+
+function noteIncomplete(context: Context, { stopped }: Report): void {
+  // The report gives the cause, so it is repeated only where the person may not see the report.
+  const isReportOnScreen = context.flags.format === "text" && context.io.stdout.isTTY;
+  const cause = stopped && !isReportOnScreen ? `${stopped.message} ` : "";
   context.note(
     `Error: The apply is incomplete. ${cause}What was done is recorded, and another apply goes on from there.`,
   );
-  return 1;
 }

@@ -1,10 +1,17 @@
-import { doctor as examine } from "../../src/index.js";
-import { renderChecks } from "../../src/report/checks.js";
+import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
+import { EXIT } from "../exit.js";
 
-export async function doctor(context: Context): Promise<number> {
-  const checks = await examine(context.manifestPath, { ...context.openOptions, ...context.runOptions });
+export const command: CommandDefinition = {
+  examples: ["doctor -f fleet/"],
+  run: runDoctor,
+};
+
+async function runDoctor(context: Context): Promise<number> {
+  const { doctor } = await import("../../src/index.js");
+  const { renderChecks } = await import("../../src/report/checks.js");
+  const checks = await doctor(context.manifestPath, { ...context.openOptions, ...context.runOptions });
   const ok = checks.every((check) => check.status !== "failed");
   context.print({ ok, checks }, renderChecks(checks, context.style));
-  return ok ? 0 : 1;
+  return ok ? EXIT.success : EXIT.failure;
 }

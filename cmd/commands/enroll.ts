@@ -1,35 +1,64 @@
+import { Option } from "commander";
 import type { EnrollRequest, EnrollResult } from "../../src/index.js";
 import { printable, quote } from "../../src/util/text.js";
-import { type Context, usageError } from "../context.js";
+import type { CommandDefinition } from "../command.js";
+import type { Context } from "../context.js";
+import { EXIT, usageError } from "../exit.js";
+import { byUserIdOption } from "../flags.js";
 
-interface Flags extends Pick<EnrollRequest, "userId" | "androidId" | "renew" | "move"> {
+interface Flags {
+  readonly userId?: string;
+  readonly androidId?: string;
+  readonly renew?: boolean;
+  readonly move?: boolean;
   readonly create?: boolean;
   readonly type?: "user" | "device";
   readonly productSet?: string;
 }
 
-const STEPS: Record<EnrollResult["step"], string> = {
+export const command: CommandDefinition<Flags> = {
+  argument: "[account]",
+  options: [
+    byUserIdOption,
+    new Option("--android-id <id>", "the enrolling device, whose policy is set first"),
+    new Option("--renew", "if Google refuses the account, make its next generation"),
+    new Option("--move", "sign a device account out of the device that has it"),
+    new Option("--create", "make the account even if it is not declared"),
+    new Option("--type <type>", "with --create (default: user)").choices(["user", "device"]),
+    new Option("--product-set <name>", "with --create"),
+  ],
+  examples: ["enroll ana --android-id 3a1f00c2d4e5b6a7", "enroll --renew --user-id 108234567890123456789"],
+  run: enroll,
+};
+
+const ACCOUNT_PHRASES: Record<EnrollResult["step"], string> = {
   existing: "the existing account",
   created: "the new account",
   renewed: "a new account, since Google refused the old one, now retired, of",
 };
-const POLICIES: Record<EnrollResult["policy"], string> = {
+const POLICY_NOTES: Record<EnrollResult["policy"], string> = {
   set: " The device's policy is set.",
   deviceUnknown: " Play does not know the device yet, so the next apply sets its policy.",
   none: "",
 };
 
-export async function enroll(context: Context, flags: Flags, account: string | undefined): Promise<number> {
-  const { type = "user", productSet } = flags;
-  if (flags.create && (productSet === undefined || account === undefined))
-    throw usageError("--create needs an account's name and --product-set NAME.");
-  if (!flags.create && (productSet ?? flags.type) !== undefined)
-    throw usageError("--type and --product-set go with --create.");
-  const create = productSet === undefined ? undefined : { type, productSet };
-  const result = await (await context.open()).enroll({ ...context.runOptions, ...flags, account, create });
+async function enroll(context: Context, flags: Flags, account: string | undefined): Promise<number> {
+  const create = accountToCreate(flags, account);
+  const enterprise = await context.open();
+  const result = await enterprise.enroll({ ...context.runOptions, ...flags, account, create });
   context.print(result, `${printable(result.token)}\n`);
-  context.note(
-    `A token for ${STEPS[result.step]} ${quote(result.account)} (${result.userId}). It works once, for a few minutes.${POLICIES[result.policy]}`,
-  );
-  return 0;
+  const owner = `${ACCOUNT_PHRASES[result.step]} ${quote(result.account)} (${result.userId})`;
+  context.note(`A token for ${owner}. It works once, for a few minutes.${POLICY_NOTES[result.policy]}`);
+  return EXIT.success;
+}
+
+function accountToCreate({ create, type, productSet }: Flags, account: string | undefined): EnrollRequest["create"] {
+  if (!create) {
+    if (type !== undefined || productSet !== undefined) throw usageError("--type and --product-set go with --create.");
+    return undefined;
+  }
+  if (account === undefined || productSet === undefined) {
+    throw usageError("--create needs an account's name and --product-set NAME.");
+  }
+  return { type: type ?? "user", productSet };
 }

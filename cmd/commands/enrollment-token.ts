@@ -1,19 +1,54 @@
+import { InvalidArgumentError, Option } from "commander";
 import { printable } from "../../src/util/text.js";
+import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
+import { EXIT } from "../exit.js";
 
 interface Flags {
   readonly type: "user" | "userless";
+  /** In seconds. */
   readonly duration?: number;
   readonly googleAuth?: "optional" | "required";
   readonly email?: string;
 }
 
-export async function enrollmentToken(context: Context, { type, duration, googleAuth, email }: Flags): Promise<number> {
-  const options = { type, seconds: duration, googleAuthentication: googleAuth, requiredEmail: email };
-  const result = await (await context.open()).enrollmentToken({ ...context.runOptions, ...options });
+export const command: CommandDefinition<Flags> = {
+  options: [
+    new Option("--type <type>", "whether a person uses the device").choices(["user", "userless"]).makeOptionMandatory(),
+    new Option("--duration <length>", "how long it lasts, from 1m to 7d (default: 1h)").argParser(toSeconds),
+    new Option("--google-auth <mode>", "whether the person must sign in with Google").choices(["optional", "required"]),
+    new Option("--email <address>", "the one Google account that may be used"),
+  ],
+  examples: ["enrollment-token --type user --duration 30m"],
+  run: enrollmentToken,
+};
+
+async function enrollmentToken(context: Context, flags: Flags): Promise<number> {
+  const enterprise = await context.open();
+  const result = await enterprise.enrollmentToken({
+    ...context.runOptions,
+    type: flags.type,
+    seconds: flags.duration,
+    googleAuthentication: flags.googleAuth,
+    requiredEmail: flags.email,
+  });
   context.print(result, `${printable(result.token)}\n`);
   context.note(
     `It can be reused until ${result.expiresAt}, and cannot be revoked. Adopt each account that it leads to with \`emmctl import\`.`,
   );
-  return 0;
+  return EXIT.success;
+}
+
+const SECONDS_PER_UNIT = new Map([
+  ["s", 1],
+  ["m", 60],
+  ["h", 3600],
+  ["d", 86_400],
+]);
+
+function toSeconds(duration: string): number {
+  const amount = duration.slice(0, -1);
+  const unit = SECONDS_PER_UNIT.get(duration.slice(-1));
+  if (unit && /^\d{1,9}$/.test(amount)) return Number(amount) * unit;
+  throw new InvalidArgumentError("It must be a length such as 30m, 12h or 2d.");
 }

@@ -1,13 +1,22 @@
 import { quote } from "../../src/util/text.js";
+import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
+import { EXIT } from "../exit.js";
 
-export async function forget(context: Context, _flags: object, account = ""): Promise<number> {
-  const accounts = await (await context.open()).forget(account);
-  const ids = accounts.flatMap(({ userId }) => userId ?? []);
-  const wayBack = ids.length > 0 ? ` To manage it again, import it with --user-id ${ids[0]}.` : "";
+export const command: CommandDefinition = {
+  argument: "<account>",
+  examples: ["forget ana"],
+  run: forget,
+};
+
+async function forget(context: Context, _flags: object, account: string): Promise<number> {
+  const enterprise = await context.open();
+  const accounts = await enterprise.forget(account);
+  const userIds = accounts.flatMap(({ userId }) => userId ?? []);
+  const howToUndo = userIds.length > 0 ? ` To manage it again, import it with --user-id ${userIds[0]}.` : "";
   context.say(
     { accounts },
-    `Forgot ${quote(account)}; it stays in Play as it is. Take it out of the manifest too.${wayBack}`,
+    `Forgot ${quote(account)}; it stays in Play as it is. Take it out of the manifest too.${howToUndo}`,
   );
-  return 0;
+  return EXIT.success;
 }

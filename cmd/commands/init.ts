@@ -1,11 +1,23 @@
-import { initManifest } from "../../src/index.js";
+import { Option } from "commander";
+import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
+import { EXIT } from "../exit.js";
 
-export async function init(context: Context, flags: { enterprise: string }, folder = "."): Promise<number> {
+interface Flags {
+  readonly enterprise: string;
+}
+
+export const command: CommandDefinition<Flags> = {
+  argument: "[dir]",
+  options: [new Option("--enterprise <id>", "the enterprise's id in Play").makeOptionMandatory()],
+  examples: ["init fleet --enterprise LC01abcdef"],
+  run: init,
+};
+
+async function init(context: Context, flags: Flags, folder = "."): Promise<number> {
+  const { initManifest } = await import("../../src/index.js");
   const file = initManifest(folder, flags.enterprise);
-  context.say(
-    { file },
-    `Wrote ${file}. Edit it, and try it out:\n  emmctl plan --sandbox${folder === "." ? "" : ` -f ${folder}`}`,
-  );
-  return 0;
+  const fileFlag = folder === "." ? "" : ` -f ${folder}`;
+  context.say({ file }, `Wrote ${file}. Edit it, and try it out:\n  emmctl plan --sandbox${fileFlag}`);
+  return EXIT.success;
 }

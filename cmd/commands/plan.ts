@@ -1,22 +1,37 @@
-import type { PlanOptions } from "../../src/index.js";
+import { Option } from "commander";
+import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
+import { EXIT } from "../exit.js";
+import { type PlanningFlags, planningOptions, revealOption } from "../flags.js";
 
-export interface CompareFlags extends Pick<PlanOptions, "refresh" | "allowRemovals" | "passwords"> {
-  readonly target?: string[];
-}
-
-interface Flags extends CompareFlags, Pick<PlanOptions, "out" | "reveal"> {
+interface Flags extends PlanningFlags {
+  readonly out?: string;
   readonly detailedExitcode?: boolean;
+  readonly reveal?: boolean;
 }
 
-export async function plan(context: Context, flags: Flags): Promise<number> {
-  const report = await (await context.open()).plan({ ...context.runOptions, ...flags, targets: flags.target });
+export const command: CommandDefinition<Flags> = {
+  options: [
+    ...planningOptions,
+    new Option("--out <file>", "save the plan, for apply"),
+    new Option("--detailed-exitcode", "exit 2 when there are changes"),
+    revealOption,
+  ],
+  examples: ["plan -f fleet/", "plan -f fleet/ --out fleet.plan --format markdown"],
+  run: plan,
+};
+
+async function plan(context: Context, flags: Flags): Promise<number> {
+  const enterprise = await context.open();
+  const report = await enterprise.plan({ ...context.runOptions, ...flags, targets: flags.target });
   context.printReport(report);
-  const isBlocked = report.blockers.length > 0;
-  if (flags.out !== undefined) {
-    const apply = `emmctl apply ${flags.out}${context.flags.sandbox ? " --sandbox" : ""}`;
-    context.note(isBlocked ? "A blocked plan is not saved." : `Saved. To do exactly this, run: ${apply}`);
+  if (report.blockers.length > 0) {
+    if (flags.out !== undefined) context.note("A blocked plan is not saved.");
+    return EXIT.blocked;
   }
-  if (isBlocked) return 3;
-  return flags.detailedExitcode && report.changes.length > 0 ? 2 : 0;
+  if (flags.out !== undefined) {
+    const sandboxFlag = context.flags.sandbox ? " --sandbox" : "";
+    context.note(`Saved. To do exactly this, run: emmctl apply ${flags.out}${sandboxFlag}`);
+  }
+  return flags.detailedExitcode && report.changes.length > 0 ? EXIT.changes : EXIT.success;
 }

@@ -1,46 +1,69 @@
-import { type AccountSelector, EmmctlError, type EnterpriseInfo, loadPlan } from "../../src/index.js";
-import { renderAccount, renderAccountList, renderMappingCsv } from "../../src/report/mapping.js";
-import { table } from "../../src/report/terminal.js";
+import { Option } from "commander";
+import type { EnterpriseInfo } from "../../src/index.js";
+import { EmmctlError } from "../../src/util/errors.js";
 import { printable, quote } from "../../src/util/text.js";
-import { type Context, usageError } from "../context.js";
+import type { CommandDefinition } from "../command.js";
+import type { Context } from "../context.js";
+import { EXIT, usageError } from "../exit.js";
+import { byAndroidIdOption, byUserIdOption } from "../flags.js";
 
-interface Flags extends Omit<AccountSelector, "account"> {
+interface Flags {
+  readonly userId?: string;
+  readonly androidId?: string;
   readonly enterprise?: boolean;
   readonly plan?: string;
 }
 
-export async function show(context: Context, flags: Flags, account: string | undefined): Promise<number> {
-  const key = account ?? flags.userId ?? flags.androidId;
+export const command: CommandDefinition<Flags> = {
+  argument: "[account]",
+  options: [
+    byUserIdOption,
+    byAndroidIdOption,
+    new Option("--enterprise", "also ask Google for the enterprise's name, type and administrators"),
+    new Option("--plan <file>", "show this saved plan"),
+  ],
+  examples: ["show ana", "show --format csv", "show --plan fleet.plan"],
+  run: show,
+};
+
+async function show(context: Context, flags: Flags, account: string | undefined): Promise<number> {
+  const { loadPlan } = await import("../../src/index.js");
+  const { renderAccount, renderAccountList, renderMappingCsv } = await import("../../src/report/mapping.js");
+  const { table } = await import("../../src/report/terminal.js");
+  const nameOrId = account ?? flags.userId ?? flags.androidId;
+  const showsAll = nameOrId === undefined;
   const isCsv = context.flags.format === "csv";
+
   if (flags.plan !== undefined) {
-    if (isCsv || key !== undefined) throw usageError("--plan shows a whole plan, as text, json or markdown.");
-    context.printReport((await loadPlan(flags.plan)).report);
-    return 0;
+    if (isCsv || !showsAll) throw usageError("--plan shows a whole plan, as text, json or markdown.");
+    const savedPlan = await loadPlan(flags.plan);
+    context.printReport(savedPlan.report);
+    return EXIT.success;
   }
+
   const enterprise = await context.open();
-  const accounts = await enterprise.accounts(key === undefined ? undefined : { ...flags, account });
-  if (key !== undefined && accounts.length === 0) {
+  const accounts = await enterprise.accounts(showsAll ? undefined : { ...flags, account });
+  if (!showsAll && accounts.length === 0) {
     throw new EmmctlError(
       "unknown-account",
-      `The store has no account for ${quote(key)}. \`emmctl show\` lists those that it has.`,
+      `The store has no account for ${quote(nameOrId)}. \`emmctl show\` lists those that it has.`,
     );
   }
   const info = flags.enterprise ? await enterprise.info(context.runOptions) : undefined;
   context.print({ enterprise: info, accounts }, () => {
     if (isCsv) return renderMappingCsv(accounts);
-    const body =
-      key === undefined ? renderAccountList(accounts, context.style) : accounts.map(renderAccount).join("\n");
-    return info ? `${renderInfo(info)}\n${body}` : body;
+    const body = showsAll ? renderAccountList(accounts, context.style) : accounts.map(renderAccount).join("\n");
+    return info ? `${table(enterpriseRows(info))}\n${body}` : body;
   });
-  return 0;
+  return EXIT.success;
 }
 
-function renderInfo({ id, name = "-", type = "-", administrators }: EnterpriseInfo): string {
+function enterpriseRows({ id, name = "-", type = "-", administrators }: EnterpriseInfo): string[][] {
   const rows = [
     ["enterprise", id],
     ["name", name],
     ["type", type],
     ["administrators", administrators.join(", ") || "-"],
   ];
-  return table(rows.map((row) => row.map(printable)));
+  return rows.map((row) => row.map(printable));
 }

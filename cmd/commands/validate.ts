@@ -1,18 +1,17 @@
-import { InvalidFileError, loadManifest, type Manifest } from "../../src/index.js";
-import { foldRepeats, formatProblem } from "../../src/manifest/problem.js";
+import type { Manifest } from "../../src/index.js";
 import { count, digits, quote } from "../../src/util/text.js";
+import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
+import { EXIT } from "../exit.js";
 
-export async function validate(context: Context): Promise<number> {
-  const { enterprise, counts, rosters, warnings } = await loadManifest(context.manifestPath).catch((error) => {
-    if (error instanceof InvalidFileError && context.flags.format === "json") {
-      const [errors, found] = ["error", "warning"].map((severity) =>
-        error.problems.filter((problem) => problem.severity === severity),
-      );
-      context.print({ valid: false, errors, warnings: found }, "");
-    }
-    throw error;
-  });
+export const command: CommandDefinition = {
+  examples: ["validate -f fleet/"],
+  run: validate,
+};
+
+async function validate(context: Context): Promise<number> {
+  const { foldRepeats, formatProblem } = await import("../../src/manifest/problem.js");
+  const { enterprise, counts, rosters, warnings } = await loadOrPrintProblems(context);
   for (const warning of foldRepeats(warnings)) context.io.stderr.write(`${formatProblem(warning)}\n\n`);
   const contents = [
     count(counts.accounts, "account"),
@@ -23,7 +22,22 @@ export async function validate(context: Context): Promise<number> {
     { valid: true, enterprise, ...counts, rosters, errors: [], warnings },
     [`The manifest of ${enterprise} is valid: ${contents.join(", ")}.`, ...rosters.map(describeRoster)].join("\n"),
   );
-  return 0;
+  return EXIT.success;
+}
+
+/** An invalid manifest throws, as in any command. With `--format json`, its problems are the result too. */
+async function loadOrPrintProblems(context: Context): Promise<Manifest> {
+  const { InvalidFileError, loadManifest } = await import("../../src/index.js");
+  try {
+    return await loadManifest(context.manifestPath);
+  } catch (error) {
+    if (error instanceof InvalidFileError && context.flags.format === "json") {
+      const errors = error.problems.filter((problem) => problem.severity === "error");
+      const warnings = error.problems.filter((problem) => problem.severity === "warning");
+      context.print({ valid: false, errors, warnings }, "");
+    }
+    throw error;
+  }
 }
 
 function describeRoster({ file, rows, rowsLeftOut, used, ignored }: Manifest["rosters"][number]): string {

@@ -12,7 +12,9 @@ const pathsOf = (command, path = []) => [
   ...command.commands.flatMap((each) => pathsOf(each, [...path, each.name()])),
 ];
 
-test.each(pathsOf(buildProgram({}, () => {})).map((path) => [path]))("%j --help has an example", async (path) => {
+const program = await buildProgram({ io: {} });
+
+test.each(pathsOf(program).map((path) => [path]))("%j --help has an example", async (path) => {
   expect(await cli([...path, "--help"])).toMatchObject({
     code: EXIT.success,
     stdout: expect.stringMatching(new RegExp(`Examples?:\n  emmctl ${path.join(" ")}`)),

@@ -28,18 +28,18 @@ const shellLines = blocks("sh")
   .flatMap((block) => block.split("\n"))
   .map((line) => line.replace(/ +#.*/, ""));
 const commandsOf = (command) => [command, ...command.commands.flatMap(commandsOf)];
-const program = () => buildProgram({ stdout: { write() {} }, stderr: { write() {} } }, () => {});
+const program = () => buildProgram({ io: { stdout: { write() {} }, stderr: { write() {} } } });
 
 /** Throws on an unknown command or flag, or a bad value, without running anything. */
-function parse(line) {
-  const parser = program();
+async function parse(line) {
+  const parser = await program();
   for (const command of commandsOf(parser)) if (command.commands.length === 0) command.action(() => {});
   parser.parse(line.replaceAll("'", "").split(" ").slice(1), { from: "user" });
 }
 
 test("every command line in the docs and in --help is one that emmctl takes", async () => {
   const pathOf = (command) => (command.parent ? [...pathOf(command.parent), command.name()] : []);
-  const helps = await Promise.all(commandsOf(program()).map((command) => cli([...pathOf(command), "--help"])));
+  const helps = await Promise.all(commandsOf(await program()).map((command) => cli([...pathOf(command), "--help"])));
   const inline = captures(ALL, /`(emmctl [^`]+)`/g).filter((line) => line !== "emmctl init");
   const lines = [
     ...shellLines,
@@ -47,8 +47,8 @@ test("every command line in the docs and in --help is one that emmctl takes", as
     ...helps.flatMap(({ stdout }) => captures(stdout, /^ {2}(emmctl .*)/gm)),
   ].filter((line) => line.startsWith("emmctl "));
   expect(lines.length).toBeGreaterThan(80);
-  for (const line of lines) expect(() => parse(line), line).not.toThrow();
-  expect(() => parse("emmctl plan --nonsense")).toThrow();
+  for (const line of lines) await expect(parse(line), line).resolves.toBeUndefined();
+  await expect(parse("emmctl plan --nonsense")).rejects.toThrow();
 });
 
 test("every npm script that they name exists", () => {
@@ -85,7 +85,7 @@ test("the JSON, the SQL and the JavaScript work", async () => {
   expect(await sql(database.replace(/\/\/.*@/, `//${role}:p@`), query)).toMatchObject([{ name: "first-user" }]);
 });
 
-test("every flag, manifest key, variable and switch is documented", () => {
+test("every flag, manifest key, variable and switch is documented", async () => {
   const keysOf = (schema) =>
     typeof schema === "object"
       ? [...Object.keys(schema.properties ?? {}), ...Object.values(schema).flatMap(keysOf)]
@@ -94,7 +94,7 @@ test("every flag, manifest key, variable and switch is documented", () => {
     .filter((path) => path.endsWith(".ts"))
     .map((path) => read(`src/${path}`));
   const names = [
-    ...commandsOf(program()).flatMap((command) => command.options.map((option) => option.long)),
+    ...commandsOf(await program()).flatMap((command) => command.options.map((option) => option.long)),
     ...keysOf(JSON.parse(read("schemas/manifest.schema.json"))),
     ...captures(source.join(), /(EMMCTL_\w+)/g),
     ...captures(source.join(), /\bblocker\(\s*"([\w-]+)"/g),

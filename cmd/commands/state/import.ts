@@ -1,0 +1,17 @@
+import { count } from "../../../src/util/text.js";
+import type { CommandDefinition } from "../../command.js";
+import type { Context } from "../../context.js";
+import { EXIT } from "../../exit.js";
+
+export const command: CommandDefinition = {
+  argument: "<file>",
+  examples: ["state import backup.json"],
+  run: importState,
+};
+
+async function importState(context: Context, _flags: object, path: string): Promise<number> {
+  const enterprise = await context.open();
+  const result = await enterprise.importState(path);
+  context.say(result, `Imported ${count(result.accounts, "account")}. From now on, use only this store.`);
+  return EXIT.success;
+}

@@ -1,0 +1,73 @@
+// The flags that several commands share, and the parsers of flag values.
+import { InvalidArgumentError, Option } from "commander";
+import type { PlanOptions } from "../src/index.js";
+
+/** The flags that every command takes. A handler finds them in `context.flags`. */
+export interface GlobalFlags {
+  readonly file?: string;
+  readonly format: "text" | "json" | "markdown" | "csv";
+  readonly sandbox?: boolean;
+  readonly rate?: number;
+  readonly lockTimeout?: number;
+  readonly verbose?: boolean;
+}
+
+export const globalOptions = [
+  new Option(
+    "-f, --file <path>",
+    "the manifest, a file or a directory (default: this directory, if it holds emmctl.yaml)",
+  ).argParser(onlyOneManifest),
+  new Option("--format <format>", "the form of the result; csv is for show")
+    .choices(["text", "json", "markdown", "csv"])
+    .default("text"),
+  new Option("--sandbox", "use the built-in stand-in for Google, with a store of its own"),
+  new Option("--rate <n>", "the ceiling on Play calls a second (default: 200)").argParser(decimalNumber),
+  new Option("--lock-timeout <seconds>", "how long to wait for another run (default: 0)").argParser(decimalNumber),
+  new Option("--verbose", "log each call to Google"),
+];
+
+export const autoApproveOption = new Option("--auto-approve", "do not ask");
+export const revealOption = new Option("--reveal", "show configuration values read from Google, which may be secrets");
+export const byUserIdOption = new Option("--user-id <id>", "find the account by Play's id");
+export const byAndroidIdOption = new Option("--android-id <id>", "find the account by one of its devices");
+export const targetOption = repeatable("--target <glob>", "only the accounts that match");
+export const switchOption = repeatable("--switch <name=setting>", "settle one of the open questions about Google");
+
+/** The flags that `plan` and `apply` both take. */
+export interface PlanningFlags extends Pick<PlanOptions, "refresh" | "allowRemovals" | "passwords"> {
+  readonly target?: string[];
+}
+
+export const planningOptions = [
+  new Option("--refresh <mode>", "which accounts to read from Google (default: all)").choices([
+    "all",
+    "changed",
+    "none",
+  ]),
+  targetOption,
+  new Option("--allow-removals <n>", "let up to this many removals past the guards").argParser(wholeNumber),
+  new Option("--passwords <file>", "a CSV file of password hashes, for manage mode"),
+];
+
+export function wholeNumber(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number, 0 or more.");
+}
+
+export function decimalNumber(text: string): number {
+  if (/^\d{1,9}(\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a number, 0 or more.");
+}
+
+function onlyOneManifest(path: string, earlier: string | undefined): string {
+  if (earlier === undefined) return path;
+  throw new InvalidArgumentError(
+    "A run handles one enterprise, so -f stands once. To join files, name their directory.",
+  );
+}
+
+/** A flag whose values are collected in a list. */
+function repeatable(flag: string, description: string): Option {
+  const append = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+  return new Option(flag, `${description}; may be repeated`).argParser(append);
+}
