@@ -25,11 +25,15 @@ import { Progress } from "./progress.js";
 
 export function printError(io: Io, error: unknown, isVerbose: boolean): void {
   const message = printableLines(messageOf(error));
-  if (error instanceof InvalidFileError) io.stderr.write(`${message}\n`);
-  else if (error instanceof EmmctlError) io.stderr.write(`${wrap(`Error: ${message}`, styleOf(io, io.stderr))}\n`);
-  else io.stderr.write(`Error: ${message}\nThis is a fault in emmctl. Please report it, with what --verbose prints.\n`);
-  if (isVerbose && error instanceof Error && !(error instanceof EmmctlError))
-    io.stderr.write(`${printableLines(error.stack ?? "")}\n`);
+  if (error instanceof InvalidFileError) {
+    // Not wrapped, since it quotes lines of the file and points at a column.
+    io.stderr.write(`${message}\n`);
+  } else if (error instanceof EmmctlError) {
+    io.stderr.write(`${wrap(`Error: ${message}`, styleOf(io, io.stderr))}\n`);
+  } else {
+    io.stderr.write(`Error: ${message}\nThis is a fault in emmctl. Please report it, with what --verbose prints.\n`);
+    if (isVerbose && error instanceof Error) io.stderr.write(`${printableLines(error.stack ?? "")}\n`);
+  }
 }
 
 function styleOf({ env }: Io, { isTTY, columns }: Output): Style {
@@ -48,8 +52,9 @@ export class Context {
     readonly flags: GlobalFlags,
     command: string,
   ) {
-    if (flags.format === "csv" && command !== "show")
+    if (flags.format === "csv" && command !== "show") {
       throw usageError("Only `show` has --format csv. Use text, json or markdown.");
+    }
     this.#progress = new Progress(io.stderr, flags.verbose ?? false);
     this.openOptions = { env: io.env, sandbox: flags.sandbox, rate: flags.rate, lockTimeout: flags.lockTimeout };
     this.runOptions = { signal: io.signal, onEvent: this.#progress.onEvent };
@@ -59,23 +64,27 @@ export class Context {
     return this.flags.format === "text" ? styleOf(this.io, this.io.stdout) : {};
   }
 
-  /** The whole directory and not the one file, since a file read without its fellows would plan their deletion. */
+  /** The default is the directory: with emmctl.yaml alone, a plan would delete what the files beside it declare. */
   get manifestPath(): string {
     if (this.flags.file !== undefined) return this.flags.file;
     if (existsSync("emmctl.yaml") || existsSync("emmctl.yml")) return ".";
     throw usageError("There is no emmctl.yaml here. Name the manifest with -f PATH, or write one with `emmctl init`.");
   }
 
+  /** Opens the enterprise of `source`, or else of the manifest. It is closed when the command ends. */
   async open(source?: Manifest | SavedPlan): Promise<Enterprise> {
     this.#enterprise = openEnterprise(source ?? (await loadManifest(this.manifestPath)), this.openOptions);
     return this.#enterprise;
   }
 
-  /** Prints a result: `data` as JSON, or else `text`. */
+  /** Prints a result: `data` as JSON, or else `text`. Pass a function for a text that is slow to render. */
   print(data: unknown, text: string | (() => string)): void {
-    const { format } = this.flags;
-    const body = format === "json" ? renderJson(data) : typeof text === "string" ? text : text();
-    this.write(format === "markdown" ? `${codeBlock([body.trimEnd()])}\n` : body);
+    if (this.flags.format === "json") {
+      this.write(renderJson(data));
+      return;
+    }
+    const body = typeof text === "string" ? text : text();
+    this.write(this.flags.format === "markdown" ? `${codeBlock([body.trimEnd()])}\n` : body);
   }
 
   /** Prints a result that, as text, is a sentence or two. */
@@ -93,7 +102,7 @@ export class Context {
     this.io.stdout.write(text);
   }
 
-  /** For the person, and not for whatever reads the result. */
+  /** Tells the person something on stderr, so that stdout holds only the result. */
   note(text: string): void {
     this.#progress.clear();
     this.io.stderr.write(`${wrap(printableLines(text), styleOf(this.io, this.io.stderr), 0)}\n`);
@@ -102,12 +111,16 @@ export class Context {
   async ask(question: string): Promise<boolean> {
     const { stdin, stderr, signal } = this.io;
     const input = stdin();
-    if (!input.isTTY)
+    if (!input.isTTY) {
       throw usageError("There is no terminal to ask on, so nothing was changed. Add --auto-approve to go ahead.");
+    }
     this.#progress.clear();
     stderr.write(`\n${question} Type "yes" to go ahead: `);
     const lines = createInterface({ input, terminal: false, signal });
-    const answer = await new Promise<string>((done) => lines.once("line", done).once("close", () => done("")));
+    const answer = await new Promise<string>((resolve) => {
+      lines.once("line", resolve);
+      lines.once("close", () => resolve(""));
+    });
     lines.close();
     if (signal.aborted) throw interrupted();
     return answer.trim().toLowerCase() === "yes";

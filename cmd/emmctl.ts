@@ -10,7 +10,8 @@ for (const signal of ["SIGINT", "SIGTERM"] as const) {
   });
 }
 
-// A reader that has gone, as `head` does, must not end an apply halfway. Any other lost output is a failure.
+// An output error that nothing handles would end an apply halfway. A closed pipe, as in `emmctl apply | head`, is
+// ignored. After any other error on stdout, the command finishes and then exits 1.
 let isOutputLost = false;
 process.stderr.on("error", () => undefined);
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -4,7 +4,7 @@ export interface Output {
   readonly columns?: number;
 }
 
-/** All that a command knows of its process. */
+/** What a command uses of its process. Tests pass their own, to run a command without starting one. */
 export interface Io {
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly stdout: Output;

@@ -4,9 +4,10 @@ import type { Output } from "./io.js";
 
 const TERMINAL_EVERY_MS = 200;
 const LOG_EVERY_MS = 10_000;
-const VERBS = { refresh: "Reading accounts", apply: "Applying changes" };
+const LABELS = { refresh: "Reading accounts", apply: "Applying changes" };
+const ERASE_TO_END_OF_LINE = "\x1b[K";
 
-/** One line that rewrites itself on a terminal, and an occasional plain one in a log. */
+/** Shows how far a run is: on a terminal as one line that is rewritten, and in a log as a new line now and then. */
 export class Progress {
   #startedAt = 0;
   #shownAt = 0;
@@ -20,34 +21,50 @@ export class Progress {
   ) {}
 
   readonly onEvent = (event: EmmctlEvent): void => {
-    if (event.type === "wait") {
-      this.#log(event.message);
-    } else if (event.type === "call") {
-      this.#calls += 1;
-      if (this.isVerbose) this.#log(`${event.method} ${event.path} ${event.status || "no reply"} ${event.ms} ms`);
-    } else if (event.done === 0) {
-      [this.#startedAt, this.#shownAt, this.#calls] = [this.now(), this.now(), 0];
-    } else if (event.done === event.total) {
-      this.clear();
-    } else if (this.now() - this.#shownAt >= (this.output.isTTY ? TERMINAL_EVERY_MS : LOG_EVERY_MS)) {
-      this.#show(VERBS[event.phase], event.done, event.total);
+    switch (event.type) {
+      case "wait":
+        this.#log(event.message);
+        break;
+      case "call":
+        this.#calls += 1;
+        if (this.isVerbose) this.#log(`${event.method} ${event.path} ${event.status || "no reply"} ${event.ms} ms`);
+        break;
+      case "progress":
+        this.#update(LABELS[event.phase], event.done, event.total);
+        break;
     }
   };
 
+  /** Erases the progress line, so that other output can take its place. */
   clear(): void {
-    if (this.#isOnScreen) this.output.write("\r\x1b[K");
+    if (this.#isOnScreen) this.output.write(`\r${ERASE_TO_END_OF_LINE}`);
     this.#isOnScreen = false;
   }
 
-  #show(verb: string, done: number, total: number): void {
+  #update(label: string, done: number, total: number): void {
+    const interval = this.output.isTTY ? TERMINAL_EVERY_MS : LOG_EVERY_MS;
+    if (done === 0) this.#startPhase();
+    else if (done === total) this.clear();
+    else if (this.now() - this.#shownAt >= interval) this.#show(label, done, total);
+  }
+
+  #startPhase(): void {
+    this.#startedAt = this.now();
+    this.#shownAt = this.#startedAt;
+    this.#calls = 0;
+  }
+
+  #show(label: string, done: number, total: number): void {
     this.#shownAt = this.now();
-    const elapsed = (this.#shownAt - this.#startedAt) / 1000;
-    const left = Math.ceil((elapsed / done) * (total - done));
-    const time = left < 90 ? `${left} s` : `${Math.round(left / 60)} min`;
-    const line = `${verb}: ${digits(done)}/${digits(total)}, ${digits(Math.round(this.#calls / elapsed))} calls/s, ${time} left`;
+    const secondsSoFar = (this.#shownAt - this.#startedAt) / 1000;
+    const secondsLeft = Math.ceil((secondsSoFar / done) * (total - done));
+    const timeLeft = secondsLeft < 90 ? `${secondsLeft} s` : `${Math.round(secondsLeft / 60)} min`;
+    const rate = Math.round(this.#calls / secondsSoFar);
+    const line = `${label}: ${digits(done)}/${digits(total)}, ${digits(rate)} calls/s, ${timeLeft} left`;
     if (this.output.isTTY) {
       // A line that wraps cannot be rewritten.
-      this.output.write(`\r${line.slice(0, (this.output.columns || 80) - 1)}\x1b[K`);
+      const width = (this.output.columns || 80) - 1;
+      this.output.write(`\r${line.slice(0, width)}${ERASE_TO_END_OF_LINE}`);
       this.#isOnScreen = true;
     } else {
       this.#log(line);
