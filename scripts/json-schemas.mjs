@@ -6,19 +6,28 @@ import { isRecord } from "../dist/src/util/collections.js";
 
 /** The text of each file in `schemas/`. */
 export function generateSchemas() {
-  // Later releases add keys to the plan, and Google to its replies. Neither must fail a check.
-  const open = (key, value) => (key === "additionalProperties" && value === false ? undefined : tidy(key, value));
   return new Map([
-    ["manifest.schema.json", `${JSON.stringify(JSONSchema.make(ManifestDocument), tidy, 2)}\n`],
-    ["plan.schema.json", `${JSON.stringify(JSONSchema.make(ReportSchema), open, 2)}\n`],
-    ["internal/replies.schema.json", `${JSON.stringify(JSONSchema.make(Replies), open, 2)}\n`],
+    ["manifest.schema.json", toJsonSchema(ManifestDocument, tidy)],
+    // Later releases add keys to the plan, and Google to its replies. Neither must fail a check.
+    ["plan.schema.json", toJsonSchema(ReportSchema, tidyAndAllowUnknownKeys)],
+    ["internal/replies.schema.json", toJsonSchema(Replies, tidyAndAllowUnknownKeys)],
   ]);
 }
 
-/** Writes a map in the form that editors know best, and drops the ids that the generator repeats. */
+/** `replacer` is that of `JSON.stringify`: it drops a key by returning undefined. */
+function toJsonSchema(definition, replacer) {
+  return `${JSON.stringify(JSONSchema.make(definition), replacer, 2)}\n`;
+}
+
+/** Drops the ids that the generator repeats, and writes a map with `additionalProperties`, which editors know best. */
 function tidy(key, value) {
   if (key === "$id") return undefined;
   if (!isRecord(value) || !isRecord(value.patternProperties)) return value;
   const { patternProperties, properties: _properties, required: _required, ...rest } = value;
   return { ...rest, additionalProperties: patternProperties[""] };
+}
+
+function tidyAndAllowUnknownKeys(key, value) {
+  if (key === "additionalProperties" && value === false) return undefined;
+  return tidy(key, value);
 }

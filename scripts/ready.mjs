@@ -7,10 +7,11 @@ import { fileURLToPath } from "node:url";
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const COMPILER = "node_modules/typescript/bin/tsc";
 const STAMP = "dist/.built";
+const STDERR = 2;
 
 function run(command, args, options) {
   // Output goes to stderr, because `npm pack` prints the file's name on stdout.
-  const { status } = spawnSync(command, args, { stdio: ["ignore", 2, 2], ...options });
+  const { status } = spawnSync(command, args, { stdio: ["ignore", STDERR, STDERR], ...options });
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -25,18 +26,21 @@ function install() {
 
 function isStale() {
   if (!existsSync(STAMP)) return true;
-  const built = statSync(STAMP).mtimeMs;
+  const builtAt = statSync(STAMP).mtimeMs;
+  // Folders count too, since deleting a file changes only the time of its folder.
   const sources = ["cmd", "src"].flatMap((top) => [
     top,
     ...readdirSync(top, { recursive: true }).map((entry) => join(top, entry)),
   ]);
-  return [...sources, "tsconfig.json"].some((path) => statSync(path).mtimeMs > built);
+  return [...sources, "tsconfig.json"].some((path) => statSync(path).mtimeMs > builtAt);
 }
 
-if (!existsSync(COMPILER)) install();
-if (process.argv.includes("--force") || isStale()) {
+function build() {
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, [COMPILER]);
   chmodSync("dist/cmd/emmctl.js", 0o755);
   writeFileSync(STAMP, "");
 }
+
+if (!existsSync(COMPILER)) install();
+if (process.argv.includes("--force") || isStale()) build();

@@ -1,3 +1,4 @@
+// `npm run schemas`: rewrites schemas/ from the definitions in src/.
 import { writeFileSync } from "node:fs";
 import { generateSchemas } from "./json-schemas.mjs";
 

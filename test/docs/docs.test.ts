@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { Ajv } from "ajv";
 import { expect, test } from "vitest";
 import { buildProgram } from "../../cmd/program.js";
-import { PICTURED, tell } from "../../scripts/story.mjs";
+import { PICTURED_TITLE, runDemo } from "../../scripts/demo-steps.mjs";
 import { toSvg } from "../../scripts/svg.mjs";
 import { SWITCHES } from "../../src/sandbox/switches.js";
 import { cli, ROOT } from "../support/cli.js";
@@ -121,7 +121,7 @@ test.each(PAGES)("the links and paths in %s lead somewhere", (page) => {
 });
 
 test("the demo runs, and the README's plan and picture are its output (run `npm run picture`)", () => {
-  const step = tell({ capture: true }).find(({ title }) => title === PICTURED);
+  const step = runDemo({ capture: true }).find(({ title }) => title === PICTURED_TITLE);
   expect(step.stdout).toContain(blocks("text")[0]);
   expect(read("docs/plan.svg")).toBe(toSvg(step));
 });
