@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 
-/** The kernel's own high-water mark. Only Linux has it. */
+/** The most memory that the process has held so far. It is 0 once the process has ended, and outside Linux. */
 function peakMegabytes(pid) {
   try {
     return Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
@@ -10,13 +10,14 @@ function peakMegabytes(pid) {
   }
 }
 
-/** Runs a whole process, which must succeed and print what is expected. */
-export function measure(command, args, { expect = /(?:)/, ...options } = {}) {
-  return new Promise((done, fail) => {
+/** Returns the time and peak memory of a process. It must succeed, and the end of its output must match `expect`. */
+export function measure(command, args, { expect, ...options } = {}) {
+  return new Promise((resolve, reject) => {
     const startedAt = performance.now();
     const child = spawn(command, args, { ...options, stdio: ["ignore", "pipe", "pipe"] });
-    let [output, megabytes] = ["", 0];
-    const watch = setInterval(() => {
+    let output = "";
+    let megabytes = 0;
+    const memoryTimer = setInterval(() => {
       megabytes = Math.max(megabytes, peakMegabytes(child.pid));
     }, 25);
     for (const stream of [child.stdout, child.stderr]) {
@@ -24,19 +25,26 @@ export function measure(command, args, { expect = /(?:)/, ...options } = {}) {
         output = (output + chunk).slice(-4000);
       });
     }
-    child.on("error", fail).on("close", (code) => {
-      clearInterval(watch);
-      if (code === 0 && expect.test(output)) done({ seconds: (performance.now() - startedAt) / 1000, megabytes });
-      else fail(new Error(`${args.join(" ")} exited with ${code}:\n${output}`));
+    child.on("error", reject);
+    child.on("close", (code) => {
+      clearInterval(memoryTimer);
+      const isAsExpected = expect === undefined || expect.test(output);
+      if (code === 0 && isAsExpected) resolve({ seconds: (performance.now() - startedAt) / 1000, megabytes });
+      else reject(new Error(`${args.join(" ")} exited with ${code}:\n${output}`));
     });
   });
 }
 
-/** Runs the contenders in turn, so that noise hits them alike, and gives each one's median run. */
-export async function medians(rounds, contenders) {
-  const runs = contenders.map(() => []);
+/** Calls the measuring functions in turn, so that noise hits them alike, and returns each one's median run. */
+export async function medians(rounds, measurers) {
+  const runs = measurers.map(() => []);
   for (let round = 0; round < rounds; round++) {
-    for (const [index, contender] of contenders.entries()) runs[index].push(await contender());
+    for (const [index, measureOnce] of measurers.entries()) runs[index].push(await measureOnce());
   }
-  return runs.map((all) => all.sort((a, b) => a?.seconds - b?.seconds)[Math.floor(rounds / 2)]);
+  return runs.map(medianByTime);
+}
+
+function medianByTime(runs) {
+  const sorted = runs.toSorted((a, b) => a.seconds - b.seconds);
+  return sorted[Math.floor(sorted.length / 2)];
 }

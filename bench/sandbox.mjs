@@ -1,45 +1,51 @@
-// The sandbox in a process of its own, steered by messages. It notes when each call arrives.
+// The sandbox in a process of its own, so that its time and memory are not counted as emmctl's.
+// environment.mjs sends it `[name, argument]`, and it replies with the result of that function in `requests`.
 import { act } from "../dist/src/sandbox/actions.js";
 import { Quota } from "../dist/src/sandbox/faults.js";
 import { Sandbox } from "../dist/src/sandbox/server.js";
 
 const sandbox = await new Sandbox().listen();
 const { world, conditions } = sandbox;
-let times = [];
+let replyTimes = [];
 let refused = 0;
 
 conditions.onReply = (_call, reply) => {
-  times.push(performance.now());
+  replyTimes.push(performance.now());
   if (reply.status === 429) refused += 1;
 };
 
 const requests = {
   url: () => sandbox.url,
-  conditions({ latencyMs, quota, otherTraffic }) {
+  setConditions({ latencyMs, quota, otherTraffic }) {
     Object.assign(conditions, { latencyMs, quota: quota && new Quota(quota, otherTraffic) });
   },
   enroll({ enterprise, devices }) {
     for (const [user, androidId] of devices) act(world, { do: "enroll", enterprise, user, androidId });
   },
   act: (action) => act(world, action),
-  /** The calls since this was last asked. */
-  traffic() {
-    let busiestSecond = 0;
-    for (let last = 0, first = 0; last < times.length; last++) {
-      while (times[last] - times[first] >= 1000) first += 1;
-      busiestSecond = Math.max(busiestSecond, last - first + 1);
-    }
-    const traffic = {
-      calls: times.length,
-      refused,
-      busiestSecond,
-      rate: ((times.length - 1) * 1000) / (times.at(-1) - times[0]),
-    };
-    [times, refused] = [[], 0];
+  /** Sums up the calls so far, and starts counting anew. */
+  takeTraffic() {
+    const calls = replyTimes.length;
+    const rate = ((calls - 1) * 1000) / (replyTimes.at(-1) - replyTimes[0]);
+    const traffic = { calls, refused, rate, busiestSecond: mostInOneSecond(replyTimes) };
+    replyTimes = [];
+    refused = 0;
     return traffic;
   },
 };
 
+/** `times` are in milliseconds, earliest first. */
+function mostInOneSecond(times) {
+  let most = 0;
+  let first = 0;
+  for (const [last, time] of times.entries()) {
+    while (time - times[first] >= 1000) first += 1;
+    most = Math.max(most, last - first + 1);
+  }
+  return most;
+}
+
+// A message cannot be undefined.
 process.on("message", ([name, argument]) => process.send(requests[name](argument) ?? null));
 process.on("disconnect", () => process.exit());
 process.send("ready");
