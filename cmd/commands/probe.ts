@@ -1,4 +1,4 @@
-import { EmmctlError } from "../../src/util/errors.js";
+import { declined } from "../../src/util/errors.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -22,7 +22,7 @@ async function probe(context: Context, flags: Flags): Promise<number> {
   );
   if (!flags.autoApprove) {
     const isApproved = await context.ask("Run the probe?");
-    if (!isApproved) throw new EmmctlError("declined", "Cancelled. Nothing was changed.");
+    if (!isApproved) throw declined();
   }
   const checks = await enterprise.probe(context.runOptions);
   const ok = checks.every((check) => check.status === "ok");
