@@ -107,8 +107,8 @@ class Execution {
     }
     let isAllDone = true;
     for (const step of deviceSteps) {
-      const endsAccount = isAllDone && step === deviceSteps.at(-1);
-      const accounts = endsAccount ? [{ ...account, declaration: target.declaration }] : [];
+      const completesAccount = isAllDone && step === deviceSteps.at(-1);
+      const accounts = completesAccount ? [{ ...account, declaration: target.declaration }] : [];
       const isDone = await this.#attempt(step.change, async () => {
         const devices = [await runDeviceStep(this.#context, account, step)];
         await this.#recordDone(step.change, account, { devices, accounts });
