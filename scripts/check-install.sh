@@ -28,7 +28,7 @@ if [ -n "$strays" ]; then
 fi
 
 enter_new_project from-file
-npm install --silent "$package"
+npm install --loglevel=error "$package"
 try_commands npx --no-install emmctl
 cat > library.ts <<'TS'
 import { loadManifest, openEnterprise, type Report } from "emmctl";
@@ -41,9 +41,10 @@ TS
 node library.js
 
 enter_new_project from-git
-npm install --silent "git+file://$root"
+npm install --loglevel=error "git+file://$root"
 try_commands npx --no-install emmctl
 
 enter_new_project global
-npm install --silent --global --install-links --prefix "$PWD/.prefix" "git+file://$root"
+# Packed first. Given the URL itself, npm starts a second global install that races with its own, and may fail.
+npm install --loglevel=error --global --prefix "$PWD/.prefix" "$(npm pack -s "git+file://$root")"
 try_commands "$PWD/.prefix/bin/emmctl"
