@@ -1,5 +1,6 @@
 import type { AccountRow } from "../model/applied.js";
 import type { DeclaredAccount } from "../model/declared.js";
+import type { LiveAccount } from "../model/live.js";
 
 export function newAccountRow(key: string, declared: DeclaredAccount): AccountRow {
   return {
@@ -37,4 +38,9 @@ export function isFresh(account: AccountRow): boolean {
 /** Whether the row stands for an account that is known to have existed. */
 export function isLinked(account: AccountRow | undefined): boolean {
   return Boolean(account?.userId ?? account?.directoryId);
+}
+
+/** The user's own tag counts too, since a crash may have come before the store heard of the creation. */
+export function wasCreatedByUs(account: AccountRow, live: LiveAccount | undefined): boolean {
+  return account.createdByUs || live?.directoryUser?.createdByUs === true;
 }

@@ -20,6 +20,9 @@ export interface Setting {
   readonly valueAt: () => Position;
 }
 
+/** The `kind` that Play gives a configuration in its own JSON. */
+const PLAY_JSON_KIND = "androidenterprise#managedConfiguration";
+
 /** What stands beside the configuration in Play's policy for an app. None of it is a setting of the app's. */
 const POLICY_KEYS = [
   "autoInstallPolicy",
@@ -189,6 +192,3 @@ function isBundle(input: ConfigInput | undefined): input is ConfigMap {
 function isZero(input: ConfigInput): boolean {
   return typeof input === "object" ? Object.keys(input).length === 0 : !input;
 }
-
-/** The `kind` that Play gives a configuration in its own JSON. */
-export const PLAY_JSON_KIND = "androidenterprise#managedConfiguration";

@@ -6,8 +6,7 @@ import type { GoogleWriter } from "../google/ports.js";
 import { withAppliedNames } from "../identity/former-names.js";
 import { saltDigestOf } from "../identity/salt.js";
 import type { Report } from "../model/report.js";
-import { hashPolicy } from "../policy/hash.js";
-import { lockOutPolicy } from "../policy/layers.js";
+import { lockOutOf } from "../policy/layers.js";
 import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Store } from "../store/store.js";
 import { once } from "../util/collections.js";
@@ -125,8 +124,8 @@ async function carryOut(
   { plans }: Prepared,
   saved: PlanFile | undefined,
 ): Promise<Pick<Report, "changes" | "stopped">> {
-  const lockOut = lockOutPolicy(declaredState.enterprise.ignoreApps);
-  const policies = new Map([...declaredState.policies, [hashPolicy(lockOut), lockOut]]);
+  const lockOut = lockOutOf(declaredState.enterprise);
+  const policies = new Map([...declaredState.policies, [lockOut.hash, lockOut.policy]]);
   const saltDigest = saltDigestOf(declaredState.enterprise);
   const gitCommit = saved?.basis.gitCommit ?? gitCommitOf(session.settings.folder ?? ".", env);
   const run = { ...session.newRun("apply"), gitCommit, planId: saved?.checksum ?? null };

@@ -64,10 +64,18 @@ export function configLeaves(config: Config): Map<string, Leaf> {
   return new Map(foldConfig(config, TO_LEAVES).map((leaf) => [JSON.stringify(leaf.path), leaf]));
 }
 
+const TO_SECRETS: ConfigFolder<Secret[], Secret[]> = {
+  scalar: (value) => (isSecret(value) ? [value] : []),
+  list: (items) => items.filter(isSecret),
+  entries: (entries) => entries.flatMap(([, secrets]) => secrets),
+  bundle: (secrets) => secrets,
+  bundles: (items) => items.flat(),
+};
+
 /** The names of the variables that a policy reads, sorted. */
 export function variablesOf(policy: Policy): string[] {
-  const values = policy.apps.flatMap((app) => foldConfig(app.config, TO_LEAVES)).flatMap((leaf) => leaf.value);
-  return [...new Set(values.filter(isSecret).map((secret) => secret.env))].sort();
+  const secrets = policy.apps.flatMap((app) => foldConfig(app.config, TO_SECRETS));
+  return [...new Set(secrets.map((secret) => secret.env))].sort();
 }
 
 export function isSecret(value: unknown): value is Secret {

@@ -6,7 +6,7 @@ import type { Shown } from "../model/report.js";
 import { type Complete, isSameData } from "../util/collections.js";
 import { describeWindow, windowAsTyped } from "./window.js";
 
-/** Play's word for a device whose policy was never set. */
+/** The availability of a device whose policy was never set. */
 export const UNSET = "unset";
 
 // The order of the keys in these two is the order in which they are hashed, and hashes are stored. Add a field at

@@ -1,7 +1,9 @@
 // A product set is a stack of layers: the sets that it extends, in order, and then its own keys.
+import type { EnterpriseSettings } from "../model/declared.js";
 import type { AppPolicy, DeviceSettings, Policy } from "../model/policy.js";
 import { compareText } from "../util/text.js";
 import { EMPTY_POLICY } from "./fields.js";
+import { hashPolicy } from "./hash.js";
 
 export interface Layer {
   readonly settings: Partial<DeviceSettings>;
@@ -31,4 +33,14 @@ export function policyOf(layers: readonly Layer[], ignored: readonly string[]): 
 /** What a device gets that its account does not declare: no app but those that another system owns. */
 export function lockOutPolicy(ignored: readonly string[]): Policy {
   return policyOf([], ignored);
+}
+
+export interface LockOut {
+  readonly policy: Policy;
+  readonly hash: string;
+}
+
+export function lockOutOf({ ignoreApps }: EnterpriseSettings): LockOut {
+  const policy = lockOutPolicy(ignoreApps);
+  return { policy, hash: hashPolicy(policy) };
 }

@@ -39,7 +39,7 @@ export async function withIntent<Result>(
   }
 }
 
-/** The one way to create a Play account. Returns the row with its `userId`, for the caller to commit. */
+/** How `apply` and `enroll` create a Play account. Returns the row with its `userId`, for the caller to commit. */
 export async function insertWithIntent(writer: Writer, row: AccountRow, options: IntentOptions): Promise<AccountRow> {
   const intent = { ...row, insertedAt: new Date().toISOString() };
   const userId = await withIntent(writer, intent, options, () => sendInsert(writer.google, intent));

@@ -4,8 +4,9 @@ import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { Policy } from "../../model/policy.js";
 import { type AccountSides, nameOf } from "../../model/sides.js";
 import { PolicyDiffer } from "../../policy/diff.js";
-import { hashPolicy, policyByHash } from "../../policy/hash.js";
-import { lockOutPolicy } from "../../policy/layers.js";
+import { policyByHash } from "../../policy/hash.js";
+import type { LockOut } from "../../policy/layers.js";
+import { lockOutOf } from "../../policy/layers.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached, groupBy, once } from "../../util/collections.js";
 import { DeviceOwners } from "./device-owners.js";
@@ -28,7 +29,7 @@ export class PlanContext {
   readonly secrets: Secrets;
   readonly differ: PolicyDiffer;
   readonly owners: DeviceOwners;
-  readonly lockOut: { readonly policy: Policy; readonly hash: string };
+  readonly lockOut: LockOut;
   /** The names of the targeted rows that nothing declares. */
   readonly undeclaredNames: () => string[];
   readonly #rowIndexes = new Map<string, Map<string | null, AccountRow>>();
@@ -43,8 +44,7 @@ export class PlanContext {
     this.secrets = secrets;
     this.differ = new PolicyDiffer(secrets, reveal);
     this.owners = new DeviceOwners([...targeted, ...untargeted], appliedState);
-    const policy = lockOutPolicy(declaredState.enterprise.ignoreApps);
-    this.lockOut = { policy, hash: hashPolicy(policy) };
+    this.lockOut = lockOutOf(declaredState.enterprise);
     this.undeclaredNames = once(() => targeted.filter(({ declared }) => !declared).map(nameOf));
     this.#targetedByLineage = once(() => activeByLineage(targeted));
     this.#untargetedByLineage = once(() => activeByLineage(untargeted));

@@ -1,4 +1,4 @@
-import { isLinked } from "../../identity/account-row.js";
+import { isLinked, wasCreatedByUs } from "../../identity/account-row.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { LiveAccount } from "../../model/live.js";
 import type { Change } from "../../model/report.js";
@@ -15,13 +15,12 @@ export function chooseEnding(context: PlanContext, applied: AccountRow, live: Li
   const person = live?.directoryUser;
   const account = { ...applied, directoryId: live ? (person?.id ?? null) : applied.directoryId };
   const inStoreOnly = { account, kind: "account", action: "record" } as const;
-  const wasCreatedByUs = applied.createdByUs || person?.createdByUs === true;
 
   if (directory?.mode !== "manage" || directory.onRemove === "keep" || !isOursToEnd(context, applied, live)) {
     const note = "It is released: emmctl stops managing it, and Google keeps whatever it has.";
     return { ...inStoreOnly, op: "release", note };
   }
-  if (directory.onRemove === "delete" && wasCreatedByUs) {
+  if (directory.onRemove === "delete" && wasCreatedByUs(applied, live)) {
     const note = "The Google user is deleted, with all of their data.";
     return { op: "deleteUser", account, kind: "directoryUser", action: "delete", note };
   }
@@ -40,6 +39,6 @@ export function chooseEnding(context: PlanContext, applied: AccountRow, live: Li
 function isOursToEnd(context: PlanContext, applied: AccountRow, live: LiveAccount | undefined): boolean {
   const person = live?.directoryUser;
   const exists = live ? Boolean(person) : applied.directoryId !== null;
-  const wasOurs = isLinked(applied) || applied.createdByUs || person?.createdByUs === true;
+  const wasOurs = isLinked(applied) || wasCreatedByUs(applied, live);
   return exists && wasOurs && !context.isDeclaredAddress(person?.email ?? applied.email);
 }

@@ -1,7 +1,7 @@
 // Links a google account's row to the person whom Google has. An address can pass from one person to another, so it is
 // the ids that say whether this is still the same one.
 
-import { isLinked } from "../../identity/account-row.js";
+import { isLinked, wasCreatedByUs } from "../../identity/account-row.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import type { LiveAccount } from "../../model/live.js";
@@ -68,7 +68,7 @@ function withIdsOf(live: LiveAccount | undefined, row: AccountRow): AccountRow {
     ...row,
     userId: live?.user?.id ?? row.userId,
     directoryId: live?.directoryUser?.id ?? row.directoryId,
-    createdByUs: row.createdByUs || live?.directoryUser?.createdByUs === true,
+    createdByUs: wasCreatedByUs(row, live),
   };
 }
 

@@ -8,7 +8,7 @@ import type { FieldChange, Notice } from "../../model/report.js";
 import { policyHashesOf } from "../../policy/assignment.js";
 import { policyByHash } from "../../policy/hash.js";
 import { findMismatches } from "../../policy/restrictions.js";
-import { cached, groupBy } from "../../util/collections.js";
+import { groupBy } from "../../util/collections.js";
 import { compareText } from "../../util/text.js";
 import type { AccountPlan } from "../account-plan.js";
 
@@ -38,7 +38,9 @@ export function productsToCheck(
   const lists = new Map<unknown, AppPolicy[]>();
   for (const plan of plans) {
     const sources = [...writtenToDevices(plan, declaredState), ...reachingNoDevice(plan, declaredState, appliedState)];
-    for (const { key, list } of sources) cached(lists, key, list);
+    for (const { key, list } of sources) {
+      if (!lists.has(key)) lists.set(key, list());
+    }
   }
   return [...groupBy([...lists.values()].flat(), (app) => app.package)]
     .map(([packageName, apps]) => ({

@@ -1,8 +1,8 @@
 import type { AppliedState } from "../../model/applied.js";
 import type { DeclaredState } from "../../model/declared.js";
 import { type AccountSides, nameOf } from "../../model/sides.js";
-import { hashPolicy, policyByHash } from "../../policy/hash.js";
-import { lockOutPolicy } from "../../policy/layers.js";
+import { policyByHash } from "../../policy/hash.js";
+import { lockOutOf } from "../../policy/layers.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { isSameData } from "../../util/collections.js";
 import { EmmctlError } from "../../util/errors.js";
@@ -45,7 +45,7 @@ export function differsFromApplied(
   appliedState: AppliedState,
   secrets: Secrets,
 ): (sides: AccountSides) => boolean {
-  const lockOutHash = hashPolicy(lockOutPolicy(declaredState.enterprise.ignoreApps));
+  const lockOutHash = lockOutOf(declaredState.enterprise).hash;
   return ({ declared, applied }) => {
     if (!declared || !applied?.userId || !isSameData(declared, applied.declaration)) return true;
     const password = secrets.passwordDigest(declared.email);

@@ -32,8 +32,10 @@ function namesOf(account: DeclaredAccount, { ambiguousRenames }: DeclaredState):
 function accountsEverNamed(declaredState: DeclaredState, name: string): DeclaredAccount[] {
   const index = cached(indexes, declaredState, () =>
     groupBy(
-      declaredState.accounts.flatMap((account) => namesOf(account, declaredState).map((each) => ({ each, account }))),
-      ({ each }) => each,
+      declaredState.accounts.flatMap((account) =>
+        namesOf(account, declaredState).map((anyName) => ({ anyName, account })),
+      ),
+      ({ anyName }) => anyName,
     ),
   );
   return (index.get(name) ?? []).map(({ account }) => account);
