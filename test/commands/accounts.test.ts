@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { newDatabase } from "../support/database.js";
-import { codes, fleet, manyAccounts } from "../support/fleet.js";
+import { fleet, manyAccounts } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { WORLDS } from "../support/switches.js";
 
 describe.each(WORLDS)("accounts, with %s", (_, switches) => {
@@ -162,7 +163,7 @@ describe("identity", () => {
     await f.givenApplied({ accounts: { a: {}, b: {} } });
     f.declare({ accounts: { b: { renamedFrom: "a" } } });
     const plan = await f.expectBlocked("plan");
-    expect(codes(plan.blockers)).toEqual(["name-taken"]);
+    expect(codesOf(plan.blockers)).toEqual(["name-taken"]);
     expect(plan.changes).toEqual([]);
   });
 
@@ -170,7 +171,7 @@ describe("identity", () => {
     const f = await fleet();
     await f.givenApplied({ accounts: { ana: {} } });
     f.declare({ enterprise: { identifierSalt: "another-salt-altogether" }, accounts: { ana: {} } });
-    expect(codes((await f.expectBlocked("apply --auto-approve")).blockers)).toEqual(["salt-changed"]);
+    expect(codesOf((await f.expectBlocked("apply --auto-approve")).blockers)).toEqual(["salt-changed"]);
   });
 
   test("names such as __proto__ and SQL are just names", async () => {

@@ -4,7 +4,8 @@ import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { newDatabase } from "../support/database.js";
 import { EXIT } from "../support/exit-codes.js";
-import { CHAT, CHROME, codes, fleet, googleError } from "../support/fleet.js";
+import { CHAT, CHROME, fleet, googleError } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { WORLDS } from "../support/switches.js";
 
 const LIVE = {
@@ -102,7 +103,7 @@ test("an imported account is never deleted or replaced before an apply has seen 
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect((await f.json("plan")).warnings[0].message).toContain('"old": { type: user, identifier: "asset#1" }');
   f.declare({ accounts: { kept: {}, old: { type: "device" } } });
-  expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["not-yet-declared"]);
+  expect(codesOf((await f.expectBlocked("plan")).blockers)).toEqual(["not-yet-declared"]);
   f.declare({ accounts: { kept: {}, old: {} } });
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   f.declare({ accounts: { kept: {} } });
@@ -139,7 +140,7 @@ describe("forget", () => {
 
   test("keeps the name from taking the account over", async () => {
     const { f } = await withAnaForgotten();
-    expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["identifier-taken"]);
+    expect(codesOf((await f.expectBlocked("plan")).blockers)).toEqual(["identifier-taken"]);
   });
 
   test("leaves the account in Play, where the userId that it prints imports it again", async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { CHAT, CHROME, codes, fleet } from "../support/fleet.js";
+import { CHAT, CHROME, fleet } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { WORLDS } from "../support/switches.js";
 
 const closed = (...ids) => ({
@@ -48,7 +49,7 @@ describe.each(WORLDS)("devices, with %s", (_, switches) => {
       await f.applyAndExpectEmptyPlan();
       f.declare({ enterprise, accounts: { ana: {} } });
       expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
-      expect(codes((await f.json("plan")).warnings)).toEqual(["lock-out-stays"]);
+      expect(codesOf((await f.json("plan")).warnings)).toEqual(["lock-out-stays"]);
       f.declare({ enterprise, accounts: { ana: { productSet: "base" } } });
       expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a2"] });
     });
@@ -110,6 +111,6 @@ describe.each(["one", "two"])("a device under two accounts, with %s policies", (
       { ana: "a1", ben: "a1", cy: "a1" },
     );
     expect(f.apps("a1", await f.userId("ben"))).toEqual([CHROME]);
-    expect(codes((await f.expectNoDrift()).warnings)).toEqual(["device-shared", "device-shared"]);
+    expect(codesOf((await f.expectNoDrift()).warnings)).toEqual(["device-shared", "device-shared"]);
   });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { codes, fleet, googleError, manyAccounts } from "../support/fleet.js";
+import { fleet, googleError, manyAccounts } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { WORLDS } from "../support/switches.js";
 
 const EMAIL = "chen@example.com";
@@ -95,7 +96,7 @@ test("a suspension by someone else is never lifted", async () => {
     f.declare(managed(accounts));
     expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   }
-  expect(codes((await f.json("plan")).warnings)).toEqual(["user-suspended"]);
+  expect(codesOf((await f.json("plan")).warnings)).toEqual(["user-suspended"]);
 });
 
 test("a 409 after a lost reply finds the new user, through the errors that follow a creation", async () => {

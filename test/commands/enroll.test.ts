@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { EXIT } from "../support/exit-codes.js";
-import { CHAT, CHROME, codes, fleet, googleError } from "../support/fleet.js";
+import { CHAT, CHROME, fleet, googleError } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { WORLDS } from "../support/switches.js";
 
 const TOKEN = "users.generateAuthenticationToken";
@@ -165,7 +166,7 @@ test("--create makes an undeclared account, which plans describe until it is dec
   f.declare({ accounts: { ...OPEN.accounts, zoe: { type: "device", productSet: "base" } } });
   expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: [] });
   expect(await f.userId("zoe")).toBe(userId);
-  expect(codes((await f.json("plan")).warnings)).toEqual([]);
+  expect(codesOf((await f.json("plan")).warnings)).toEqual([]);
 });
 
 test("--create refuses an account that has left the manifest", async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { CHAT, CHROME, codes, fleet, manyAccounts, summaryOf } from "../support/fleet.js";
+import { CHAT, CHROME, fleet, manyAccounts, summaryOf } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { WORLDS } from "../support/switches.js";
 
 const EMAIL = "chen@example.com";
@@ -156,7 +157,7 @@ describe("verify mode, with a large directory", () => {
 
   test("warns of a suspended user", async () => {
     const { plan } = await planned();
-    expect(codes(plan.warnings)).toEqual(["new-store", "user-suspended"]);
+    expect(codesOf(plan.warnings)).toEqual(["new-store", "user-suspended"]);
   });
 
   test("lists the users in place of asking for each", async () => {

@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { cli } from "../support/cli.js";
 import { EXIT } from "../support/exit-codes.js";
-import { codes, fleet, manyAccounts } from "../support/fleet.js";
+import { fleet, manyAccounts } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 
 async function shrinking(before, after, guards = {}) {
   const f = await fleet();
@@ -19,7 +20,7 @@ test.each([
   const f = await shrinking(before, after, guards);
   const plan = await f.expectChanges("plan --detailed-exitcode");
   expect(plan.changes).toHaveLength(before - after);
-  expect(codes(plan.blockers)).toEqual([]);
+  expect(codesOf(plan.blockers)).toEqual([]);
 });
 
 test.each([
@@ -31,7 +32,7 @@ test.each([
   const f = await shrinking(before, after, guards);
   const plan = await f.expectBlocked("plan --detailed-exitcode");
   expect(plan.changes).toHaveLength(before - after);
-  expect(codes(plan.blockers)).toEqual(["too-many-removals"]);
+  expect(codesOf(plan.blockers)).toEqual(["too-many-removals"]);
 });
 
 test("a blocked plan is shown in full with the way to allow it, and is not saved", async () => {
@@ -77,7 +78,7 @@ test("devices that lose apps count against maxDevicesLosingApps", async () => {
   const f = await fleet();
   await f.givenApplied({ accounts: { ana: { productSet: "base" } } }, { ana: ["a1", "a2", "a3", "a4"] });
   f.declare({ guards: { maxDevicesLosingApps: 3 }, accounts: { ana: { productSet: "lean" } } });
-  expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["too-many-devices-losing-apps"]);
+  expect(codesOf((await f.expectBlocked("plan")).blockers)).toEqual(["too-many-devices-losing-apps"]);
   f.declare({ guards: { maxDevicesLosingApps: 4 }, accounts: { ana: { productSet: "lean" } } });
   expect((await f.applyAndExpectEmptyPlan()).writes).toHaveLength(4);
 });
@@ -98,7 +99,7 @@ test("protection outlives the account's block, and lifts only with an apply", as
   await f.givenApplied({ accounts: { till: { protect: true }, ben: {} } });
   for (const accounts of [{ ben: {} }, { till: { generation: 2 }, ben: {} }]) {
     f.declare({ accounts });
-    expect(codes((await f.expectBlocked("apply --auto-approve --allow-removals 9")).blockers)).toEqual(["protected"]);
+    expect(codesOf((await f.expectBlocked("apply --auto-approve --allow-removals 9")).blockers)).toEqual(["protected"]);
     expect(f.writes()).toEqual([]);
   }
   f.declare({ accounts: { till: {}, ben: {} } });

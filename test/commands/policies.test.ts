@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { CHAT, CHROME, codes, fleet, googleError, manyAccounts } from "../support/fleet.js";
+import { CHAT, CHROME, fleet, googleError, manyAccounts } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { WORLDS } from "../support/switches.js";
 
 const withSet = (set, more = {}) => ({ productSets: { set }, accounts: { ana: { productSet: "set" } }, ...more });
@@ -108,7 +109,7 @@ describe.each(WORLDS)("with %s", (_, switches) => {
     const f = await fleet({ switches });
     f.act({ do: "unpublish", package: "com.example.typo" });
     f.declare(withSet({ apps: { "com.example.typo": {} } }));
-    expect(codes((await f.expectBlocked("plan")).blockers)).toEqual(["unknown-product"]);
+    expect(codesOf((await f.expectBlocked("plan")).blockers)).toEqual(["unknown-product"]);
     await f.expectBlocked("apply --auto-approve");
     expect(f.writes()).toEqual([]);
   });

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { CHROME, codes, fleet, manyAccounts } from "../support/fleet.js";
+import { CHROME, fleet, manyAccounts } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 
 const rostered = (settings = {}) => ({ rosters: [{ file: "staff.csv", ...settings }] });
 const closed = (...ids) => ({
@@ -29,7 +30,7 @@ describe("a plan that gives up control", () => {
   test.each(["all", "changed", "none"])("says so with --refresh %s, until it is applied", async (refresh) => {
     const f = await staffed();
     f.path("staff.csv", STAFF.replace("Android ID", "GSF"));
-    expect(codes((await f.json(`plan --refresh ${refresh}`)).warnings)).toEqual(["accounts-opened"]);
+    expect(codesOf((await f.json(`plan --refresh ${refresh}`)).warnings)).toEqual(["accounts-opened"]);
     await f.applyAndExpectEmptyPlan();
     expect((await f.json(`plan --refresh ${refresh}`)).warnings).toEqual([]);
   });
@@ -63,7 +64,7 @@ describe("a plan that gives up control", () => {
     await f.givenApplied({ accounts: { ann: closed("a1") } }, { ann: ["a1", "a2"] });
     f.declare({ accounts: { ann } });
     const { warnings } = await f.json("plan");
-    expect(codes(warnings)).toEqual(expected);
+    expect(codesOf(warnings)).toEqual(expected);
     expect(warnings.at(-1).message).toBe(`This plan lifts the lock-out of 1 device.\n  1 because ${cause}: ann/a2`);
   });
 
@@ -73,7 +74,7 @@ describe("a plan that gives up control", () => {
     const ann = { type: "google", email: "ann@example.com", productSet: "base" };
     await f.givenApplied({ accounts: { ann, bo: {} } }, { "ann@example.com": "a1" });
     f.declare({ accounts: { bo: {} } });
-    expect(codes((await f.json("plan")).warnings)).toEqual(["devices-unmanaged"]);
+    expect(codesOf((await f.json("plan")).warnings)).toEqual(["devices-unmanaged"]);
   });
 
   test("is not one in which a device only moves to another account", async () => {

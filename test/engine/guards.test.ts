@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { checkGuards, figuresOf, warnOfLoosening } from "../../src/engine/plan/guards.js";
-import { codesOf, planOf } from "../support/planning.js";
+import { codesOf } from "../support/notices.js";
+import { planOf } from "../support/planning.js";
 import {
   account,
   CHAT,

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { judgeProducts, productsToCheck } from "../../src/engine/plan/products.js";
-import { codesOf, planOf } from "../support/planning.js";
+import { codesOf } from "../support/notices.js";
+import { planOf } from "../support/planning.js";
 import {
   account,
   app,

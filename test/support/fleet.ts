@@ -23,7 +23,6 @@ export const manyAccounts = (amount, account = () => ({})) =>
 /** A change in a few words, such as "device update ana a1 drift". */
 export const summaryOf = (change) =>
   [change.kind, change.action, change.account, change.androidId, change.cause].filter(Boolean).join(" ");
-export const codes = (notices) => notices.map((notice) => notice.code);
 
 export function googleError(status, reason = "error", message = "Refused.", headers = undefined) {
   return { status, headers, body: { error: { code: status, message, errors: [{ reason }] } } };

@@ -19,7 +19,6 @@ function labelOf({ declared, applied }) {
   return applied.status === "active" ? applied.name : `${applied.name} (${applied.status})`;
 }
 
-export const codesOf = (notices) => notices.map((notice) => notice.code);
 const pathOf = ({ account, androidId }) => (androidId ? `${account}/${androidId}` : account);
 
 /** Such as "update ann/a1 (drift)" or "suspend user ann". The cause is left out where it is the manifest. */

@@ -1,6 +1,7 @@
 // What holds for both kinds of store. Each has a test file of its own, so that the two run side by side.
 import { describe, expect, test } from "vitest";
-import { codes, summaryOf } from "../support/fleet.js";
+import { summaryOf } from "../support/fleet.js";
+import { codesOf } from "../support/notices.js";
 import { today, writesInFull } from "./commands.js";
 import { describeKindsOfRow } from "./kinds-of-row.js";
 import { GAME } from "./manifests.js";
@@ -14,7 +15,7 @@ const rowsOf = ({ format: _, ...rows }) => rows;
 /** A later release may reword notes and messages. */
 function withoutWording({ changes, waiting, blockers, warnings }) {
   const bare = changes.map(({ note: _, ...change }) => change);
-  return { changes: bare, waiting, blockers: codes(blockers), warnings: codes(warnings) };
+  return { changes: bare, waiting, blockers: codesOf(blockers), warnings: codesOf(warnings) };
 }
 
 export function describeAnyStore(stages) {

@@ -1,0 +1,1 @@
+export const codesOf = (notices) => notices.map((notice) => notice.code);
