@@ -1,12 +1,14 @@
 import { ACCOUNT_TYPES } from "../model/declared.js";
-import type { DeviceState, LiveDevice, LivePolicy, PlayUser, Restriction } from "../model/live.js";
+import type { DeviceState, LiveDevice, LivePolicy, LiveProduct, PlayUser, Restriction } from "../model/live.js";
 import { cached } from "../util/collections.js";
 import { normalName } from "../util/text.js";
 import { decode } from "./decode.js";
 import { type EnterpriseClient, type PlayApi, retriesWhileNew } from "./enterprise-client.js";
-import type { DeviceRef, EnterpriseInfo, PlayReader, UserRef } from "./ports.js";
+import type { DeviceRef, EnterpriseInfo, ListDevicesOptions, PlayReader, UserRef } from "./ports.js";
 import { readForeignSettings, readPolicy } from "./read-policy.js";
-import type { WireRestriction, WireUser } from "./replies.js";
+import { readProduct } from "./read-product.js";
+import { readReported } from "./read-report.js";
+import type { WireDevice, WireRestriction, WireUser } from "./replies.js";
 import { ACCOUNT_TYPE, DEVICE_STATE, productIdOf } from "./vocabulary.js";
 
 export class PlayReadClient implements PlayReader {
@@ -45,28 +47,31 @@ export class PlayReadClient implements PlayReader {
     return found?.[0] ?? null;
   }
 
-  listDevices(user: UserRef): Promise<LiveDevice[] | null> {
+  listDevices(user: UserRef, { withReports }: ListDevicesOptions = {}): Promise<LiveDevice[] | null> {
     const params = this.enterprise.user(user);
     return this.enterprise.find({
       method: "devices.list",
       send: (options) => this.api.devices.list(params, options),
       decode: (body) =>
-        (decode.devices(body).device ?? []).map(({ androidId, policy }) => ({
-          androidId,
-          policy: policy === undefined || policy === null ? undefined : this.#decodeOnce(policy),
+        (decode.devices(body).device ?? []).map((wire) => ({
+          androidId: wire.androidId,
+          policy: wire.policy === undefined || wire.policy === null ? undefined : this.#decodeOnce(wire.policy),
+          ...(withReports && readReported(wire)),
         })),
       retryWhileNew: retriesWhileNew(user),
     });
   }
 
+  getDevice(device: DeviceRef): Promise<LiveDevice | null> {
+    return this.#readDevice(device, (wire) => ({
+      androidId: wire.androidId,
+      policy: this.#decodeOnce(wire.policy ?? {}),
+      ...readReported(wire),
+    }));
+  }
+
   getPolicy(device: DeviceRef): Promise<LivePolicy | null> {
-    const params = this.enterprise.device(device);
-    return this.enterprise.find({
-      method: "devices.get",
-      send: (options) => this.api.devices.get(params, options),
-      decode: (body) => this.#decodeOnce(decode.device(body).policy ?? {}),
-      retryWhileNew: retriesWhileNew(device),
-    });
+    return this.#readDevice(device, (wire) => this.#decodeOnce(wire.policy ?? {}));
   }
 
   getState(device: DeviceRef): Promise<DeviceState | null> {
@@ -81,13 +86,16 @@ export class PlayReadClient implements PlayReader {
   }
 
   async hasProduct(packageName: string): Promise<boolean> {
+    return (await this.getProduct(packageName)) !== null;
+  }
+
+  getProduct(packageName: string): Promise<LiveProduct | null> {
     const params = { enterpriseId: this.enterprise.enterpriseId, productId: productIdOf(packageName) };
-    const product = await this.enterprise.find({
+    return this.enterprise.find({
       method: `products.get of ${packageName}`,
       send: (options) => this.api.products.get(params, options),
-      decode: decode.product,
+      decode: (body) => readProduct(decode.product(body)),
     });
-    return product !== null;
   }
 
   getRestrictions(packageName: string): Promise<Restriction[] | null> {
@@ -96,6 +104,16 @@ export class PlayReadClient implements PlayReader {
       method: `products.getAppRestrictionsSchema of ${packageName}`,
       send: (options) => this.api.products.getAppRestrictionsSchema(params, options),
       decode: (body) => toRestrictions(decode.restrictions(body).restrictions),
+    });
+  }
+
+  #readDevice<Value>(device: DeviceRef, read: (wire: WireDevice) => Value): Promise<Value | null> {
+    const params = this.enterprise.device(device);
+    return this.enterprise.find({
+      method: "devices.get",
+      send: (options) => this.api.devices.get(params, options),
+      decode: (body) => read(decode.device(body)),
+      retryWhileNew: retriesWhileNew(device),
     });
   }
 

@@ -1,7 +1,15 @@
 // Reading and writing are separate, so that planning can be handed no means of writing.
 
 import type { DirectoryPatch, DirectoryProfile, PasswordHash } from "../model/declared.js";
-import type { DeviceState, DirectoryUser, LiveDevice, LivePolicy, PlayUser, Restriction } from "../model/live.js";
+import type {
+  DeviceState,
+  DirectoryUser,
+  LiveDevice,
+  LivePolicy,
+  LiveProduct,
+  PlayUser,
+  Restriction,
+} from "../model/live.js";
 import type { Policy } from "../model/policy.js";
 import type { Secrets } from "../policy/secrets.js";
 
@@ -31,6 +39,11 @@ export interface EnrollmentTokenRequest {
   readonly requiredEmail?: string;
 }
 
+export interface ListDevicesOptions {
+  /** Keep each device's report and SDK version. They take much memory in a large fleet. */
+  readonly withReports?: boolean;
+}
+
 /** Null always means a 404 while the enterprise itself still answers. */
 export interface PlayReader {
   getEnterprise(): Promise<EnterpriseInfo>;
@@ -38,11 +51,14 @@ export interface PlayReader {
   /** Whether a deleted account comes to answer 404 within a few seconds. */
   showsDeletion(user: UserRef): Promise<boolean>;
   findUser(email: string): Promise<PlayUser | null>;
-  /** A device comes without its policy when the list does not carry one. */
-  listDevices(user: UserRef): Promise<LiveDevice[] | null>;
+  /** The list may carry no policies and no reports. Only `getDevice` can say that a device has none. */
+  listDevices(user: UserRef, options?: ListDevicesOptions): Promise<LiveDevice[] | null>;
+  /** With its policy, and its report if it has one. */
+  getDevice(device: DeviceRef): Promise<LiveDevice | null>;
   getPolicy(device: DeviceRef): Promise<LivePolicy | null>;
   getState(device: DeviceRef): Promise<DeviceState | null>;
   hasProduct(packageName: string): Promise<boolean>;
+  getProduct(packageName: string): Promise<LiveProduct | null>;
   getRestrictions(packageName: string): Promise<Restriction[] | null>;
 }
 

@@ -75,7 +75,18 @@ const User = S.Struct({
 });
 export type WireUser = typeof User.Type;
 
-const Device = S.Struct({ androidId: id, policy: S.optional(S.Unknown) });
+const unchecked = S.optional(S.Unknown);
+/** The report is left to `read-report.ts`, since an odd one must not fail the call. */
+const Device = S.Struct({ androidId: id, policy: unchecked, report: unchecked, sdkVersion: unchecked });
+export type WireDevice = typeof Device.Type;
+
+const Product = S.Struct({
+  productId: text,
+  productPricing: text,
+  appTracks: listOf(S.Struct({ trackId: text, trackAlias: text })),
+  appVersion: listOf(S.Struct({ versionCode: number, trackId: listOf(S.String), isProduction: flag })),
+});
+export type WireProduct = typeof Product.Type;
 
 export interface WireRestriction {
   readonly key?: string;
@@ -110,7 +121,7 @@ export const Replies = S.Struct({
   devices: S.Struct({ device: listOf(Device) }),
   deviceState: S.Struct({ accountState: text }),
   token: S.Struct({ token: S.NonEmptyString }),
-  product: S.Struct({ productId: text }),
+  product: Product,
   restrictions: S.Struct({ restrictions: listOf(Restriction) }),
   enterprise: S.Struct({
     id,

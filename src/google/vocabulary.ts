@@ -46,6 +46,8 @@ export const CHARGING = new EnumWords("false", { true: "chargingRequired", false
 export const IDLE = new EnumWords("false", { true: "deviceIdleRequired", false: "deviceIdleNotRequired" });
 export const ACCOUNT_TYPE = new EnumWords("unset", { user: "userAccount", device: "deviceAccount" });
 export const DEVICE_STATE = new EnumWords("disabled", { enabled: "enabled", disabled: "disabled" });
+export const SEVERITY = new EnumWords("info", { info: "severityInfo", error: "severityError" });
+export const PRICING = new EnumWords(UNSET, { withdrawn: "unknown" });
 
 export function productIdOf(packageName: string): string {
   return `app:${packageName}`;

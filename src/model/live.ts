@@ -28,12 +28,34 @@ export interface LivePolicy {
 
 export type DeviceState = "enabled" | "disabled";
 
+/** What an app last said under one key. The app wrote the texts, so they may hold markup or secrets. */
+export interface AppState {
+  readonly package: string;
+  readonly key: string;
+  readonly severity: "error" | "info";
+  readonly message?: string;
+  readonly data?: string;
+  /** In ISO form. Absent when Play gave no usable time. */
+  readonly at?: string;
+}
+
+/** It has a time, a state, or both. */
+export interface DeviceReport {
+  /** In ISO form. */
+  readonly reportedAt?: string;
+  /** Sorted by package and key. */
+  readonly states: readonly AppState[];
+}
+
 export interface LiveDevice {
   /** In Play's own spelling. */
   readonly androidId: string;
   /** These two are absent when they were not read. */
   readonly policy?: LivePolicy;
   readonly state?: DeviceState;
+  /** These two are absent when they were not asked for, or Play gave none. */
+  readonly report?: DeviceReport;
+  readonly sdkVersion?: number;
 }
 
 export interface DirectoryUser {
@@ -59,6 +81,27 @@ export interface LiveAccount {
   /** The declared address leads to this person, but is not their primary one. */
   readonly isAlias?: boolean;
   readonly devices?: readonly LiveDevice[];
+}
+
+export interface ProductTrack {
+  readonly id: string;
+  /** Its name in the Play Console, which can change. */
+  readonly alias?: string;
+}
+
+export interface ProductVersion {
+  readonly code: number;
+  /** Production is not among them. */
+  readonly trackIds: readonly string[];
+  readonly isProduction: boolean;
+}
+
+export interface LiveProduct {
+  /** False for an app that Play still knows, but that is no longer generally available. */
+  readonly isAvailable: boolean;
+  readonly tracks: readonly ProductTrack[];
+  /** The lowest first. */
+  readonly versions: readonly ProductVersion[];
 }
 
 /** One key of an app's restrictions schema. */

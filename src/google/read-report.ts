@@ -1,0 +1,53 @@
+// A report is read field by field, and whatever is odd is left out. A schema would refuse the whole, so that one app's
+// garbled state would fail a plan, or hide another app's error.
+import type { AppState, DeviceReport, LiveDevice } from "../model/live.js";
+import { isRecord } from "../util/collections.js";
+import { compareText } from "../util/text.js";
+import type { WireDevice } from "./replies.js";
+import { SEVERITY } from "./vocabulary.js";
+
+/** Later times have another ISO form, which does not sort as text. */
+const YEAR_10000_MS = Date.UTC(10_000, 0);
+
+export function readReported({ report, sdkVersion }: WireDevice): Pick<LiveDevice, "report" | "sdkVersion"> {
+  return { report: readReport(report), sdkVersion: positiveInteger(sdkVersion) };
+}
+
+function readReport(wire: unknown): DeviceReport | undefined {
+  if (!isRecord(wire)) return undefined;
+  const reportedAt = readTime(wire.lastUpdatedTimestampMillis);
+  const states = recordsIn(wire.appState)
+    .flatMap((app) => recordsIn(app.keyedAppState).map((state) => readState(app.packageName, state)))
+    .sort((a, b) => compareText(a.package, b.package) || compareText(a.key, b.key));
+  return reportedAt === undefined && states.length === 0 ? undefined : { reportedAt, states };
+}
+
+function readState(packageName: unknown, wire: Record<string, unknown>): AppState {
+  return {
+    package: readText(packageName) ?? "",
+    key: readText(wire.key) ?? "",
+    severity: SEVERITY.read(readText(wire.severity)) === "error" ? "error" : "info",
+    message: readText(wire.message),
+    data: readText(wire.data),
+    at: readTime(wire.stateTimestampMillis),
+  };
+}
+
+function readTime(millis: unknown): string | undefined {
+  const ms = positiveInteger(millis);
+  return ms !== undefined && ms < YEAR_10000_MS ? new Date(ms).toISOString() : undefined;
+}
+
+/** Zero is what Google's JSON may give for a number that is not set. */
+function positiveInteger(value: unknown): number | undefined {
+  const number = typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value;
+  return typeof number === "number" && Number.isSafeInteger(number) && number > 0 ? number : undefined;
+}
+
+function readText(value: unknown): string | undefined {
+  return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+function recordsIn(list: unknown): Record<string, unknown>[] {
+  return Array.isArray(list) ? list.filter(isRecord) : [];
+}
