@@ -31,6 +31,8 @@ const SANDBOX: Group = {
   subcommands: [
     ["serve", "serve the sandbox over HTTP, on loopback", () => import("./sandbox/serve.js")],
     ["enroll", "play a device's part", () => import("./sandbox/enroll.js")],
+    ["report", "have devices report health or an error", () => import("./sandbox/report.js")],
+    ["product", "give an app tracks, versions or a schema, or withdraw it", () => import("./sandbox/product.js")],
     ["tamper", "change something behind emmctl's back", () => import("./sandbox/tamper.js")],
     ["reset", "empty the sandbox and its store", () => import("./sandbox/reset.js")],
   ],

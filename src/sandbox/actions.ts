@@ -1,14 +1,19 @@
 import { invalid, notFound } from "./api.js";
+import { devicesWith, isSameDevice } from "./devices.js";
 import { newPerson, requirePerson, savePerson } from "./directory-routes.js";
+import { editConfig } from "./edit-config.js";
+import { editProduct } from "./products.js";
 import type { Action, DeviceRecord, PolicyRecord } from "./records.js";
+import { dropReport, sendReports } from "./reports.js";
 import { switchFault } from "./switches.js";
 import type { World } from "./world.js";
 
-type UnconditionalAction = Exclude<Action, { do: "enrollIfWaiting" }>;
+type UnconditionalAction = Exclude<Action, { do: "enrollIfWaiting" | "report" }>;
 type AccountAction = Extract<UnconditionalAction, { enterprise: string; user: string }>;
 
 /** Changes the sandbox's state as a device or an admin would, with no API call. False when there was nothing to do. */
 export function act(world: World, action: Action): boolean {
+  if (action.do === "report") return sendReports(world, { ...action, users: [action.user] }).reported.length > 0;
   if (action.do !== "enrollIfWaiting") {
     perform(world, action);
     return true;
@@ -18,10 +23,6 @@ export function act(world: World, action: Action): boolean {
   const exists = world.users.get(key) !== undefined || world.people.get(id)?.deleted === false;
   if (!exists || world.devices.get(key)?.some((device) => isSameDevice(device, action.androidId))) return false;
   return act(world, { ...action, do: "enroll" });
-}
-
-function isSameDevice(device: DeviceRecord, androidId: string): boolean {
-  return BigInt(`0x${device.androidId}`) === BigInt(`0x${androidId}`);
 }
 
 function perform(world: World, action: UnconditionalAction): void {
@@ -44,6 +45,9 @@ function perform(world: World, action: UnconditionalAction): void {
     }
     case "unpublish":
       world.facts.set(`unpublished/app:${action.package}`, "yes");
+      return;
+    case "editProduct":
+      editProduct(world, action);
       return;
     case "setSchema":
       world.schemas.set(`app:${action.package}`, action.restrictions);
@@ -73,16 +77,17 @@ function actOnAccount(world: World, action: AccountAction): void {
   const person = user ? undefined : requirePerson(world, id);
   const devices = world.devices.get(key) ?? [];
   const chosen = (androidId: string | undefined): DeviceRecord[] => {
-    const matches = devices.filter((device) => androidId === undefined || isSameDevice(device, androidId));
+    const matches = devicesWith(devices, androidId);
     return matches.length > 0 ? matches : notFound("enrolled device");
   };
+  const policyKeys = (androidId: string | undefined): string[] =>
+    chosen(androidId).map((device) => world.policyKey(action.enterprise, id, device.androidId));
   const editApps = (
     androidId: string | undefined,
     name: string,
     added: NonNullable<PolicyRecord["productPolicy"]>,
   ): void => {
-    for (const device of chosen(androidId)) {
-      const policyKey = world.policyKey(action.enterprise, id, device.androidId);
+    for (const policyKey of policyKeys(androidId)) {
       const policy = world.policies.get(policyKey);
       const others = policy?.productPolicy?.filter((entry) => entry.productId !== `app:${name}`) ?? [];
       world.policies.set(policyKey, { ...policy, productPolicy: [...others, ...added] });
@@ -104,7 +109,11 @@ function actOnAccount(world: World, action: AccountAction): void {
     case "removeApp":
       editApps(action.androidId, action.package, []);
       return;
+    case "editConfig":
+      editConfig(world, policyKeys(action.androidId), action);
+      return;
     case "removeDevice": {
+      for (const policyKey of policyKeys(action.androidId)) dropReport(world, policyKey);
       const gone = chosen(action.androidId);
       world.devices.set(
         key,

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { invalid, notFound, Refusal, type Request, type Route, route } from "./api.js";
 import { checkPolicy, merged, readBack } from "./policy-rules.js";
+import { isKnownProduct, showProduct } from "./products.js";
 import {
   DeviceBody,
   type DeviceRecord,
@@ -10,12 +11,16 @@ import {
   UserBody,
   type UserRecord,
 } from "./records.js";
+import { dropReport, hasReportsOn, showReport } from "./reports.js";
 import type { World } from "./world.js";
 
 const readUser = reader(UserBody);
 const readDevice = reader(DeviceBody);
 const readState = reader(StateBody);
 const readEnrollmentToken = reader(EnrollmentTokenBody);
+
+/** Android 14, for every device. */
+const SDK_VERSION = 34;
 
 /** One request's view of an enterprise. Any enterprise id exists until it is deleted. */
 class Scope {
@@ -51,10 +56,17 @@ class Scope {
     return devices?.find((device) => device.androidId === this.androidId) ?? notFound("device");
   }
 
-  showDevice(androidId: string, withPolicy: boolean): object {
+  showDevice(androidId: string, { withPolicy = true, withReport = true } = {}): object {
     const { world } = this;
-    const policy = withPolicy ? world.policies.read(world.policyKey(this.enterprise, this.id, androidId)) : undefined;
-    return { androidId, managementType: "managedDevice", policy: policy && readBack(world, policy) };
+    const key = world.policyKey(this.enterprise, this.id, androidId);
+    const policy = withPolicy ? world.policies.read(key) : undefined;
+    return {
+      androidId,
+      managementType: "managedDevice",
+      sdkVersion: SDK_VERSION,
+      policy: policy && readBack(world, policy),
+      report: withReport ? showReport(world, key) : undefined,
+    };
   }
 }
 
@@ -99,6 +111,7 @@ function updateDevice(scope: Scope): object {
   const key = world.policyKey(enterprise, id, androidId);
   const isMerge = request.query.has("updateMask") && world.is("updateWithMask", "merges");
   const policy = isMerge ? merged(world.policies.get(key) ?? {}, sent) : sent;
+  if (!hasReportsOn(policy) || !hasReportsOn(world.policies.get(key))) dropReport(world, key);
   world.policies.write(key, policy);
   return { androidId, policy: readBack(world, policy) };
 }
@@ -120,7 +133,7 @@ function setState(scope: Scope): object {
 }
 
 function requireProduct({ world, id }: Scope): string {
-  return id.startsWith("app:") && world.facts.get(`unpublished/${id}`) === undefined ? id : notFound("product");
+  return isKnownProduct(world, id) ? id : notFound("product");
 }
 
 /** The methods that Google has turned off. */
@@ -145,11 +158,14 @@ export const PLAY_ROUTES: readonly Route[] = [
   }),
   play("devices.list", "GET", `${USER}/devices`, (scope) => {
     scope.requireUser();
-    const withPolicy = scope.world.is("listCarriesPolicy", "yes");
-    const device = scope.world.devices.get(scope.key)?.map(({ androidId }) => scope.showDevice(androidId, withPolicy));
+    const parts = {
+      withPolicy: scope.world.is("listCarriesPolicy", "yes"),
+      withReport: scope.world.is("listCarriesReport", "yes"),
+    };
+    const device = scope.world.devices.get(scope.key)?.map(({ androidId }) => scope.showDevice(androidId, parts));
     return device?.length ? { device } : {};
   }),
-  play("devices.get", "GET", DEVICE, (scope) => scope.showDevice(scope.requireDevice().androidId, true)),
+  play("devices.get", "GET", DEVICE, (scope) => scope.showDevice(scope.requireDevice().androidId)),
   play("devices.update", "PUT", DEVICE, updateDevice),
   play("users.insert", "POST", "/users", insertUser),
   play("users.update", "PUT", USER, (scope) => {
@@ -192,7 +208,7 @@ export const PLAY_ROUTES: readonly Route[] = [
     scope.requireDevice();
     return undefined;
   }),
-  play("products.get", "GET", "/products/{}", (scope) => ({ productId: requireProduct(scope) })),
+  play("products.get", "GET", "/products/{}", (scope) => showProduct(scope.world, requireProduct(scope))),
   play("products.getAppRestrictionsSchema", "GET", "/products/{}/appRestrictionsSchema", (scope) => ({
     restrictions: scope.world.schemas.get(requireProduct(scope)),
   })),

@@ -1,5 +1,6 @@
 import { isRecord } from "../util/collections.js";
 import { invalid } from "./api.js";
+import { isKnownProduct } from "./products.js";
 import type { PolicyRecord } from "./records.js";
 import type { World } from "./world.js";
 
@@ -20,7 +21,7 @@ export function checkPolicy(world: World, policy: PolicyRecord): void {
 
 function checkProducts(world: World, productIds: readonly string[]): void {
   for (const productId of productIds) {
-    const isUnknown = !productId.startsWith("app:") || world.facts.get(`unpublished/${productId}`) !== undefined;
+    const isUnknown = !isKnownProduct(world, productId);
     if (isUnknown && world.is("unknownProduct", "refused")) invalid(`The product ${productId} is unknown.`);
   }
   if (new Set(productIds).size < productIds.length) invalid("A product is listed twice.");

@@ -2,6 +2,8 @@
 import * as S from "@effect/schema/Schema";
 
 const text = S.optional(S.String);
+const flag = S.optional(S.Boolean);
+const listOf = <Item>(item: S.Schema<Item>) => S.optional(S.Array(item));
 const Rest = S.Record({ key: S.String, value: S.Unknown });
 
 const Entry = S.Struct({ productId: S.String }, Rest);
@@ -18,6 +20,27 @@ export type UserRecord = typeof UserRecord.Type;
 
 export const DeviceRecord = S.Struct({ androidId: S.String, enabled: S.Boolean });
 export type DeviceRecord = typeof DeviceRecord.Type;
+
+const Severity = S.Literal("error", "info");
+const StateRecord = S.Struct({
+  package: S.String,
+  key: S.String,
+  severity: Severity,
+  message: text,
+  data: text,
+  atMs: S.Number,
+});
+export type StateRecord = typeof StateRecord.Type;
+export const ReportRecord = S.Struct({ atMs: S.Number, states: S.Array(StateRecord) });
+export type ReportRecord = typeof ReportRecord.Type;
+
+const Track = S.Struct({ id: S.String, alias: text });
+export const ProductRecord = S.Struct({
+  isWithdrawn: S.Boolean,
+  tracks: S.Array(Track),
+  versions: S.Array(S.Struct({ code: S.Number, isProduction: S.Boolean, trackIds: S.Array(S.String) })),
+});
+export type ProductRecord = typeof ProductRecord.Type;
 
 export const PersonRecord = S.Struct({
   id: S.String,
@@ -46,11 +69,64 @@ export const PersonBody = S.Struct({
   primaryEmail: text,
   name: S.optional(S.Struct({ givenName: PersonName, familyName: PersonName })),
   orgUnitPath: text,
-  suspended: S.optional(S.Boolean),
+  suspended: flag,
   password: text,
   hashFunction: S.optional(S.Literal("MD5", "SHA-1", "crypt")),
   externalIds: S.optional(S.Unknown),
 });
+
+/** The times are in ISO form. `at` is the state's, by default now. `reportedAt` is by default the latest `at` so far. */
+const sentState = {
+  androidId: text,
+  package: S.String,
+  key: text,
+  severity: Severity,
+  message: text,
+  data: text,
+  at: text,
+  reportedAt: text,
+};
+
+/** One state, sent by the devices of `users`, or else of the whole enterprise. */
+export const FleetReport = S.Struct({ enterprise: S.String, users: listOf(S.String), ...sentState });
+export type FleetReport = typeof FleetReport.Type;
+
+/** The ids of the devices that a `FleetReport` reached. `failing` are those of `reported` that now hold any error. */
+export const ReportOutcome = S.Struct({
+  reported: S.Array(S.String),
+  failing: S.Array(S.String),
+  skipped: S.Struct({ reportsOff: S.Array(S.String), appNotInPolicy: S.Array(S.String) }),
+});
+export type ReportOutcome = typeof ReportOutcome.Type;
+
+/** What is not named stays, unless `reset` is set. A version with no tracks is by default in production. */
+export const ProductEdit = S.Struct({
+  package: S.String,
+  reset: flag,
+  removeTracks: listOf(S.String),
+  removeVersions: listOf(S.Number),
+  tracks: listOf(Track),
+  versions: listOf(S.Struct({ code: S.Number, isProduction: flag, trackIds: listOf(S.String) })),
+  restrictions: listOf(S.Unknown),
+  isWithdrawn: flag,
+});
+export type ProductEdit = typeof ProductEdit.Type;
+
+/** A product after an edit. `schemaKeys` counts the keys at the top of its schema. */
+export const ProductSummary = S.Struct({
+  package: S.String,
+  isUnpublished: S.Boolean,
+  ...ProductRecord.fields,
+  schemaKeys: S.Number,
+});
+export type ProductSummary = typeof ProductSummary.Type;
+
+const ConfigEdit = S.Struct({
+  package: S.String,
+  set: S.optional(S.Record({ key: S.String, value: S.Union(S.String, S.Number, S.Boolean) })),
+  unset: listOf(S.String),
+});
+export type ConfigEdit = typeof ConfigEdit.Type;
 
 const account = { enterprise: S.String, user: S.String };
 const action = <Name extends string, Fields extends S.Struct.Fields>(name: Name, fields: Fields) =>
@@ -62,14 +138,17 @@ export const Action = S.Union(
   action("enrollIfWaiting", { ...account, androidId: S.String }),
   action("addApp", { ...account, androidId: text, package: S.String }),
   action("removeApp", { ...account, androidId: text, package: S.String }),
+  action("editConfig", { ...account, androidId: text, ...ConfigEdit.fields }),
+  action("report", { ...account, ...sentState }),
   action("removeDevice", { ...account, androidId: text }),
   action("setState", { ...account, androidId: text, enabled: S.Boolean }),
   action("setDisplayName", { ...account, displayName: S.String }),
   action("deleteAccount", account),
   action("refuseTokens", account),
-  action("addUser", { email: S.String, aliases: S.optional(S.Array(S.String)), groups: S.optional(S.Array(S.String)) }),
-  action("editUser", { user: S.String, suspended: S.optional(S.Boolean), email: text, orgUnit: text, givenName: text }),
+  action("addUser", { email: S.String, aliases: listOf(S.String), groups: listOf(S.String) }),
+  action("editUser", { user: S.String, suspended: flag, email: text, orgUnit: text, givenName: text }),
   action("unpublish", { package: S.String }),
+  action("editProduct", ProductEdit.fields),
   action("setSchema", { package: S.String, restrictions: S.Array(S.Unknown) }),
   action("ignoreState", { orgUnit: S.String }),
   action("setEnterprise", { enterprise: S.String, state: S.Literal("deleted", "playAccountsOnly") }),

@@ -1,12 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { isRecord, parseJson } from "../util/collections.js";
-import { act } from "./actions.js";
-import { invalid, notFound, Refusal, type Route } from "./api.js";
+import { notFound, Refusal, type Route } from "./api.js";
+import { CONTROLS } from "./controls.js";
 import { DIRECTORY_ROUTES } from "./directory-routes.js";
 import type { Fault, Quota } from "./faults.js";
 import { PLAY_ROUTES } from "./play-routes.js";
-import { Action, reader } from "./records.js";
 import { World } from "./world.js";
 
 /** One call to a Google method. */
@@ -37,7 +36,6 @@ export interface Conditions {
 }
 
 const ROUTES = [...PLAY_ROUTES, ...DIRECTORY_ROUTES];
-const readAction = reader(Action);
 
 /** A stateful stand-in for Play and the Directory, on loopback. It accepts any token but `invalid`. */
 export class Sandbox {
@@ -84,10 +82,8 @@ export class Sandbox {
   #dispatch(request: IncomingMessage, text: string, response: ServerResponse): Reply | undefined {
     const url = new URL(request.url ?? "/", this.url);
     const verb = request.method ?? "GET";
-    if (url.pathname === "/sandbox/act") {
-      const action = readAction(parseJson(text)) ?? invalid("The sandbox knows no such action.");
-      return { status: 200, body: { done: act(this.world, action) } };
-    }
+    const control = CONTROLS.get(url.pathname);
+    if (control) return { status: 200, body: control(this.world, parseJson(text)) };
     if (url.pathname === "/sandbox/token") return this.#issueToken(new URLSearchParams(text));
     const route =
       ROUTES.find((each) => (each.verb === verb || each.verb === "*") && each.pattern.test(url.pathname)) ??

@@ -12,6 +12,7 @@ export const SWITCHES = {
   devicesAfterRevoke: ["unlisted", "listed"],
   sharedDevicePolicy: ["one", "two"],
   updateWithMask: ["replaces", "merges"],
+  listCarriesReport: ["yes", "no"],
 } as const;
 
 export type SwitchName = keyof typeof SWITCHES;

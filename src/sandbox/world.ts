@@ -1,7 +1,17 @@
 import { appendFileSync, closeSync, existsSync, openSync, readFileSync } from "node:fs";
 import { parseJson } from "../util/collections.js";
 import { writeWhole } from "../util/files.js";
-import { Devices, PersonRecord, PolicyRecord, Restrictions, reader, Text, UserRecord } from "./records.js";
+import {
+  Devices,
+  PersonRecord,
+  PolicyRecord,
+  ProductRecord,
+  ReportRecord,
+  Restrictions,
+  reader,
+  Text,
+  UserRecord,
+} from "./records.js";
 import { SWITCHES, type SwitchName } from "./switches.js";
 
 /** A table whose readers can be shown the value from before the last write. */
@@ -65,8 +75,11 @@ export class World {
   readonly userIds = new RecordMap("userIds", reader(Text), this);
   readonly devices = new RecordMap("devices", reader(Devices), this);
   readonly policies = new RecordMap("policies", reader(PolicyRecord), this);
+  /** Under the same keys as the policies. */
+  readonly reports = new RecordMap("reports", reader(ReportRecord), this);
   readonly people = new RecordMap("people", reader(PersonRecord), this);
   readonly addresses = new RecordMap("addresses", reader(Text), this);
+  readonly products = new RecordMap("products", reader(ProductRecord), this);
   readonly schemas = new RecordMap("schemas", reader(Restrictions), this);
   /** Switches, and single facts such as `unpublished/PACKAGE`. */
   readonly facts = new RecordMap("facts", reader(Text), this);
@@ -75,8 +88,10 @@ export class World {
     this.userIds,
     this.devices,
     this.policies,
+    this.reports,
     this.people,
     this.addresses,
+    this.products,
     this.schemas,
     this.facts,
   ];

@@ -166,6 +166,31 @@ test("its state outlives the process, even one that died halfway through a line"
   expect((await start(new World(file))).id).toBe(first.id);
 });
 
+test("reports and products outlive the process too", async () => {
+  const file = join(scratch(), "google.jsonl");
+  const first = await start(new World(file));
+  await first.call("PUT", `${first.user}/devices/a1`, { policy: { deviceReportPolicy: "deviceReportEnabled" } });
+  act(first.world, {
+    do: "report",
+    enterprise: "E",
+    user: first.id,
+    package: "com.android.vending",
+    severity: "error",
+  });
+  act(first.world, { do: "editProduct", package: "a.b", tracks: [{ id: "47" }], versions: [{ code: 5 }] });
+  first.world.close();
+  // The first opening rewrites the file, so only a second shows that it kept everything.
+  new World(file).close();
+  const { call, user } = await start(new World(file));
+  expect((await call("GET", `${user}/devices/a1`)).report.appState).toMatchObject([
+    { packageName: "com.android.vending" },
+  ]);
+  expect(await call("GET", "/products/app:a.b")).toMatchObject({
+    appTracks: [{ trackId: "47" }],
+    appVersion: [{ versionCode: 5 }],
+  });
+});
+
 test.runIf(hasDiscovery)("the check against Google's API description can fail", () => {
   const call = {
     name: "users.insert",

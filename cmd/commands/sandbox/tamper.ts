@@ -4,8 +4,9 @@ import type { CommandDefinition } from "../../command.js";
 import type { Context } from "../../context.js";
 import { EXIT, usageError } from "../../exit.js";
 import { switchOption } from "../../flags.js";
+import { type ConfigFlags, configEditOf, configOptions } from "./config-flags.js";
 
-interface Flags {
+interface Flags extends ConfigFlags {
   readonly androidId?: string;
   readonly addApp?: string;
   readonly removeApp?: string;
@@ -27,6 +28,7 @@ export const command: CommandDefinition<Flags> = {
     new Option("--android-id <id>", "only this device of the account"),
     new Option("--add-app <package>", "add an app to the devices' policies"),
     new Option("--remove-app <package>", "take an app out of them"),
+    ...configOptions,
     new Option("--remove-device", "purge the devices"),
     new Option("--disable-device", "disable the devices"),
     new Option("--display-name <name>", "change the account's display name"),
@@ -38,7 +40,11 @@ export const command: CommandDefinition<Flags> = {
     new Option("--delete-enterprise", "delete the enterprise"),
     switchOption,
   ],
-  examples: ["sandbox tamper ana --remove-app com.android.chrome", "sandbox tamper --add-user chen@example.com"],
+  examples: [
+    "sandbox tamper ana --remove-app com.android.chrome",
+    "sandbox tamper ana --app com.example.pos --set-text store=0101",
+    "sandbox tamper --add-user chen@example.com",
+  ],
   run: tamper,
 };
 
@@ -76,6 +82,8 @@ function accountActions(flags: Flags, enterprise: string, user: string, androidI
   const devices = { enterprise, user, androidId };
   const actions: Action[] = [];
   if (flags.addApp) actions.push({ do: "addApp", ...devices, package: flags.addApp });
+  const configEdit = configEditOf(flags);
+  if (configEdit) actions.push({ do: "editConfig", ...devices, ...configEdit });
   if (flags.removeApp) actions.push({ do: "removeApp", ...devices, package: flags.removeApp });
   if (flags.disableDevice) actions.push({ do: "setState", ...devices, enabled: false });
   if (flags.removeDevice) actions.push({ do: "removeDevice", ...devices });

@@ -1,21 +1,26 @@
 // The `sandbox` commands. They are no part of the public library, so that the sandbox is free to change.
 
 import { randomBytes } from "node:crypto";
+import { selectTargets } from "../../engine/plan/scope.js";
 import { holdersOf } from "../../identity/holders.js";
+import { isActive } from "../../identity/lifecycle.js";
 import { folderOf } from "../../manifest/files.js";
+import { readText } from "../../manifest/read-text.js";
 import { spellAndroidId } from "../../model/android-id.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import type { Holder } from "../../model/holder.js";
 import { FAULTS, Quota, randomFaults } from "../../sandbox/faults.js";
-import type { Action } from "../../sandbox/records.js";
+import type { Action, FleetReport, ProductEdit, ProductSummary, ReportOutcome } from "../../sandbox/records.js";
+import { parseRestrictions } from "../../sandbox/restrictions-file.js";
 import { makeStateFolder } from "../../util/files.js";
 import { isLoopback } from "../../util/loopback.js";
 import { normalName } from "../../util/text.js";
 import { contentsOf, type Manifest } from "../load.js";
-import { type Hosted, hostSandbox, resetSandbox, sendAction } from "../session/sandbox-host.js";
+import { type Hosted, hostSandbox, resetSandbox } from "../session/sandbox-host.js";
 import { checkSelector, unknownAccount } from "../session/selector.js";
 import { Session } from "../session/session.js";
 import { type OpenOptions, readApiUrl, readSettings, sandboxFolder, stateFolder } from "../session/settings.js";
+import { sendAction, sendProductEdit, sendReport } from "./send.js";
 
 function placeOf(manifestPath: string | undefined, { env = process.env, lockTimeout }: OpenOptions) {
   const place = { env, lockTimeout, folder: manifestPath === undefined ? "." : folderOf(manifestPath) };
@@ -65,6 +70,15 @@ export function emptySandbox(manifestPath: string | undefined, options: OpenOpti
   return resetSandbox(sandboxFolder(place), place);
 }
 
+/** An account or patterns of names, and perhaps one device. A device alone is looked for under every account. */
+export interface DeviceChoice {
+  readonly account?: string;
+  readonly targets?: readonly string[];
+  readonly androidId?: string;
+}
+
+export type SentState = Omit<FleetReport, "enterprise" | "users" | "androidId">;
+
 /** Plays the parts that are not emmctl's, in the sandbox at `EMMCTL_API_URL` or else the state folder's own. */
 export class SandboxControl {
   readonly #session: Session;
@@ -81,7 +95,26 @@ export class SandboxControl {
   }
 
   async send(action: Action): Promise<boolean> {
-    return sendAction(this.#session.settings.apiUrl ?? (await this.#session.sandboxUrl()), action);
+    return sendAction(await this.#url(), action);
+  }
+
+  async report({ account, targets, androidId }: DeviceChoice, state: SentState): Promise<ReportOutcome> {
+    if (androidId !== undefined) checkSelector({ androidId });
+    const users =
+      account === undefined ? targets && (await this.#usersMatching(targets)) : [await this.userOf(account)];
+    const { enterprise } = this.manifest;
+    return sendReport(await this.#url(), {
+      ...state,
+      enterprise,
+      users,
+      androidId: androidId && spellAndroidId(androidId),
+    });
+  }
+
+  async editProduct(edit: ProductEdit, schemaPath: string | undefined): Promise<ProductSummary> {
+    const restrictions =
+      schemaPath === undefined ? undefined : parseRestrictions(schemaPath, readText(schemaPath).text);
+    return sendProductEdit(await this.#url(), { ...edit, restrictions });
   }
 
   /** The id or address by which the sandbox knows an account. */
@@ -127,6 +160,20 @@ export class SandboxControl {
 
   close(): Promise<void> {
     return this.#session.close();
+  }
+
+  async #url(): Promise<string> {
+    return this.#session.settings.apiUrl ?? (await this.#session.sandboxUrl());
+  }
+
+  /** By the names in the store. */
+  async #usersMatching(patterns: readonly string[]): Promise<string[]> {
+    const { accounts } = await (await this.#session.store("read")).load();
+    const { targeted } = selectTargets(
+      accounts.filter(isActive).map((applied) => ({ applied })),
+      patterns,
+    );
+    return targeted.flatMap(({ applied }) => applied?.userId ?? applied?.email ?? []);
   }
 
   #declared(typed: string): DeclaredAccount | undefined {
