@@ -76,7 +76,7 @@ function chosenDevices(world: World, { enterprise, users, androidId }: FleetRepo
     }
   }
   if (chosen.size === 0)
-    invalid("No enrolled device matches. Check the choice, or enrol one with `emmctl sandbox enroll`.");
+    invalid("No enrolled device matches. Check the choice, or apply and then enrol one with `emmctl sandbox enroll`.");
   return [...chosen].sort(([, a], [, b]) => compareText(a, b));
 }
 

@@ -197,6 +197,12 @@ describe("sandbox report", () => {
     expect(states).toMatchObject([{ severity: "info", message: "Fine", at: reportedAt }]);
   });
 
+  test("says that nothing is enrolled before the first apply", async () => {
+    const f = await fleet();
+    f.declare(manifest());
+    expect(await f.expectRefusal(`sandbox report --target * --app ${CHAT} --ok`)).toContain("No enrolled device");
+  });
+
   test("refuses bad input, and sends nothing", async () => {
     const { f } = await shop();
     for (const [words, message] of [

@@ -169,10 +169,10 @@ export class SandboxControl {
   /** By the names in the store. */
   async #usersMatching(patterns: readonly string[]): Promise<string[]> {
     const { accounts } = await (await this.#session.store("read")).load();
-    const { targeted } = selectTargets(
-      accounts.filter(isActive).map((applied) => ({ applied })),
-      patterns,
-    );
+    const stored = accounts.filter(isActive).map((applied) => ({ applied }));
+    // These add no user, but a pattern for accounts that are not applied yet is no typing mistake.
+    const declared = contentsOf(this.manifest).declaredState.accounts.map((account) => ({ declared: account }));
+    const { targeted } = selectTargets([...stored, ...declared], patterns);
     return targeted.flatMap(({ applied }) => applied?.userId ?? applied?.email ?? []);
   }
 
