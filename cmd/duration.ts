@@ -1,15 +1,8 @@
 import { InvalidArgumentError } from "commander";
-
-const SECONDS_PER_UNIT = new Map([
-  ["s", 1],
-  ["m", 60],
-  ["h", 3600],
-  ["d", 86_400],
-]);
+import { millisecondsIn } from "../src/util/duration.js";
 
 export function toSeconds(duration: string): number {
-  const amount = duration.slice(0, -1);
-  const unit = SECONDS_PER_UNIT.get(duration.slice(-1));
-  if (unit && /^\d{1,9}$/.test(amount)) return Number(amount) * unit;
+  const ms = millisecondsIn(duration);
+  if (ms !== undefined) return ms / 1000;
   throw new InvalidArgumentError("It must be a length such as 30m, 12h or 2d.");
 }

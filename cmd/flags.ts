@@ -36,6 +36,7 @@ export const switchOption = repeatable("--switch <name=setting>", "settle one of
 /** The flags that `plan` and `apply` both take. */
 export interface PlanningFlags extends Pick<PlanOptions, "refresh" | "allowRemovals" | "passwords"> {
   readonly target?: string[];
+  readonly skipGate?: string[];
 }
 
 export const planningOptions = [
@@ -46,6 +47,7 @@ export const planningOptions = [
   ]),
   targetOption,
   new Option("--allow-removals <n>", "let up to this many removals past the guards").argParser(wholeNumber),
+  repeatable("--skip-gate <name>", "let this assignment widen without its gate"),
   new Option("--passwords <file>", "a CSV file of password hashes, for manage mode"),
 ];
 
@@ -67,7 +69,18 @@ function onlyOneManifest(path: string, earlier: string | undefined): string {
 }
 
 /** A flag whose values are collected in a list. */
-function repeatable(flag: string, description: string): Option {
+export function repeatable(flag: string, description: string): Option {
   const append = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   return new Option(flag, `${description}; may be repeated`).argParser(append);
+}
+
+export type NameAndValue = readonly [name: string, value: string];
+
+/** A flag such as `--var store=0101`, whose values are collected in a list. */
+export function namesAndValues(flag: string, description: string): Option {
+  return new Option(flag, `${description}; may be repeated`).argParser((text: string, earlier: NameAndValue[] = []) => {
+    const at = text.indexOf("=");
+    if (at < 1) throw new InvalidArgumentError("Write it as NAME=VALUE.");
+    return [...earlier, [text.slice(0, at), text.slice(at + 1)] as const];
+  });
 }

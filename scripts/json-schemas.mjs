@@ -23,8 +23,9 @@ function toJsonSchema(definition, replacer) {
 function tidy(key, value) {
   if (key === "$id") return undefined;
   if (!isRecord(value) || !isRecord(value.patternProperties)) return value;
-  const { patternProperties, properties: _properties, required: _required, ...rest } = value;
-  return { ...rest, additionalProperties: patternProperties[""] };
+  const { patternProperties, properties = {}, required: _required, ...rest } = value;
+  const named = Object.keys(properties).length > 0 ? { properties } : {};
+  return { ...rest, ...named, additionalProperties: patternProperties[""] };
 }
 
 function tidyAndAllowUnknownKeys(key, value) {

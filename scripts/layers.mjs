@@ -30,6 +30,7 @@ export const LAYERS = [
     never: MEANS_OF_WRITING,
     except: ["src/google/ports.ts"],
   },
+  { path: "src/engine/checks/", never: MEANS_OF_WRITING, except: ["src/google/ports.ts"] },
   {
     path: "src/engine/refresh/",
     never: MEANS_OF_WRITING,

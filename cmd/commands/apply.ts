@@ -34,7 +34,13 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
   };
 
   const enterprise = await context.open(savedPlan);
-  const report = await enterprise.apply({ ...context.runOptions, ...flags, targets: flags.target, confirm });
+  const report = await enterprise.apply({
+    ...context.runOptions,
+    ...flags,
+    targets: flags.target,
+    skipGates: flags.skipGate,
+    confirm,
+  });
   if (isPlanPrinted) context.write(`\n${renderOutcome(report, "apply", context.style)}`);
   else context.printReport(report);
 

@@ -4,7 +4,7 @@ import { printable, quote } from "../../src/util/text.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT, usageError } from "../exit.js";
-import { byUserIdOption } from "../flags.js";
+import { byUserIdOption, type NameAndValue, namesAndValues, repeatable } from "../flags.js";
 
 interface Flags {
   readonly userId?: string;
@@ -13,7 +13,8 @@ interface Flags {
   readonly move?: boolean;
   readonly create?: boolean;
   readonly type?: "user" | "device";
-  readonly productSet?: string;
+  readonly productSet?: string[];
+  readonly var?: NameAndValue[];
 }
 
 export const command: CommandDefinition<Flags> = {
@@ -25,7 +26,8 @@ export const command: CommandDefinition<Flags> = {
     new Option("--move", "sign a device account out of the device that has it"),
     new Option("--create", "make the account even if it is not declared"),
     new Option("--type <type>", "with --create (default: user)").choices(["user", "device"]),
-    new Option("--product-set <name>", "with --create"),
+    repeatable("--product-set <name>", "with --create"),
+    namesAndValues("--var <name=value>", "with --create, one of the account's variables"),
   ],
   examples: ["enroll ana --android-id 3a1f00c2d4e5b6a7", "enroll --renew --user-id 108234567890123456789"],
   run: enroll,
@@ -53,13 +55,16 @@ async function enroll(context: Context, flags: Flags, account: string | undefine
   return EXIT.success;
 }
 
-function accountToCreate({ create, type, productSet }: Flags, account: string | undefined): EnrollRequest["create"] {
+function accountToCreate(
+  { create, type, productSet, var: vars }: Flags,
+  account: string | undefined,
+): EnrollRequest["create"] {
   if (!create) {
-    if (type !== undefined || productSet !== undefined) throw usageError("--type and --product-set go with --create.");
+    if (type ?? productSet ?? vars) throw usageError("--type, --product-set and --var go with --create.");
     return undefined;
   }
   if (account === undefined || productSet === undefined) {
     throw usageError("--create needs an account's name and --product-set NAME.");
   }
-  return { type: type ?? "user", productSet };
+  return { type: type ?? "user", productSet, vars: Object.fromEntries(vars ?? []) };
 }

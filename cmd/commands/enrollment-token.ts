@@ -1,7 +1,8 @@
-import { InvalidArgumentError, Option } from "commander";
+import { Option } from "commander";
 import { printable } from "../../src/util/text.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
+import { toSeconds } from "../duration.js";
 import { EXIT } from "../exit.js";
 
 interface Flags {
@@ -37,18 +38,4 @@ async function enrollmentToken(context: Context, flags: Flags): Promise<number> 
     `It can be reused until ${result.expiresAt}, and cannot be revoked. Adopt each account that it leads to with \`emmctl import\`.`,
   );
   return EXIT.success;
-}
-
-const SECONDS_PER_UNIT = new Map([
-  ["s", 1],
-  ["m", 60],
-  ["h", 3600],
-  ["d", 86_400],
-]);
-
-function toSeconds(duration: string): number {
-  const amount = duration.slice(0, -1);
-  const unit = SECONDS_PER_UNIT.get(duration.slice(-1));
-  if (unit && /^\d{1,9}$/.test(amount)) return Number(amount) * unit;
-  throw new InvalidArgumentError("It must be a length such as 30m, 12h or 2d.");
 }

@@ -23,7 +23,12 @@ export const command: CommandDefinition<Flags> = {
 
 async function plan(context: Context, flags: Flags): Promise<number> {
   const enterprise = await context.open();
-  const report = await enterprise.plan({ ...context.runOptions, ...flags, targets: flags.target });
+  const report = await enterprise.plan({
+    ...context.runOptions,
+    ...flags,
+    targets: flags.target,
+    skipGates: flags.skipGate,
+  });
   context.printReport(report);
   if (report.blockers.length > 0) {
     if (flags.out !== undefined) context.note("A blocked plan is not saved.");

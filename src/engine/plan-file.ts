@@ -4,7 +4,14 @@
 
 import * as S from "@effect/schema/Schema";
 import { PolicySchema } from "../model/policy.js";
-import { DeclaredAccountSchema, EnterpriseId, GuardsSchema, Texts } from "../model/schemas.js";
+import {
+  AssignmentSchema,
+  DeclaredAccountSchema,
+  EnterpriseId,
+  GuardsSchema,
+  ProductSetRefSchema,
+  Texts,
+} from "../model/schemas.js";
 import { ReportSchema } from "../report/schema.js";
 import { writeWhole } from "../util/files.js";
 import { sha256 } from "../util/hash.js";
@@ -28,6 +35,7 @@ const Content = S.Struct({
     checksProducts: S.Boolean,
     allowRemovals: S.Number,
     targets: Texts,
+    skipGates: S.optional(Texts),
     /** The accounts that it touches, and for each change a fingerprint of what it saw. */
     accounts: Texts,
     seen: S.Array(S.Struct({ store: S.String, google: S.NullOr(S.String) })),
@@ -47,6 +55,12 @@ const Content = S.Struct({
     ),
     policies: S.Array(S.Tuple(S.String, PolicySchema)),
     accounts: S.Array(DeclaredAccountSchema),
+    // A plan of release 0.1.0 lacks these.
+    assignments: S.optional(S.Array(AssignmentSchema)),
+    exceptions: S.optional(
+      S.Array(S.Tuple(S.String, S.Array(S.Struct({ androidId: S.String, productSet: ProductSetRefSchema })))),
+    ),
+    statedBy: S.optional(S.Array(S.Tuple(S.String, Texts))),
   }),
 });
 

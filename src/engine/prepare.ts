@@ -1,12 +1,10 @@
 // Everything up to the first write. `plan` and `apply` both go through here, so they refuse the same things.
 //
-//     pair declared with applied ──► refresh: add live ──► compare ──► judge: guards and products ──► Report
+//     pair declared with applied ──► refresh: add live ──► compare ──► judge: guards, products and gates ──► Report
 
-import type { GoogleReader } from "../google/ports.js";
 import { pairAccounts } from "../identity/pairing.js";
 import type { AppliedState } from "../model/applied.js";
-import type { DeclaredState, PasswordHash } from "../model/declared.js";
-import type { RunOptions } from "../model/events.js";
+import type { PasswordHash } from "../model/declared.js";
 import type { Notice, Report } from "../model/report.js";
 import type { Scope } from "../model/sides.js";
 import { type AccountSides, nameOf } from "../model/sides.js";
@@ -15,35 +13,27 @@ import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Environment } from "../util/environment.js";
 import { EmmctlError } from "../util/errors.js";
 import { type AccountPlan, changesOf } from "./account-plan.js";
+import { type CheckedGates, checkGates, requireGates } from "./checks/gates.js";
+import type { CheckInput, Notices } from "./checks/input.js";
+import { checkProducts } from "./checks/products.js";
 import { type Comparison, compare } from "./plan/compare.js";
 import { checkGuards, figuresOf, warnOfLoosening } from "./plan/guards.js";
 import { warnOfLostControl } from "./plan/lost-control.js";
-import { explainPlayJsonRepair } from "./plan/play-json-repair.js";
-import { judgeProducts, productsToCheck } from "./plan/products.js";
+import { explainRepairs } from "./plan/repairs.js";
 import { type Fingerprinting, keepReviewed, type Reviewed, review } from "./plan/review.js";
+import { warnOfLoosenedGates, warnOfNoDowngrade } from "./plan/rollouts.js";
 import { differsFromApplied, selectTargets } from "./plan/scope.js";
 import type { Unread } from "./plan/unread.js";
 import { unreadWrites } from "./plan/unread.js";
-import { readProducts } from "./refresh/products.js";
 import { confirmAccess, refresh, refreshPolicies } from "./refresh/refresh.js";
 
-export type RefreshMode = "all" | "changed" | "none";
-
-export interface PrepareInput extends RunOptions {
-  readonly declaredState: DeclaredState;
-  readonly appliedState: AppliedState;
-  /** Called only if something has to be read. */
-  readonly google: () => Promise<GoogleReader>;
+export interface PrepareInput extends CheckInput {
   readonly env: Environment;
   readonly passwords?: ReadonlyMap<string, PasswordHash>;
-  readonly refresh: RefreshMode;
   readonly targets: readonly string[];
   readonly allowRemovals: number;
   readonly reveal?: boolean;
-  readonly isSandbox: boolean;
   readonly manifestWarnings: readonly Notice[];
-  /** For an apply: whatever `refresh` says, read all that the plan would remove or overwrite. */
-  readonly readsBeforeWriting?: boolean;
   /** A plan that was seen earlier: read only what it touches, and keep only its changes. */
   readonly reviewed?: Reviewed & { readonly isKeyed: boolean };
 }
@@ -54,10 +44,12 @@ export interface Prepared {
   readonly fingerprinting: Fingerprinting;
   /** The store as the plans saw it. */
   readonly appliedState: AppliedState;
+  readonly skippedGates: readonly string[];
 }
 
 export async function prepare(input: PrepareInput): Promise<Prepared> {
   const { declaredState, appliedState, reviewed } = input;
+  requireGates(input.skipGates, declaredState);
   const secrets = new Secrets(appliedState.enterprise?.digestKey ?? newDigestKey(), input.env, input.passwords);
   const unread = selectTargets(pairAccounts(declaredState, appliedState), input.targets);
   const declared = unread.targeted.map((sides) => sides.declared);
@@ -74,10 +66,15 @@ export async function prepare(input: PrepareInput): Promise<Prepared> {
   if (moved.length > 0) throw staleError(moved);
 
   const access = shouldRead && input.google().then((google) => confirmAccess(google, scope.targeted));
-  const [products] = await Promise.all([checkProducts(input, comparison), access]);
-  const report = reportOn(input, { ...comparison, plans }, products);
+  const [products, gates] = await Promise.all([
+    checkProducts(input, comparison.plans),
+    checkGates(input, comparison.plans, secrets),
+    access,
+  ]);
+  const report = reportOn(input, { ...comparison, plans }, products, gates);
+  const prepared = { report, plans, fingerprinting, appliedState, skippedGates: gates.skipped };
   const unchecked = input.readsBeforeWriting && report.blockers.length === 0 ? unreadWrites(plans) : undefined;
-  if (!unchecked) return { report, plans, fingerprinting, appliedState };
+  if (!unchecked) return prepared;
 
   const checked = compareOrThrow(input, await readUnchecked(input, scope, unchecked), secrets);
   const kept = keepReviewed(review(plans, fingerprinting), checked.plans, fingerprinting);
@@ -87,10 +84,9 @@ export async function prepare(input: PrepareInput): Promise<Prepared> {
       "That showed on reading what it would remove or overwrite. Plan again with --refresh all.",
     );
   return {
-    report: reportOn(input, { ...checked, plans: kept.plans }, products),
+    ...prepared,
+    report: reportOn(input, { ...checked, plans: kept.plans }, products, gates),
     plans: kept.plans,
-    fingerprinting,
-    appliedState,
   };
 }
 
@@ -119,9 +115,7 @@ function compareOrThrow(
   return comparison;
 }
 
-type Notices = Pick<Report, "blockers" | "warnings">;
-
-function reportOn(input: PrepareInput, comparison: Comparison, products: Notices): Report {
+function reportOn(input: PrepareInput, comparison: Comparison, products: Notices, gates: CheckedGates): Report {
   const { declaredState, appliedState } = input;
   const { plans } = comparison;
   const changes = plans.flatMap(changesOf);
@@ -135,16 +129,22 @@ function reportOn(input: PrepareInput, comparison: Comparison, products: Notices
       ...comparison.blockers,
       ...checkGuards(figures, declaredState.guards, input.allowRemovals),
       ...products.blockers,
+      ...gates.blockers,
     ],
     warnings: [
       ...warnOfNewStore(input),
       ...warnOfLoosening(appliedState.enterprise?.guards, declaredState.guards),
+      ...warnOfLoosenedGates(plans, declaredState, appliedState),
+      ...gates.warnings,
       ...warnOfLostControl(plans, declaredState, appliedState),
-      ...explainPlayJsonRepair(changes),
+      ...explainRepairs(changes),
       ...input.manifestWarnings,
       ...comparison.warnings,
+      ...warnOfNoDowngrade(plans, declaredState, appliedState),
       ...products.warnings,
     ],
+    ...(comparison.onEnrolment.length > 0 && { onEnrolment: comparison.onEnrolment }),
+    ...(gates.verdicts.length > 0 && { gates: gates.verdicts }),
   };
 }
 
@@ -175,14 +175,4 @@ function warnOfNewStore({ declaredState, appliedState, isSandbox }: PrepareInput
     ? "It is the sandbox's own, so everything is new to it."
     : "Unless this is the first apply, it is the wrong store: check EMMCTL_DATABASE_URL.";
   return [{ code: "new-store", message: `This store has never seen ${declaredState.enterprise.id}. ${meaning}` }];
-}
-
-async function checkProducts(input: PrepareInput, { plans }: Comparison): Promise<Notices> {
-  const toCheck = productsToCheck(plans, input.declaredState, input.appliedState);
-  if (toCheck.length === 0) return { blockers: [], warnings: [] };
-  if (input.refresh === "none") {
-    const message = "With --refresh none, new apps are not looked up in Play.";
-    return { blockers: [], warnings: [{ code: "products-unchecked", message }] };
-  }
-  return judgeProducts(await readProducts(await input.google(), toCheck, input.isSandbox));
 }

@@ -1,6 +1,6 @@
 import type { DeviceState, LivePolicy, PlayUser, Restriction } from "../model/live.js";
 import type { Policy } from "../model/policy.js";
-import { hasEmptyList, variablesOf } from "../policy/config.js";
+import { hasEmptyList, secretNamesOf } from "../policy/config.js";
 import type { Secrets } from "../policy/secrets.js";
 import { cached } from "../util/collections.js";
 import { decode } from "./decode.js";
@@ -64,7 +64,7 @@ export class PlayWriteClient extends PlayReadClient implements PlayWriter, PlayA
       method: "devices.update",
       send: (options) => this.api.devices.update(params, options),
       retryWhileNew: retriesWhileNew(device),
-      isSensitive: holdsOthersConfig || variablesOf(policy).length > 0,
+      isSensitive: holdsOthersConfig || secretNamesOf(policy).length > 0,
     });
   }
 

@@ -1,6 +1,6 @@
 import type { Restriction } from "../model/live.js";
 import type { AppPolicy, Config, ConfigText, Policy } from "../model/policy.js";
-import { foldConfig } from "../policy/config.js";
+import { foldConfig, isPlaceholder } from "../policy/config.js";
 import { APP_DEFAULTS } from "../policy/fields.js";
 import { typeAt } from "../policy/restrictions.js";
 import type { Secrets } from "../policy/secrets.js";
@@ -91,7 +91,10 @@ function overlay(base: unknown, fields: Json): Json | undefined {
 }
 
 function writeConfig(config: Config, secrets: Secrets, schema: readonly Restriction[]): Json[] {
-  const reveal = (text: ConfigText): string => (typeof text === "string" ? text : secrets.reveal(text.env));
+  const reveal = (text: ConfigText): string => {
+    if (isPlaceholder(text)) throw new Error("a policy was about to be sent before it was filled in");
+    return typeof text === "string" ? text : secrets.reveal(text.env);
+  };
   return foldConfig<Json, Json[]>(config, {
     scalar: (value) => {
       if (value === null) return {};

@@ -6,13 +6,16 @@ import {
   type DirectoryProfile,
   type DirectorySettings,
   MAX_DEVICES,
-  type ProductSetRef,
 } from "../model/declared.js";
+import type { Values } from "../model/policy.js";
+import type { Recipient } from "../policy/variables.js";
 import { compareText, normalName, quote } from "../util/text.js";
 import type { AccountInput } from "./definition.js";
+import type { Layering } from "./layering.js";
 import { asList, joinByName, type Named, nameFault } from "./names.js";
 import type { Problems } from "./problems.js";
 import type { ProductSets } from "./product-sets.js";
+import { resolveVars } from "./variables.js";
 
 const GOOGLE_ONLY = ["email", "givenName", "familyName", "orgUnit", "suspended"] as const;
 const PLAY_ONLY = ["identifier", "generation", "displayName"] as const;
@@ -25,17 +28,26 @@ export function keysNotFor(type: AccountType): readonly (keyof AccountInput)[] {
 
 interface AccountContext {
   readonly productSets: ProductSets;
+  readonly layering: Layering;
   readonly displayName?: string;
   readonly directory?: DirectorySettings;
   readonly problems: Problems;
 }
 
-export function resolveAccounts(accounts: Iterable<Named<AccountInput>>, context: AccountContext): DeclaredAccount[] {
+/** The `vars` of each account and device that has any. */
+export type DeclaredVars = ReadonlyMap<DeclaredAccount | DeclaredDevice, Values>;
+
+export function resolveAccounts(
+  typed: Iterable<Named<AccountInput>>,
+  context: AccountContext,
+): { accounts: DeclaredAccount[]; vars: DeclaredVars } {
   const resolver = new AccountResolver(context);
-  return Array.from(accounts, (account) => resolver.resolve(account)).sort((a, b) => compareText(a.name, b.name));
+  const accounts = Array.from(typed, (account) => resolver.resolve(account));
+  return { accounts: accounts.sort((a, b) => compareText(a.name, b.name)), vars: resolver.vars };
 }
 
 class AccountResolver {
+  readonly vars = new Map<DeclaredAccount | DeclaredDevice, Values>();
   /** Who first used each value that may stand only once. */
   readonly #owners = {
     androidId: new Map<string, object>(),
@@ -51,27 +63,38 @@ class AccountResolver {
   resolve(account: Named<AccountInput>): DeclaredAccount {
     const { name, input } = account;
     const type = input.type ?? "user";
-    const productSet = this.context.productSets.assignedBy(input);
+    const { productSets, layering } = this.context;
+    const ownSets = productSets.namedBy(input);
     const email = input.email?.toLowerCase();
     this.#checkKeys(account, type);
     if (email !== undefined) this.#claim("email", email, input);
     if (input.identifier !== undefined) this.#claim("identifier", input.identifier, input);
 
-    return {
+    const renamedFrom = this.#formerNames(account);
+    const recipient = { account: { name, renamedFrom, email }, accountVars: this.#readVars(input.vars) };
+    const declared = {
       name,
       type,
       generation: input.generation ?? 1,
       protect: input.protect ?? false,
-      renamedFrom: this.#formerNames(account),
+      renamedFrom,
       sourceId: input.sourceId,
       formerSourceId: input.formerSourceId,
       pin: input.identifier,
       displayName: type === "google" ? undefined : (normalName(input.displayName) ?? this.context.displayName),
       email,
       profile: type === "google" && this.context.directory?.mode === "manage" ? this.#profile(account) : undefined,
-      productSet,
-      devices: input.devices && this.#devices(input, type, productSet),
+      productSet: ownSets && (input.devices ? layering.stacks.stackOf(ownSets).ref : layering.give(ownSets, recipient)),
+      devices: input.devices && this.#devices(input, type, ownSets, recipient),
     };
+    if (recipient.accountVars) this.vars.set(declared, recipient.accountVars);
+    return declared;
+  }
+
+  #readVars(typed: AccountInput["vars"]): Values | undefined {
+    const vars = resolveVars(typed, this.#problems);
+    for (const name in vars) this.context.layering.variables.add(name);
+    return vars;
   }
 
   #checkKeys(account: Named<AccountInput>, type: AccountType): void {
@@ -130,7 +153,12 @@ class AccountResolver {
     return { givenName, familyName, orgUnit: normalName(input.orgUnit), suspended: input.suspended ?? false };
   }
 
-  #devices(account: AccountInput, type: AccountType, inherited: ProductSetRef | undefined): DeclaredDevice[] {
+  #devices(
+    account: AccountInput,
+    type: AccountType,
+    inherited: readonly string[] | undefined,
+    ofAccount: Recipient,
+  ): DeclaredDevice[] {
     const problems = this.#problems;
     const devices = [...joinByName([account.devices], "device", problems).values()];
     const most = type === "device" ? 1 : MAX_DEVICES;
@@ -145,8 +173,14 @@ class AccountResolver {
     return devices
       .map(({ name, input }) => {
         this.#claim("androidId", deviceKey(input.androidId), input);
-        const productSet = this.context.productSets.assignedBy(input) ?? inherited;
-        return { name, androidId: spellAndroidId(input.androidId), productSet };
+        const ownSets = this.context.productSets.namedBy(input) ?? inherited;
+        const androidId = spellAndroidId(input.androidId);
+        const deviceVars = this.#readVars(input.vars);
+        const { account: owner, accountVars } = ofAccount;
+        const recipient = { account: owner, accountVars, device: { name, androidId }, deviceVars };
+        const declared = { name, androidId, productSet: ownSets && this.context.layering.give(ownSets, recipient) };
+        if (deviceVars) this.vars.set(declared, deviceVars);
+        return declared;
       })
       .sort((a, b) => compareText(a.name, b.name));
   }

@@ -4,6 +4,7 @@ import * as S from "@effect/schema/Schema";
 import { ANDROID_ID } from "../model/android-id.js";
 import { ACCOUNT_TYPES, EMAIL, ENTERPRISE_ID } from "../model/declared.js";
 import { DURATION } from "../policy/window.js";
+import { LENGTH_OF_TIME } from "../util/duration.js";
 
 const INT32_MAX = 2 ** 31 - 1;
 
@@ -18,12 +19,44 @@ const between = (least: number, most: number) =>
 const Text = S.String.pipe(S.minLength(1, { title: "a text of one character or more" }));
 const TextOrList = S.Union(Text, S.Array(Text)).annotations({ title: "a name or a list of names" });
 
-export interface ConfigMap {
+// It is read as typed. Numbers and booleans are listed only so that an editor does not ask for quotes.
+const Cell = S.Union(S.String, S.Number, S.Boolean).annotations({ title: "a value" });
+const CellOrList = S.Union(Cell, S.Array(Cell)).annotations({ title: "a value or a list of values" });
+
+export type JsonInput = null | boolean | number | string | readonly JsonInput[] | JsonMap;
+export interface JsonMap {
+  readonly [key: string]: JsonInput;
+}
+
+const Json: S.Schema<JsonInput> = S.suspend(() =>
+  S.Union(S.Literal(null), S.Boolean, S.Number, S.String, S.Array(Json), mapOf(Json)),
+).annotations({ identifier: "Json" });
+
+interface ConfigEntries {
   readonly [key: string]: ConfigInput;
 }
+
+/** A map with one of these keys is one value. `manifest/value-forms.ts` checks the rest of it. */
+const valueForms = {
+  $env: optional(Cell, "A secret, read from the environment variable of this name."),
+  $var: optional(Cell, "The variable of this name. Beside it may stand as (integer or boolean) and default."),
+  $template: optional(Cell, "A text in which each variable's name, in braces after a $, is filled in. $$ is one $."),
+  $json: optional(Json, "This value as compact JSON text. It may hold $var and $template."),
+  $file: optional(Cell, "The text of this file, which lies in the manifest's folder. The path starts at this file."),
+};
+
+export type ConfigMap = ConfigEntries & {
+  readonly $env?: typeof Cell.Type;
+  readonly $var?: typeof Cell.Type;
+  readonly $template?: typeof Cell.Type;
+  readonly $json?: JsonInput;
+  readonly $file?: typeof Cell.Type;
+};
 export type ConfigInput = boolean | number | string | ConfigMap | readonly (string | ConfigMap)[];
 
-const ConfigMap: S.Schema<ConfigMap> = S.suspend(() => mapOf(ConfigInput)).annotations({ identifier: "ConfigMap" });
+const ConfigMap: S.Schema<ConfigMap> = S.suspend(() =>
+  S.Struct(valueForms, { key: S.String, value: ConfigInput }),
+).annotations({ identifier: "ConfigMap" });
 const ConfigInput: S.Schema<ConfigInput> = S.Union(
   S.Boolean,
   S.Int,
@@ -32,10 +65,14 @@ const ConfigInput: S.Schema<ConfigInput> = S.Union(
   S.Array(S.Union(S.String, ConfigMap).annotations({ title: "a text, a map or { $env: NAME }" })),
 ).annotations({
   title: "true, false, a whole number, a text, a list, a map or { $env: NAME }",
-  description: "A configuration value. { $env: NAME } reads a secret from the environment variable NAME.",
+  description: "A configuration value, or one of the forms $env, $var, $template, $json and $file.",
 });
 
 const App = S.Struct({
+  merge: optional(
+    S.Boolean,
+    "true: change only the keys stated here, in the entry of a lower layer. false: replace that entry, without a warning.",
+  ),
   install: optional(
     S.Literal("available", "once", "forced", "removed"),
     "available (default): offered in Play. once: installed one time. forced: kept installed. removed: taken out of the policy, and each device is asked once to uninstall it.",
@@ -68,7 +105,7 @@ export type AppInput = typeof App.Type;
 const ProductSet = S.Struct({
   extends: optional(
     TextOrList,
-    "Product sets to start from. Later ones win, and this set wins over all; an app's entry is replaced whole.",
+    "Product sets to start from. Later ones win, and this set wins over all; an app's entry is replaced whole, unless it has merge: true.",
   ),
   availability: optional(
     S.Literal("listed", "all"),
@@ -100,7 +137,8 @@ const Device = S.Struct({
     matching(ANDROID_ID, "an Android id (up to 16 hexadecimal digits)"),
     "The device's Google Play Services Android id, in hexadecimal.",
   ),
-  productSet: optional(Text, "This device's product set, in place of the account's."),
+  productSet: optional(TextOrList, "This device's product sets, in place of the account's. Later ones win."),
+  vars: optional(mapOf(Cell), "This device's variables. They win over the account's."),
 });
 export type DeviceInput = typeof Device.Type;
 
@@ -109,7 +147,10 @@ const defaultable = {
     S.Literal(...ACCOUNT_TYPES),
     "user (default): a managed Google Play Account on up to 10 devices. device: one on a single device. google: a Google account, found by its address.",
   ),
-  productSet: optional(Text, "The product set of the account's devices. Left out, their policies are left alone."),
+  productSet: optional(
+    TextOrList,
+    "The product sets of the account's devices; later ones win. Left out, their policies are left alone.",
+  ),
   protect: optional(S.Boolean, "Refuse to delete or replace the account until an apply has recorded it without this."),
   displayName: optional(Text, "Shown in Play's account switcher, in place of the enterprise's. No personal data."),
   orgUnit: optional(
@@ -123,6 +164,10 @@ const Account = S.Struct({
   devices: optional(
     mapOf(Device),
     "The account's devices, by a name of your choice. With this key, any other device is locked out.",
+  ),
+  vars: optional(
+    mapOf(Cell),
+    "Variables, for configurations to fill in and assignments to test. Each is the text as typed.",
   ),
   renamedFrom: optional(TextOrList, "The account's former name, or a list of them with the oldest first."),
   identifier: optional(Text, "Pins accountIdentifier, for an account made elsewhere. No personal data."),
@@ -200,16 +245,14 @@ const GoogleSource = S.Struct({
 });
 export type GoogleSourceInput = typeof GoogleSource.Type;
 
-// It is read as typed. Numbers and booleans are listed only so that an editor does not ask for quotes.
-const Cell = S.Union(S.String, S.Number, S.Boolean).annotations({ title: "a value" });
-
 const Roster = S.Struct({
   file: required(Text, "A CSV file, relative to this one, with a row for each account or device."),
   defaults: optional(S.Struct(defaultable), "Values for cells that are empty and columns that are absent."),
   columns: optional(Columns, "The file's own headers, where they differ from the column names."),
+  vars: optional(mapOf(Text), "Variables, each with the header of the column that holds it."),
   ignoreColumns: optional(S.Array(Text), "Headers that have a column's name but mean something else in this file."),
   where: optional(
-    mapOf(S.Union(Cell, S.Array(Cell)).annotations({ title: "a value or a list of values" })),
+    mapOf(CellOrList),
     "For each header, the value or values that a row must have, in any letter case. Other rows are left out.",
   ),
   encoding: optional(Text, "A legacy code page such as windows-1252. UTF-8 and UTF-16 need no setting."),
@@ -217,6 +260,35 @@ const Roster = S.Struct({
   google: optional(GoogleSource, "The part of the Google directory from which `roster pull` writes the file."),
 });
 export type RosterInput = typeof Roster.Type;
+
+const Assignment = S.Struct({
+  productSet: required(Text, "The product set to lay over a device's own."),
+  where: optional(
+    mapOf(CellOrList),
+    "For each variable, the value or values that a device must have, in any letter case. Left out, all match.",
+  ),
+  priority: optional(between(-INT32_MAX, INT32_MAX), "Where two assignments disagree, the higher wins. Default: 0."),
+  percent: optional(between(0, 100), "The share of the matching accounts that it reaches. Default: 100."),
+  by: optional(Text, "A variable. Those with the same value, such as one shop's tills, are reached together."),
+  gate: optional(
+    S.Struct({
+      maxFailingPercent: optional(
+        between(0, 100),
+        "Block if more than this share of the devices that have sent a report are failing. Default: 5.",
+      ),
+      minReportingPercent: optional(
+        between(0, 100),
+        "Block if less than this share of the devices are reporting. Default: 50.",
+      ),
+      soak: optional(
+        matching(LENGTH_OF_TIME, "a length such as 30m, 12h or 2d"),
+        "How long a device must have had its policy to count as reporting. Default: no time.",
+      ),
+    }),
+    "Lets the assignment be widened only while the devices that have it report health.",
+  ),
+});
+export type AssignmentInput = typeof Assignment.Type;
 
 export const ManifestDocument = S.Struct({
   version: optional(S.Literal(1), "The format's version. It stands in exactly one file."),
@@ -248,6 +320,7 @@ export const ManifestDocument = S.Struct({
   ),
   productSets: optional(mapOf(ProductSet), "Templates for a device's policy, by name."),
   accounts: optional(mapOf(Account), "The accounts, by a name that is never sent to Google."),
+  assignments: optional(mapOf(Assignment), "Rules that add a product set to the devices that match, by name."),
   rosters: optional(S.Array(Roster), "Tables of further accounts and devices."),
   directory: optional(
     S.Struct({

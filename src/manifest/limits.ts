@@ -3,6 +3,8 @@ import { digits } from "../util/text.js";
 export const LIMITS = {
   /** For one file, and for all of a manifest's files together. */
   bytes: 64 * 1024 * 1024,
+  /** For a file that `$file` names. */
+  includedBytes: 1024 * 1024,
   accounts: 250_000,
   nesting: 64,
   /** What one alias stands for, and what all of a file's aliases do. */

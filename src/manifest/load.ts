@@ -1,17 +1,22 @@
-// Files to declared state: read each YAML document and check it against the schema, resolve the product sets, read the
-// rosters, and then resolve the accounts. No step stops at a mistake, so that one run reports them all.
+// Files to declared state: read each YAML document and check it against the schema, resolve the product sets and the
+// assignments, read the rosters, and then resolve the accounts. No step stops at a mistake, so that one run reports them all.
 
 import { dirname, isAbsolute, join, relative } from "node:path";
 import { DEFAULT_GUARDS, type DeclaredRoster, type DeclaredState } from "../model/declared.js";
+import { SET_SEPARATOR } from "../model/layers.js";
+import { Stacks } from "../policy/stacks.js";
 import { EmmctlError } from "../util/errors.js";
 import { normalName } from "../util/text.js";
-import { resolveAccounts } from "./accounts.js";
+import { type DeclaredVars, resolveAccounts } from "./accounts.js";
+import { resolveAssignments } from "./assignments.js";
 import { type Roster, readRoster } from "./csv/roster.js";
-import { checkIgnoreColumns, type RosterSummary } from "./csv/roster-columns.js";
+import { checkIgnoreColumns, checkVariableNames, type RosterSummary } from "./csv/roster-columns.js";
 import type { ManifestDocument, RosterInput } from "./definition.js";
 import { findManifestFiles, type ManifestFiles } from "./files.js";
+import { LayerChecks } from "./layer-checks.js";
+import { Layering } from "./layering.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "./limits.js";
-import { joinByName, nameFault, warnOfNoBreakSpace } from "./names.js";
+import { asList, joinByName, nameFault, warnOfNoBreakSpace } from "./names.js";
 import { warnOfPersonalData } from "./personal-data.js";
 import { InvalidFileError, type Problem } from "./problem.js";
 import { Problems } from "./problems.js";
@@ -26,6 +31,9 @@ export interface LocatedRoster {
 
 export interface LoadedManifest extends ManifestFiles {
   readonly declaredState: DeclaredState;
+  /** These two tell how the declared state came about. Neither is stored. */
+  readonly stacks: Stacks;
+  readonly vars: DeclaredVars;
   readonly rosters: readonly LocatedRoster[];
   readonly rosterSummaries: readonly RosterSummary[];
   readonly warnings: readonly Problem[];
@@ -46,16 +54,22 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
   if (enterprise) checkEnterprise(enterprise, problems);
 
   const ignoreApps = [...new Set(enterprise?.ignoreApps)].sort();
-  const productSets = new ProductSets(
-    joinByName(
-      documents.map((document) => document.productSets),
-      "product set",
-      problems,
-    ),
-    read.isComplete ? read.typedProductSets : undefined,
-    ignoreApps,
+  const typedSets = joinByName(
+    documents.map((document) => document.productSets),
+    "product set",
     problems,
   );
+  const typedNames = read.isComplete ? read.typedProductSets : undefined;
+  const productSets = new ProductSets(typedSets, { typedNames, ignored: ignoreApps, folder: files.folder, problems });
+  const typedAssignments = joinByName(
+    documents.map((document) => document.assignments),
+    "assignment",
+    problems,
+  );
+  const assignments = resolveAssignments(typedAssignments.values(), productSets, problems);
+  const identifierSalt = enterprise?.identifierSalt ?? "";
+  const stacks = new Stacks(productSets.layers, [...assignments.keys()], { identifierSalt, ignoreApps });
+  const layering = new Layering(stacks);
   const rosters = documents.flatMap((document) => locateRosters(document, productSets, problems));
   const tables = withRosters
     ? rosters.flatMap((roster) => readRosterIfPossible(roster, productSets, problems) ?? [])
@@ -69,7 +83,17 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
     if (typedMaps.has(container)) warnOfPersonalData(input, name, problems);
   }
   const displayName = normalName(enterprise?.displayName);
-  const accounts = resolveAccounts(named.values(), { productSets, displayName, directory, problems });
+  const { accounts, vars } = resolveAccounts(named.values(), {
+    productSets,
+    layering,
+    displayName,
+    directory,
+    problems,
+  });
+  const ownStacks = [...typedSets.keys()].map((name) => stacks.stackOf([name]));
+  const checks = new LayerChecks(productSets, assignments, layering, problems);
+  if (withRosters && !problems.hasErrors) checks.checkReach();
+  checks.checkStacks(ownStacks);
 
   const warnings = problems.finish();
   if (!enterprise) throw new Error("a manifest with no enterprise passed its checks");
@@ -81,13 +105,21 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
       maxDevicesLosingApps: guards?.maxDevicesLosingApps,
     },
     directory,
-    productSets: productSets.byName,
-    policies: productSets.policies,
+    ...layering.declared(ownStacks),
+    assignments: [...assignments.keys()],
     accounts,
     rosters: tables.map((table) => toDeclaredRoster(table, files.folder)),
     ambiguousRenames: new Map(tables.flatMap((table) => [...table.ambiguousRenames])),
   };
-  return { ...files, declaredState, rosters, rosterSummaries: tables.map((table) => table.summary), warnings };
+  return {
+    ...files,
+    declaredState,
+    stacks,
+    vars,
+    rosters,
+    rosterSummaries: tables.map((table) => table.summary),
+    warnings,
+  };
 }
 
 function toDeclaredRoster({ accounts, summary }: Roster, folder: string): DeclaredRoster {
@@ -158,19 +190,27 @@ function locateRosters(document: ManifestDocument, productSets: ProductSets, pro
   return (document.rosters ?? []).map((input) => {
     const { ldap, google, defaults } = input;
     if (ldap && google) problems.error(problems.keyAt(input, "google"), "a roster has one source: ldap or google");
-    for (const holder of [defaults ?? {}, ...((ldap ?? google)?.groups ?? [])]) respellSet(holder, productSets);
+    if (defaults) respellSets(defaults, productSets);
+    for (const group of (ldap ?? google)?.groups ?? []) respellCell(group, productSets);
     if (defaults) warnOfPersonalData(defaults, "", problems);
     checkIgnoreColumns(input, problems);
+    checkVariableNames(input, problems);
     const caPath = ldap?.caFile && besideManifestFile(ldap, "caFile", ldap.caFile, problems);
     return { input, path: besideManifestFile(input, "file", input.file, problems), caPath };
   });
 }
 
-/** Puts the set's own spelling into `holder`. An unknown set is reported here and taken out, so that no row repeats it. */
-function respellSet(holder: { productSet?: string }, productSets: ProductSets): void {
+/** Puts the sets' own spelling into `holder`. An unknown set is reported here and taken out, so that no row repeats it. */
+function respellSets(holder: { productSet?: string | readonly string[] }, productSets: ProductSets): void {
   if (holder.productSet === undefined) return;
-  holder.productSet = productSets.spellingOf(holder.productSet);
-  holder.productSet = productSets.assignedBy(holder)?.name;
+  holder.productSet = asList(holder.productSet).flatMap((name) => productSets.namesInCell(name));
+  holder.productSet = productSets.namedBy(holder);
+}
+
+/** Likewise for a group, whose product sets `roster pull` writes into one cell. */
+function respellCell(group: { productSet?: string | readonly string[] }, productSets: ProductSets): void {
+  respellSets(group, productSets);
+  group.productSet = asList(group.productSet).join(SET_SEPARATOR);
 }
 
 function besideManifestFile(holder: object, key: string, path: string, problems: Problems): string {

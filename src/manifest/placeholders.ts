@@ -23,8 +23,8 @@ export function adviseOnPlaceholder(text: string): string | undefined {
   if (placeholder === undefined) return undefined;
   const name = (variable?.[1] ?? variable?.[2] ?? "NAME").replace(/\W/g, "_");
   return (
-    `${placeholder} is sent as typed, since emmctl does not fill it in. Write the value itself, in a product set for ` +
-    `each value that differs. To read the whole value from the environment, write { $env: ${name} }`
+    `${placeholder} is sent as typed, since a plain text is never filled in. For a value of each account or device, ` +
+    `use $var or $template. To read the whole value from the environment, write { $env: ${name} }`
   );
 }
 

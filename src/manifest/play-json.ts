@@ -9,6 +9,7 @@ import { didYouMeanLoosely } from "../util/suggest.js";
 import { quote } from "../util/text.js";
 import type { ConfigInput, ConfigMap } from "./definition.js";
 import type { Position, Problems } from "./problems.js";
+import { formOf } from "./value-forms.js";
 
 /** One key of a configuration. */
 export interface Setting {
@@ -182,11 +183,11 @@ function isMap(input: ConfigInput | undefined): input is ConfigMap {
 }
 
 function isText(input: ConfigInput): boolean {
-  return typeof input === "string" || (isMap(input) && Object.hasOwn(input, "$env"));
+  return typeof input === "string" || (isMap(input) && formOf(input) !== undefined);
 }
 
 function isBundle(input: ConfigInput | undefined): input is ConfigMap {
-  return isMap(input) && !Object.hasOwn(input, "$env");
+  return isMap(input) && formOf(input) === undefined;
 }
 
 function isZero(input: ConfigInput): boolean {

@@ -71,6 +71,10 @@ export class Problems {
     };
   }
 
+  get hasErrors(): boolean {
+    return this.#errors > 0;
+  }
+
   /** Throws if there is any error, and returns the warnings otherwise. */
   finish(): Problem[] {
     if (this.#errors > 0) throw new InvalidFileError(this.#sorted());

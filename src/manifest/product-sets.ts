@@ -1,20 +1,20 @@
-import type { ProductSetRef } from "../model/declared.js";
-import type { AppPolicy, DeviceSettings, MaintenanceWindow, Policy } from "../model/policy.js";
-import { APP_DEFAULTS } from "../policy/fields.js";
-import { hashPolicy } from "../policy/hash.js";
-import { combineLayers, type Layer, policyOf } from "../policy/layers.js";
+import { relative, sep } from "node:path";
+import { SET_SEPARATOR } from "../model/layers.js";
+import type { AppSettings, DeviceSettings, MaintenanceWindow } from "../model/policy.js";
+import { lossyReplacementsIn } from "../policy/layer-faults.js";
+import { type AppEntry, combineLayers, type Layer } from "../policy/layers.js";
 import { isValidWindow, parseWindow } from "../policy/window.js";
 import { type Complete, cached, groupBy, once } from "../util/collections.js";
 import { didYouMean } from "../util/suggest.js";
-import { normalName, quote } from "../util/text.js";
+import { aFew, normalName, quote } from "../util/text.js";
 import { resolveConfig } from "./config.js";
 import type { AppInput, ProductSetInput } from "./definition.js";
 import { LIMITS } from "./limits.js";
 import { asList, type Named } from "./names.js";
 import type { Position, Problems } from "./problems.js";
+import { ValueForms } from "./value-forms.js";
 
 const PACKAGE = /^[A-Za-z]\w*(\.[A-Za-z]\w*)+$/;
-const MAX_MINIMUM_VERSIONS = 20;
 
 export function isPackage(name: string): boolean {
   return PACKAGE.test(name);
@@ -26,35 +26,60 @@ export function checkPackage(name: string, position: () => Position, problems: P
   problems.error(position(), `${quote(name)} is not a package name${hint}`);
 }
 
-/** Resolves and hashes each product set once, however many devices use it. */
+interface SetsContext {
+  /** Absent when some of the manifest is unreadable, so that any name may exist. */
+  readonly typedNames: ReadonlySet<string> | undefined;
+  readonly ignored: readonly string[];
+  readonly folder: string;
+  readonly problems: Problems;
+}
+
+/** Reads each product set into one layer, with its `extends` worked in. */
 export class ProductSets {
-  readonly byName = new Map<string, ProductSetRef>();
-  readonly policies = new Map<string, Policy>();
-  readonly #flattened = new Map<string, Layer>();
+  readonly layers = new Map<string, Layer>();
+  readonly forms: ValueForms;
+  /** Where each app's entry was typed. */
+  readonly positions = new Map<AppEntry, Position>();
+  /** Those with `merge: false`. */
+  readonly #meantToReplace = new Set<AppEntry>();
+  readonly #cells = new Map<string, readonly string[]>();
   readonly #byLowerCase = once(() => groupBy(this.sets.keys(), (name) => name.toLowerCase()));
+  private readonly problems: Problems;
 
   constructor(
-    private readonly sets: ReadonlyMap<string, Named<ProductSetInput>>,
-    /** Absent when some of the manifest is unreadable, so that any name may exist. */
-    private readonly typedNames: ReadonlySet<string> | undefined,
-    private readonly ignored: readonly string[],
-    private readonly problems: Problems,
+    readonly sets: ReadonlyMap<string, Named<ProductSetInput>>,
+    private readonly context: SetsContext,
   ) {
-    for (const set of sets.values()) {
-      const policy = this.#toPolicy(set);
-      const hash = hashPolicy(policy);
-      this.policies.set(hash, policy);
-      this.byName.set(set.name, { name: set.name, hash });
-    }
+    this.problems = context.problems;
+    this.forms = new ValueForms(context.folder, context.problems);
+    for (const set of sets.values()) this.#flatten(set, []);
   }
 
-  /** The product set that `holder` names, if any. An unknown name is reported. */
-  assignedBy(holder: { readonly productSet?: string }): ProductSetRef | undefined {
+  /** The product sets that `holder` names. Undefined if it names none, or an unknown one, which is reported. */
+  namedBy(holder: { readonly productSet?: string | readonly string[] }): string[] | undefined {
     if (holder.productSet === undefined) return undefined;
-    const name = normalName(holder.productSet);
-    const found = this.byName.get(name);
-    if (!found) this.#reportUnknown(name, this.problems.valueAt(holder, "productSet"));
-    return found;
+    const names = asList(holder.productSet).map((name) => normalName(name));
+    const unknown = names.filter((name) => !this.sets.has(name));
+    if (names.length > 0 && unknown.length === 0) return names;
+    const position = this.problems.valueAt(holder, "productSet");
+    if (names.length === 0)
+      this.problems.error(position, "the list names no product set. Add one, or take the key out");
+    for (const name of unknown) this.#reportUnknown(name, position);
+    return undefined;
+  }
+
+  /** The names in a roster's cell. A set with that very name wins over splitting it at each `+`. */
+  namesInCell(cell: string): readonly string[] {
+    return cached(this.#cells, cell, () => this.#splitCell(cell));
+  }
+
+  #splitCell(cell: string): string[] {
+    const whole = this.spellingOf(cell);
+    const parts = cell.split(SET_SEPARATOR.trim()).map((part) => part.trim());
+    if (this.#inAnyCase(normalName(cell)).length > 0 || parts.includes("")) return [whole];
+    // With spaces around it, a `+` can stand beside a name that holds one.
+    const spaced = cell.split(SET_SEPARATOR).map((part) => this.spellingOf(part.trim()));
+    return spaced.every((name) => this.sets.has(name)) ? spaced : parts.map((part) => this.spellingOf(part));
   }
 
   /** Exports change letter case at will, so a roster's name may differ in it, as long as only one set fits. */
@@ -68,32 +93,35 @@ export class ProductSets {
   }
 
   #reportUnknown(name: string, position: Position): void {
-    if (!this.typedNames || this.typedNames.has(name)) return;
+    const { typedNames } = this.context;
+    if (!typedNames || typedNames.has(name)) return;
     const alike = this.#inAnyCase(name);
     const hint =
       alike.length > 1
         ? `. It could be ${alike.map(quote).join(" or ")}: write the one that is meant`
-        : didYouMean(name, this.typedNames) || ". Define it under productSets";
+        : didYouMean(name, typedNames) || ". Define it under productSets";
     this.problems.error(position, `unknown product set ${quote(name)}${hint}`);
   }
 
-  #toPolicy(set: Named<ProductSetInput>): Policy {
-    const policy = policyOf([this.#flatten(set, [])], this.ignored);
-    const withMinimum = policy.apps.filter((app) => app.minimumVersion > 0).length;
-    if (withMinimum > MAX_MINIMUM_VERSIONS) {
-      this.problems.error(
-        this.problems.keyAt(set.container, set.key),
-        `${withMinimum} apps of ${quote(set.name)} have a minimumVersion; Google allows ${MAX_MINIMUM_VERSIONS}`,
+  warnOfLossyReplacements(layers: readonly Layer[]): void {
+    for (const { packageName, entry, replaced, lost } of lossyReplacementsIn(layers)) {
+      const position = this.positions.get(entry);
+      if (!position || this.#meantToReplace.has(entry)) continue;
+      this.problems.warn(
+        position,
+        `this replaces the entry for ${packageName} in ${quote(replaced.productSet)}, and so drops its ${aFew(lost)}. ` +
+          "To change only what is stated here, add merge: true. If the loss is meant, add merge: false",
       );
     }
-    return policy;
   }
 
   /** A set with its `extends` worked in. `trail` is the sets that led here, so that a cycle shows. */
   #flatten(set: Named<ProductSetInput>, trail: readonly string[]): Layer {
-    return cached(this.#flattened, set.name, () => {
+    return cached(this.layers, set.name, () => {
       const parents = this.#parentsOf(set.input, [...trail, set.name]);
-      return combineLayers([...parents, this.#ownLayer(set.input, parents)]);
+      const layers = [...parents, this.#ownLayer(set, parents)];
+      this.warnOfLossyReplacements(layers);
+      return combineLayers(layers);
     });
   }
 
@@ -118,21 +146,34 @@ export class ProductSets {
     });
   }
 
-  #ownLayer(input: ProductSetInput, parents: readonly Layer[]): Layer {
+  #ownLayer({ name: productSet, input }: Named<ProductSetInput>, parents: readonly Layer[]): Layer {
     const { problems } = this;
     const typedApps = input.apps ?? {};
-    const apps = new Map<string, AppPolicy | false>();
+    const apps = new Map<string, AppEntry[]>();
     for (const [name, app] of Object.entries(typedApps)) {
-      const position = (): Position => problems.keyAt(typedApps, name);
-      checkPackage(name, position, problems);
-      if (app !== false && this.ignored.includes(name)) {
-        problems.error(position(), `${name} is in ignoreApps, so no product set can manage it. Take it out of one`);
+      const position = problems.keyAt(typedApps, name);
+      checkPackage(name, () => position, problems);
+      if (app !== false && this.context.ignored.includes(name)) {
+        problems.error(position, `${name} is in ignoreApps, so no product set can manage it. Take it out of one`);
       }
       const hint = app === false ? misspeltDrop(name, parents) : "";
-      if (hint) problems.warn(position(), `${name} is dropped, but no extended set has it${hint}`);
-      apps.set(name, app && resolveApp(name, app, problems));
+      if (hint) problems.warn(position, `${name} is dropped, but no extended set has it${hint}`);
+      const entry = { ...this.#contentOf(name, app), productSet, ...this.#placeOf(position) };
+      this.positions.set(entry, position);
+      if (app !== false && app.merge === false) this.#meantToReplace.add(entry);
+      apps.set(name, [entry]);
     }
     return { settings: resolveSettings(input, problems), apps };
+  }
+
+  #contentOf(name: string, app: AppInput | false): Pick<AppEntry, "mode" | "settings" | "config"> {
+    if (app === false) return { mode: "drop", settings: {}, config: [] };
+    const config = app.config ? resolveConfig(name, app.config, this.forms) : [];
+    return { mode: app.merge ? "merge" : "replace", settings: appSettingsOf(app), config };
+  }
+
+  #placeOf({ source, offset }: Position): Pick<AppEntry, "file" | "line"> {
+    return { file: relative(this.context.folder, source.path).replaceAll(sep, "/"), line: source.locate(offset).line };
   }
 }
 
@@ -149,18 +190,16 @@ function misspeltDrop(name: string, parents: readonly Layer[]): string {
   return inherited.includes(name) ? "" : didYouMean(name, inherited);
 }
 
-function resolveApp(name: string, input: AppInput, problems: Problems): Complete<AppPolicy> {
+function appSettingsOf(input: AppInput): Complete<Partial<AppSettings>> {
   return {
-    package: name,
-    install: input.install ?? APP_DEFAULTS.install,
-    update: input.update ?? APP_DEFAULTS.update,
-    priority: input.priority ?? APP_DEFAULTS.priority,
-    minimumVersion: input.minimumVersion ?? APP_DEFAULTS.minimumVersion,
-    tracks: [...new Set(input.tracks)].sort(),
-    network: input.installWhen?.network ?? APP_DEFAULTS.network,
-    charging: input.installWhen?.charging ?? APP_DEFAULTS.charging,
-    idle: input.installWhen?.idle ?? APP_DEFAULTS.idle,
-    config: input.config ? resolveConfig(name, input.config, problems) : [],
+    install: input.install,
+    update: input.update,
+    priority: input.priority,
+    minimumVersion: input.minimumVersion,
+    tracks: input.tracks && [...new Set(input.tracks)].sort(),
+    network: input.installWhen?.network,
+    charging: input.installWhen?.charging,
+    idle: input.installWhen?.idle,
   };
 }
 

@@ -1,5 +1,5 @@
-import type { AccountType, DeclaredAccount, Guards } from "./declared.js";
-import type { Policy } from "./policy.js";
+import type { AccountType, Assignment, DeclaredAccount, Guards, LayerName } from "./declared.js";
+import type { Policy, Values } from "./policy.js";
 
 /** `identity/lifecycle.ts` says what each means, and which may follow which. */
 export const ACCOUNT_STATUSES = ["active", "incoming", "replaced", "renewed", "suspended", "forgotten"] as const;
@@ -77,6 +77,12 @@ export interface DeviceRow {
   readonly uninstalled: readonly string[];
   /** On a google account: it was never enabled, or it was our lock-out that disabled it. */
   readonly mayEnable: boolean;
+  /** Null where `productSet` is the only one. */
+  readonly layers: readonly LayerName[] | null;
+  /** What was filled into its policy. */
+  readonly policyValues: Values | null;
+  /** When it got the policy that it has. Null where release 0.1.0 gave it, and in a plan that changes it. */
+  readonly policyChangedAt: string | null;
 }
 
 /**
@@ -110,6 +116,8 @@ export interface EnterpriseRow {
   readonly guards: Guards | null;
   /** Whether the last applied manifest had a `directory` block. Null until an apply has noted that. */
   readonly asksDirectory: boolean | null;
+  /** As of the last apply without `--target`. */
+  readonly assignments: readonly Assignment[] | null;
 }
 
 /** One enterprise's store at one instant. */
@@ -136,5 +144,8 @@ export function newDeviceRow(accountKey: string, androidId: string): DeviceRow {
     lockedOut: false,
     uninstalled: [],
     mayEnable: false,
+    layers: null,
+    policyValues: null,
+    policyChangedAt: null,
   };
 }

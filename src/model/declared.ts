@@ -1,4 +1,4 @@
-import type { Policy } from "./policy.js";
+import type { Policy, Values } from "./policy.js";
 
 export const ACCOUNT_TYPES = ["user", "device", "google"] as const;
 export type AccountType = (typeof ACCOUNT_TYPES)[number];
@@ -7,16 +7,55 @@ export const ENTERPRISE_ID = /^[A-Za-z0-9_-]+$/;
 export const EMAIL = /^[^\s@]+@[^\s@]+\.[^\s@]+$/;
 export const MAX_DEVICES = 10;
 
-/** A product set by name, and the hash of the policy that it resolved to. */
+/** A product set in a device's policy, and the assignment that put it there, if it is not the device's own. */
+export interface LayerName {
+  readonly productSet: string;
+  readonly assignment?: string;
+}
+
+/** What a declaration gives a device: the policy that its layers come to, by hash, and the values to fill in. */
 export interface ProductSetRef {
+  /** Its own product sets, with " + " between them. */
   readonly name: string;
   readonly hash: string;
+  /** The lowest first. Absent where `name` is the only one. */
+  readonly layers?: readonly LayerName[];
+  /** Only those that the policy uses. */
+  readonly values?: Values;
+  /** On an open account, a key of `DeclaredState.exceptions`. */
+  readonly exceptions?: string;
+}
+
+/** What a device of an open account gets in place of the account's policy, since an assignment names its id. */
+export interface DeviceException {
+  readonly androidId: string;
+  readonly productSet: ProductSetRef;
+}
+
+export interface Gate {
+  readonly maxFailingPercent: number;
+  readonly minReportingPercent: number;
+  readonly soakMs: number;
+}
+
+/** Adds a product set to the devices that its *rule* reaches: `where`, `percent` and `by`. */
+export interface Assignment {
+  readonly name: string;
+  readonly productSet: string;
+  /** Sorted by variable. The values are sorted too, and in the form in which they are compared. */
+  readonly where: readonly { readonly variable: string; readonly values: readonly string[] }[];
+  readonly percent: number;
+  readonly by?: string;
+  readonly priority: number;
+  readonly gate?: Gate;
+  /** The packages that its set names. */
+  readonly apps: readonly string[];
 }
 
 export interface DeclaredDevice {
   readonly name: string;
   readonly androidId: string;
-  /** Its own, or else its account's. */
+  /** Its own, or else its account's, with the assignments that reach it. */
   readonly productSet?: ProductSetRef;
 }
 
@@ -42,6 +81,7 @@ export interface DeclaredAccount {
   readonly email?: string;
   /** Only in `manage` mode. */
   readonly profile?: DirectoryProfile;
+  /** On a closed account it names the sets and no more, since each device has its own. */
   readonly productSet?: ProductSetRef;
   /** Absent for an open account. */
   readonly devices?: readonly DeclaredDevice[];
@@ -75,6 +115,12 @@ export interface DeclaredState {
   readonly productSets: ReadonlyMap<string, ProductSetRef>;
   /** By hash. */
   readonly policies: ReadonlyMap<string, Policy>;
+  /** In the order in which they are laid over a device's own sets. */
+  readonly assignments: readonly Assignment[];
+  /** Many open accounts share one list, so each holds only its key. */
+  readonly exceptions: ReadonlyMap<string, readonly DeviceException[]>;
+  /** By product set, the packages and the device settings that it states. */
+  readonly statedBy: ReadonlyMap<string, readonly string[]>;
   /** Sorted by name. */
   readonly accounts: readonly DeclaredAccount[];
   /** These two are absent from a saved plan, which holds what came of them. */

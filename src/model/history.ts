@@ -9,6 +9,20 @@ export interface Run {
   /** The checksum of the saved plan that it applied. */
   readonly planId: string | null;
   readonly startedAt: string;
+  /** The assignments that `--skip-gate` let it widen. */
+  readonly skippedGates: readonly string[];
+}
+
+/** A run, as `history --runs` shows it. */
+export interface RunSummary {
+  readonly at: string;
+  readonly actor: string;
+  readonly command: string;
+  readonly gitCommit: string | null;
+  /** How many of its changes were done, and how many failed or were skipped. */
+  readonly done: number;
+  readonly notDone: number;
+  readonly skippedGates: readonly string[];
 }
 
 /** One thing that happened to an account. `action` is a change's, or `token`, `renew`, `revoke` and the like. */

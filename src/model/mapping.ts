@@ -11,6 +11,8 @@ export interface MappedDevice {
   readonly androidId: string;
   readonly name: string | null;
   readonly productSet: string | null;
+  /** Its layers, the lowest first: its own sets, and then those of assignments. */
+  readonly productSets: readonly string[];
   readonly lockedOut: boolean;
   readonly revoked: boolean;
 }

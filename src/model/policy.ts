@@ -7,7 +7,42 @@ import * as S from "@effect/schema/Schema";
 export const SecretSchema = S.Struct({ env: S.String });
 export type Secret = typeof SecretSchema.Type;
 
-export type ConfigText = string | Secret;
+/** `{ $var: NAME }`. Its `default` is a text, as a variable is, and is converted in the same way. */
+const VariableSchema = S.Struct({
+  var: S.String,
+  as: S.optional(S.Literal("integer", "boolean")),
+  default: S.optional(S.String),
+});
+export type Variable = typeof VariableSchema.Type;
+
+/** `{ $template: TEXT }`. */
+const TemplateSchema = S.Struct({ template: S.String });
+export type Template = typeof TemplateSchema.Type;
+
+/** `{ $json: VALUE }`, as pieces of JSON text with the values that go between them. */
+const JsonTextSchema = S.Struct({ json: S.Array(S.Union(S.String, VariableSchema, TemplateSchema)) });
+export type JsonText = typeof JsonTextSchema.Type;
+
+/** `{ $file: PATH }`. The path starts at the manifest's folder. */
+const FileTextSchema = S.Struct({ file: S.String, text: S.String });
+export type FileText = typeof FileTextSchema.Type;
+
+/** A value that is worked out for each device. A live policy has none. */
+export type Placeholder = Variable | Template | JsonText | FileText;
+
+/** What is filled into a policy's placeholders, by variable. */
+export type Values = Readonly<Record<string, string>>;
+
+export type ConfigText = string | Secret | Placeholder;
+
+const ConfigTextSchema = S.Union(
+  S.String,
+  SecretSchema,
+  VariableSchema,
+  TemplateSchema,
+  JsonTextSchema,
+  FileTextSchema,
+);
 
 /** `null` is a property with no value, which is how Play may return a false, a zero or an empty one. */
 export type ConfigScalar = null | boolean | number | ConfigText;
@@ -29,9 +64,8 @@ const ConfigValueSchema: S.Schema<ConfigValue> = S.Union(
   S.Literal(null),
   S.Boolean,
   S.Number,
-  S.String,
-  SecretSchema,
-  S.Struct({ list: S.Array(S.Union(S.String, SecretSchema)) }),
+  ConfigTextSchema,
+  S.Struct({ list: S.Array(ConfigTextSchema) }),
   S.Struct({ bundle: ConfigSchema }),
   S.Struct({ bundles: S.Array(ConfigSchema) }),
 );

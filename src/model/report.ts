@@ -12,6 +12,17 @@ export interface FieldChange {
   readonly op: "add" | "change" | "remove";
   readonly before?: Shown | readonly Shown[];
   readonly after?: Shown | readonly Shown[];
+  /** Which of the two is no value but says where one comes from, such as `(variable store)` or a file's path. */
+  readonly described?: readonly ("before" | "after")[];
+  /** The variables that are filled in here or, where values are shown, those whose values changed. */
+  readonly variables?: readonly string[];
+}
+
+export interface LayerBehind {
+  readonly productSet: string;
+  readonly assignment?: string;
+  /** Set if the device gains or loses this layer. */
+  readonly move?: "joins" | "leaves";
 }
 
 export interface Change {
@@ -23,7 +34,12 @@ export interface Change {
   readonly fields: readonly FieldChange[];
   /** The device's name in the manifest. */
   readonly device?: string;
+  /** Its own product sets, with " + " between them. */
   readonly productSet?: string;
+  /** Its layers, the lowest first: its own sets, and then those of assignments. */
+  readonly productSets?: readonly string[];
+  /** Where it has or had several layers, those that bring this change. */
+  readonly behind?: readonly LayerBehind[];
   /** The account that a removal ends. */
   readonly userId?: string;
   readonly accountIdentifier?: string;
@@ -45,6 +61,38 @@ export interface Waiting {
   readonly androidId?: string;
 }
 
+/** An edit that reaches devices only once they have enrolled. It is no change. */
+export interface OnEnrolment {
+  readonly productSets: readonly string[];
+  /** Without `androidId`, any device of an open account. `values` are those that are new to it. */
+  readonly devices: readonly {
+    readonly account: string;
+    readonly androidId?: string;
+    readonly device?: string;
+    readonly values?: Readonly<Record<string, string>>;
+  }[];
+  /** Empty where the policy is one that was applied before, or that one of the plan's changes shows. */
+  readonly fields: readonly FieldChange[];
+}
+
+export const GATE_RESULTS = ["passed", "rollout-failing", "rollout-inconclusive"] as const;
+
+/** How a widening was judged. The figures count the devices that have the assignment already. */
+export interface GateVerdict {
+  readonly assignment: string;
+  readonly result: (typeof GATE_RESULTS)[number];
+  readonly devices: number;
+  /** Those that have sent a report since their last policy change, and how many of them hold an error. */
+  readonly reported: number;
+  readonly failing: number;
+  /** Those that have sent one, and have had the policy for `soak`. */
+  readonly reporting: number;
+  /** The devices that the run brings in. */
+  readonly joining: number;
+  /** The figures as a sentence. */
+  readonly message: string;
+}
+
 export interface Notice {
   readonly code: string;
   readonly message: string;
@@ -58,6 +106,9 @@ export interface Report {
   readonly waiting: readonly Waiting[];
   readonly blockers: readonly Notice[];
   readonly warnings: readonly Notice[];
+  /** These two are absent where there are none. */
+  readonly onEnrolment?: readonly OnEnrolment[];
+  readonly gates?: readonly GateVerdict[];
   /** Why an apply stopped early, if it did. */
   readonly stopped?: Notice;
 }

@@ -5,7 +5,7 @@ import { type Prepared, type PrepareInput, prepare } from "../engine/prepare.js"
 import type { GoogleWriter } from "../google/ports.js";
 import { withAppliedNames } from "../identity/former-names.js";
 import { saltDigestOf } from "../identity/salt.js";
-import type { Report } from "../model/report.js";
+import type { Notice, Report } from "../model/report.js";
 import { lockOutOf } from "../policy/layers.js";
 import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Store } from "../store/store.js";
@@ -83,10 +83,7 @@ async function planAndApply(
     reviewed: saved && { ...saved.basis, changes: saved.plan.changes },
   };
   const planned = await prepare(input);
-  // Only the accounts that a saved plan touches were read again, so its own warnings and waiting list are fuller.
-  const report = saved
-    ? { ...saved.plan, changes: planned.report.changes, blockers: planned.report.blockers }
-    : planned.report;
+  const report = saved ? withWhatIsJudgedAnew(saved.plan, planned.report) : planned.report;
   if (report.blockers.length > 0) return report;
 
   const approved = await approve(store, input, { ...planned, report }, options);
@@ -94,12 +91,29 @@ async function planAndApply(
   return { ...report, ...(await carryOut(locked, input, approved, saved)) };
 }
 
+/** Only the accounts that a saved plan touches were read again, so its own warnings and waiting list are fuller. */
+function withWhatIsJudgedAnew(
+  { gates: _gates, ...saved }: Report,
+  { changes, blockers, warnings, gates }: Report,
+): Report {
+  const isOfThisRun = ({ code }: Notice): boolean => code === "gate-skipped" || code === "gate-unjudged";
+  const merged = [...warnings.filter(isOfThisRun), ...saved.warnings.filter((warning) => !isOfThisRun(warning))];
+  return { ...saved, changes, blockers, warnings: merged, ...(gates && { gates }) };
+}
+
 function optionsFor({ basis }: PlanFile, options: ApplyOptions): CompareOptions {
   if (options.refresh !== undefined || options.targets?.length) {
     throw new EmmctlError("usage", "A saved plan is applied whole. Give --target and --refresh to `plan` instead.");
   }
   const allowRemovals = Math.max(basis.allowRemovals, options.allowRemovals ?? 0);
-  return { ...options, allowRemovals, targets: basis.targets, refresh: basis.checksProducts ? "all" : "none" };
+  const skipGates = [...(basis.skipGates ?? []), ...(options.skipGates ?? [])];
+  return {
+    ...options,
+    allowRemovals,
+    skipGates,
+    targets: basis.targets,
+    refresh: basis.checksProducts ? "all" : "none",
+  };
 }
 
 async function approve(
@@ -124,18 +138,22 @@ async function approve(
 
 async function carryOut(
   { session, store, stop, lockLost, google }: Locked,
-  { declaredState, env, passwords, onEvent }: PrepareInput,
-  { plans, appliedState }: Prepared,
+  { declaredState, env, passwords, targets, onEvent }: PrepareInput,
+  { plans, appliedState, skippedGates }: Prepared,
   saved: PlanFile | undefined,
 ): Promise<Pick<Report, "changes" | "stopped">> {
   const lockOut = lockOutOf(declaredState.enterprise);
   const policies = new Map([...declaredState.policies, [lockOut.hash, lockOut.policy]]);
   const saltDigest = saltDigestOf(declaredState.enterprise);
   const gitCommit = saved?.basis.gitCommit ?? gitCommitOf(session.settings.folder ?? ".", env);
-  const run = { ...session.newRun("apply"), gitCommit, planId: saved?.checksum ?? null };
+  const run = { ...session.newRun("apply"), gitCommit, planId: saved?.checksum ?? null, skippedGates };
   const { digestKey } = await store.register(saltDigest, newDigestKey());
   const asksDirectory = declaredState.directory !== undefined;
-  await store.commit({ run, policies, settings: { guards: declaredState.guards, saltDigest, asksDirectory } });
+  const settings = { guards: declaredState.guards, saltDigest, asksDirectory };
+  // Recorded before the first write, so that what this run leaves undone is not judged again. A targeted run leaves
+  // devices out on purpose, so the next one is.
+  const assignments = targets.length === 0 ? declaredState.assignments : undefined;
+  await store.commit({ run, policies, settings, assignments });
   const secrets = new Secrets(digestKey, env, passwords);
   return execute({
     plans,

@@ -2,7 +2,7 @@ import type { EnterpriseInfo } from "../google/ports.js";
 import type { LoadedManifest } from "../manifest/load.js";
 import type { Check } from "../model/check.js";
 import type { RunOptions } from "../model/events.js";
-import type { HistoryEntry } from "../model/history.js";
+import type { HistoryEntry, RunSummary } from "../model/history.js";
 import type { AccountSelector, MappedAccount } from "../model/mapping.js";
 import type { Report } from "../model/report.js";
 import { EmmctlError } from "../util/errors.js";
@@ -33,6 +33,8 @@ export interface Enterprise {
   accounts(selector?: AccountSelector): Promise<MappedAccount[]>;
   /** Newest first; 100 entries unless `limit` says otherwise. */
   history(options?: { readonly account?: string; readonly limit?: number }): Promise<HistoryEntry[]>;
+  /** Each command that wrote to the store, newest first; 100 unless `limit` says otherwise. */
+  runs(options?: { readonly limit?: number }): Promise<RunSummary[]>;
   /** The enterprise's name, type and administrators, from Google. */
   info(options?: RunOptions): Promise<EnterpriseInfo>;
 
@@ -78,8 +80,9 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
       (await import("./show.js")).show(await session.store("read"), declaredState, selector),
     history: async (run = {}) =>
       (await import("./history.js")).history(await session.store("read"), declaredState, run),
+    runs: async ({ limit = 100 } = {}) => (await session.store("read")).runHistory(limit),
     info: async (run = {}) => (await session.google({ ...run, directoryScope: "read" })).play.getEnterprise(),
-    enroll: async (request) => (await import("./enroll/enroll.js")).enroll(session, manifest().declaredState, request),
+    enroll: async (request) => (await import("./enroll/enroll.js")).enroll(session, manifest(), request),
     enrollmentToken: async (run) => (await import("./enrollment-token.js")).createEnrollmentToken(session, run),
     revoke: async (run) => (await import("./revoke/revoke.js")).revoke(session, declaredState, run),
     importAccounts: async (run) => (await import("./import/import.js")).importAccounts(session, manifest(), run),

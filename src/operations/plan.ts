@@ -1,10 +1,12 @@
-import { type PrepareInput, prepare, type RefreshMode } from "../engine/prepare.js";
+import type { RefreshMode } from "../engine/checks/input.js";
+import { type PrepareInput, prepare } from "../engine/prepare.js";
 import { withAppliedNames } from "../identity/former-names.js";
 import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
 import type { Notice, Report } from "../model/report.js";
 import { once } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
+import { normalName } from "../util/text.js";
 import type { Session } from "./session/session.js";
 
 /** What `plan` and `apply` have in common. */
@@ -15,6 +17,8 @@ export interface CompareOptions extends RunOptions {
   readonly targets?: readonly string[];
   /** Lets up to this many removals past the guards. */
   readonly allowRemovals?: number;
+  /** Lets these assignments widen without their gates, for this run. */
+  readonly skipGates?: readonly string[];
   /** A CSV file of password hashes, for `manage` mode. */
   readonly passwords?: string;
 }
@@ -74,6 +78,7 @@ export async function commonInput(
     refresh: options.refresh ?? "all",
     targets: options.targets ?? [],
     allowRemovals: options.allowRemovals ?? 0,
+    skipGates: (options.skipGates ?? []).map((name) => normalName(name)),
     isSandbox: settings.sandbox,
     signal: options.signal,
     onEvent: options.onEvent,

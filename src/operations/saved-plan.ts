@@ -24,7 +24,7 @@ export function savePlan(
     if (wasPlan) rmSync(path);
     return;
   }
-  const { enterprise, guards, directory, policies, accounts } = input.declaredState;
+  const { enterprise, guards, directory, policies, accounts, assignments, exceptions, statedBy } = input.declaredState;
   const { seen, accounts: touched } = review(plans, fingerprinting);
   const folder = settings.folder ?? ".";
   writePlanFile(path, {
@@ -36,12 +36,22 @@ export function savePlan(
       checksProducts: input.refresh !== "none",
       allowRemovals: input.allowRemovals,
       targets: input.targets,
+      skipGates: input.skipGates,
       accounts: touched,
       seen,
       gitCommit: gitCommitOf(folder, settings.env),
       manifestFolder: portablePath(folder, path),
     },
-    desired: { enterprise, guards, directory, policies: [...policies], accounts },
+    desired: {
+      enterprise,
+      guards,
+      directory,
+      policies: [...policies],
+      accounts,
+      assignments,
+      exceptions: [...exceptions],
+      statedBy: [...statedBy],
+    },
   });
 }
 
@@ -84,7 +94,14 @@ export function manifestFolderOf({ basis: { manifestFolder } }: PlanFile, planPa
 }
 
 export function declaredStateOf({ desired }: PlanFile): DeclaredState {
-  return { ...desired, policies: new Map(desired.policies), productSets: new Map() };
+  return {
+    ...desired,
+    policies: new Map(desired.policies),
+    productSets: new Map(),
+    assignments: desired.assignments ?? [],
+    exceptions: new Map(desired.exceptions),
+    statedBy: new Map(desired.statedBy),
+  };
 }
 
 const WORLDS = { google: "against Google", standIn: "against a stand-in (EMMCTL_API_URL)", sandbox: "with --sandbox" };

@@ -6,6 +6,7 @@ import { findDevice } from "../model/android-id.js";
 import type { AccountRow, AppliedState } from "../model/applied.js";
 import { newDeviceRow } from "../model/applied.js";
 import type { DeclaredState } from "../model/declared.js";
+import { appliedLayersOf } from "../model/layers.js";
 import type { AccountSelector, MappedAccount, MappedDevice } from "../model/mapping.js";
 import type { Store } from "../store/store.js";
 import { groupBy } from "../util/collections.js";
@@ -80,11 +81,12 @@ function devicesOf(row: AccountRow, { devices }: AppliedState, revocations: Revo
   const unlisted = (isActive(row) ? revocations.devicesOf(row.lineage) : [])
     .filter((androidId) => !findDevice(recorded, androidId))
     .map((androidId) => newDeviceRow(row.key, androidId));
-  return [...recorded, ...unlisted].map(({ androidId, name, productSet, lockedOut }) => ({
-    androidId,
-    name,
-    productSet,
-    lockedOut,
-    revoked: revocations.isRevoked(row.lineage, androidId),
+  return [...recorded, ...unlisted].map((device) => ({
+    androidId: device.androidId,
+    name: device.name,
+    productSet: device.productSet,
+    productSets: appliedLayersOf(device).map(({ productSet }) => productSet),
+    lockedOut: device.lockedOut,
+    revoked: revocations.isRevoked(row.lineage, device.androidId),
   }));
 }

@@ -1,9 +1,13 @@
 // Which policy a declaration gives to which device.
 
-import { findDevice } from "../model/android-id.js";
+import { findDevice, spellAndroidId } from "../model/android-id.js";
 import type { DeclaredAccount, DeclaredState, ProductSetRef } from "../model/declared.js";
-import type { Policy } from "../model/policy.js";
+import type { Policy, Values } from "../model/policy.js";
+import { EmmctlError } from "../util/errors.js";
+import { quote } from "../util/text.js";
 import { policyByHash } from "./hash.js";
+import { needsOf, unmetUses, whyUnmet } from "./placeholders.js";
+import { ANDROID_ID_VARIABLE, pickValues, valueIn } from "./variables.js";
 
 /** What an account's declaration asks for a device that Play lists under it. */
 export type DeviceGoal =
@@ -18,6 +22,36 @@ export function goalFor(account: DeclaredAccount, androidId: string): DeviceGoal
   return declaration.productSet ? { kind: "assign", productSet: declaration.productSet } : { kind: "leaveAlone" };
 }
 
+/** The policy of one device, with the values to fill in. */
+export interface Delivery {
+  readonly ref: ProductSetRef;
+  readonly policy: Policy;
+  readonly values?: Values;
+}
+
+/** `declared` is the goal's product set. An open account's is completed here, since only now is the device known. */
+export function deliveryOf(
+  { policies, exceptions }: Pick<DeclaredState, "policies" | "exceptions">,
+  declared: ProductSetRef,
+  { account, androidId }: { readonly account: string; readonly androidId: string },
+): Delivery {
+  const exception = findDevice(exceptions.get(declared.exceptions ?? ""), androidId);
+  const ref = exception?.productSet ?? declared;
+  const policy = policyByHash(policies, ref.hash);
+  const values = pickValues(needsOf(policy).names, (name) => {
+    const value = valueIn(ref.values ?? declared.values, name);
+    return name === ANDROID_ID_VARIABLE ? (value ?? spellAndroidId(androidId)) : value;
+  });
+  // `validate` has checked all but an exception, of which it cannot know the account.
+  const [unmet] = exception ? unmetUses(policy, values) : [];
+  if (!unmet) return { ref, policy, values };
+  throw new EmmctlError(
+    "variable-missing",
+    `An assignment gives the device ${androidId} of ${quote(account)} the app ${unmet.app}, which needs the variable ` +
+      `${unmet.variable.var}, but ${whyUnmet(unmet.variable, values)}. Set it under the account's vars.`,
+  );
+}
+
 /** An open account with no product set leaves its devices alone, so they need not be read. */
 export function managesDevices(account: DeclaredAccount): boolean {
   return account.type === "google" || account.productSet !== undefined || account.devices !== undefined;
@@ -30,7 +64,11 @@ export function policyHashesOf(account: DeclaredAccount | null | undefined): str
 
 export function policiesUsedBy(
   accounts: readonly (DeclaredAccount | undefined)[],
-  { policies }: DeclaredState,
+  { policies, exceptions }: DeclaredState,
 ): Policy[] {
-  return [...new Set(accounts.flatMap(policyHashesOf))].map((hash) => policyByHash(policies, hash));
+  const keys = new Set(accounts.flatMap((account) => account?.productSet?.exceptions ?? []));
+  const ofExceptions = [...keys].flatMap((key) => exceptions.get(key) ?? []).map(({ productSet }) => productSet.hash);
+  return [...new Set([...accounts.flatMap(policyHashesOf), ...ofExceptions])].map((hash) =>
+    policyByHash(policies, hash),
+  );
 }

@@ -1,6 +1,6 @@
 // The one walk over an app's configuration. A configuration is a tree: its maps are Play's *bundles*, and its leaves
 // are scalars and lists of texts.
-import type { Config, ConfigScalar, ConfigText, ConfigValue, Policy, Secret } from "../model/policy.js";
+import type { Config, ConfigScalar, ConfigText, ConfigValue, Placeholder, Policy, Secret } from "../model/policy.js";
 
 /** The keys from the top down. A number is a position in a list of bundles. */
 export type ConfigPath = readonly (string | number)[];
@@ -23,7 +23,8 @@ export function foldConfig<Value, Entries>(
 }
 
 function foldValue<Value, Entries>(value: ConfigValue, folder: ConfigFolder<Value, Entries>, path: ConfigPath): Value {
-  if (value === null || typeof value !== "object" || isSecret(value)) return folder.scalar(value, path);
+  if (value === null || typeof value !== "object" || isSecret(value) || isPlaceholder(value))
+    return folder.scalar(value, path);
   if ("list" in value) return folder.list(value.list, path);
   if ("bundle" in value) return folder.bundle(foldConfig(value.bundle, folder, path), path);
   const items = value.bundles.map((item, index) => foldConfig(item, folder, [...path, index]));
@@ -64,17 +65,22 @@ export function configLeaves(config: Config): Map<string, Leaf> {
   return new Map(foldConfig(config, TO_LEAVES).map((leaf) => [JSON.stringify(leaf.path), leaf]));
 }
 
-const TO_SECRETS: ConfigFolder<Secret[], Secret[]> = {
-  scalar: (value) => (isSecret(value) ? [value] : []),
-  list: (items) => items.filter(isSecret),
-  entries: (entries) => entries.flatMap(([, secrets]) => secrets),
-  bundle: (secrets) => secrets,
+const TO_SCALARS: ConfigFolder<readonly ConfigScalar[], readonly ConfigScalar[]> = {
+  scalar: (value) => [value],
+  list: (items) => items,
+  entries: (entries) => entries.flatMap(([, scalars]) => scalars),
+  bundle: (scalars) => scalars,
   bundles: (items) => items.flat(),
 };
 
-/** The names of the variables that a policy reads, sorted. */
-export function variablesOf(policy: Policy): string[] {
-  const secrets = policy.apps.flatMap((app) => foldConfig(app.config, TO_SECRETS));
+/** Every single value, those in lists included. */
+export function scalarsOf(config: Config): readonly ConfigScalar[] {
+  return foldConfig(config, TO_SCALARS);
+}
+
+/** The names of the environment variables that a policy reads, sorted. */
+export function secretNamesOf({ apps }: Pick<Policy, "apps">): string[] {
+  const secrets = apps.flatMap((app) => scalarsOf(app.config)).filter(isSecret);
   return [...new Set(secrets.map((secret) => secret.env))].sort();
 }
 
@@ -92,6 +98,15 @@ export function hasEmptyList(config: Config): boolean {
 
 export function isSecret(value: unknown): value is Secret {
   return typeof value === "object" && value !== null && "env" in value;
+}
+
+export function isPlaceholder(value: unknown): value is Placeholder {
+  if (typeof value !== "object" || value === null) return false;
+  return "var" in value || "template" in value || "json" in value || "file" in value;
+}
+
+export function bundleOf(value: ConfigValue | undefined): Config | undefined {
+  return typeof value === "object" && value !== null && "bundle" in value ? value.bundle : undefined;
 }
 
 export function isTextList(value: LeafValue | undefined): value is readonly ConfigText[] {

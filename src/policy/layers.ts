@@ -1,26 +1,76 @@
-// A product set is a stack of layers: the sets that it extends, in order, and then its own keys.
+// A device's policy is a stack of layers, the later over the earlier. A product set is one too: the sets that it
+// extends, in order, and then its own keys.
 import type { EnterpriseSettings } from "../model/declared.js";
-import type { AppPolicy, DeviceSettings, Policy } from "../model/policy.js";
+import type { AppPolicy, AppSettings, Config, ConfigValue, DeviceSettings, Policy } from "../model/policy.js";
 import { compareText } from "../util/text.js";
-import { EMPTY_POLICY } from "./fields.js";
+import { bundleOf } from "./config.js";
+import { APP_DEFAULTS, EMPTY_POLICY } from "./fields.js";
 import { hashPolicy } from "./hash.js";
+
+/** What one product set says under an app's name. */
+export interface AppEntry {
+  /** `drop` is `false` in the manifest. */
+  readonly mode: "replace" | "merge" | "drop";
+  /** Only those that it states. */
+  readonly settings: Partial<AppSettings>;
+  readonly config: Config;
+  /** Where it stands. The file's path starts at the manifest's folder. */
+  readonly productSet: string;
+  readonly file: string;
+  readonly line: number;
+}
 
 export interface Layer {
   readonly settings: Partial<DeviceSettings>;
-  /** By package. A dropped app stays as `false`, so that it also wins over a layer further down. */
-  readonly apps: ReadonlyMap<string, AppPolicy | false>;
+  /**
+   * By package, the entries that count: the last that replaces or drops the app, and then those that merge into it.
+   * A list of merges alone waits for a layer further down.
+   */
+  readonly apps: ReadonlyMap<string, readonly AppEntry[]>;
 }
 
-/** A later layer wins. An app's entry is replaced whole. */
 export function combineLayers(layers: readonly Layer[]): Layer {
   const stated = layers.flatMap((layer) => Object.entries(layer.settings)).filter(([, value]) => value !== undefined);
-  return { settings: Object.fromEntries(stated), apps: new Map(layers.flatMap((layer) => [...layer.apps])) };
+  const apps = new Map<string, readonly AppEntry[]>();
+  for (const [name, entries] of layers.flatMap((layer) => [...layer.apps])) {
+    // An entry that is inherited along two paths counts once, in its later place.
+    const below = entries[0]?.mode === "merge" ? (apps.get(name) ?? []).filter((old) => !entries.includes(old)) : [];
+    apps.set(name, [...below, ...entries]);
+  }
+  return { settings: Object.fromEntries(stated), apps };
+}
+
+/** Undefined if the app is dropped, or if there is nothing to merge into. */
+export function appOf(name: string, entries: readonly AppEntry[]): AppPolicy | undefined {
+  if (entries[0]?.mode !== "replace") return undefined;
+  return { package: name, ...APP_DEFAULTS, ...statedIn(entries) };
+}
+
+/** All that the entries state, merged. */
+export function statedIn(entries: readonly AppEntry[]): Partial<AppSettings> & { readonly config: Config } {
+  const settings = entries
+    .flatMap((entry) => Object.entries(entry.settings))
+    .filter(([, value]) => value !== undefined);
+  return { ...Object.fromEntries(settings), config: entries.map((entry) => entry.config).reduce(mergeConfigs, []) };
+}
+
+/** Maps merge. Anything else, a list too, replaces what is below it. */
+function mergeConfigs(below: Config, above: Config): Config {
+  if (below.length === 0) return above;
+  const merged = new Map<string, ConfigValue>(below.map(({ key, value }) => [key, value]));
+  for (const { key, value } of above) {
+    const [lower, upper] = [bundleOf(merged.get(key)), bundleOf(value)];
+    merged.set(key, lower && upper ? { bundle: mergeConfigs(lower, upper) } : value);
+  }
+  return [...merged].map(([key, value]) => ({ key, value })).sort((a, b) => compareText(a.key, b.key));
 }
 
 /** The policy that a stack of layers comes to. `ignored` are the packages that another system owns. */
 export function policyOf(layers: readonly Layer[], ignored: readonly string[]): Policy {
   const { settings, apps } = combineLayers(layers);
-  const all = [...apps.values()].filter((app) => app !== false).sort((a, b) => compareText(a.package, b.package));
+  const all = [...apps]
+    .flatMap(([name, entries]) => appOf(name, entries) ?? [])
+    .sort((a, b) => compareText(a.package, b.package));
   return {
     ...EMPTY_POLICY,
     ...settings,

@@ -4,7 +4,7 @@ import type { Restriction } from "../model/live.js";
 import type { Config, ConfigScalar } from "../model/policy.js";
 import { didYouMean } from "../util/suggest.js";
 import { quote } from "../util/text.js";
-import { type ConfigPath, foldConfig } from "./config.js";
+import { type ConfigPath, foldConfig, isPlaceholder } from "./config.js";
 
 /** Play's types, in the manifest's words. Several are the same thing to us. */
 const TYPE_WORDS = new Map([
@@ -41,8 +41,9 @@ export function findMismatches(config: Config, schema: readonly Restriction[]): 
 }
 
 function typeOf(value: ConfigScalar): string {
-  if (typeof value === "boolean") return "bool";
-  return typeof value === "number" ? "integer" : "string";
+  const as = isPlaceholder(value) && "var" in value ? value.as : undefined;
+  if (typeof value === "boolean" || as === "boolean") return "bool";
+  return typeof value === "number" || as === "integer" ? "integer" : "string";
 }
 
 function judge({ path, types, values = [], inside = [] }: Given, schema: readonly Restriction[]): string[] {
@@ -57,7 +58,11 @@ function judge({ path, types, values = [], inside = [] }: Given, schema: readonl
   const wanted = TYPE_WORDS.get(restriction.type);
   const given = types.map((type) => TYPE_WORDS.get(type));
   if (wanted === undefined) return [];
-  if (!given.includes(wanted)) return [`the app's schema wants ${wanted} for ${name}, but it is ${given[0]}.`];
+  if (!given.includes(wanted)) {
+    return [
+      `the app's schema wants ${wanted} for ${name}, but it is ${given[0]}.${remedyFor(restriction, types, values)}`,
+    ];
+  }
 
   const { choices } = restriction;
   const isStray = (value: ConfigScalar): boolean => typeof value === "string" && !choices.includes(value);
@@ -65,6 +70,16 @@ function judge({ path, types, values = [], inside = [] }: Given, schema: readonl
     return [`${name} is not among the app's choices (${choices.map(quote).join(", ")}).`];
   }
   return [...inside];
+}
+
+function remedyFor({ type }: Restriction, [given]: readonly string[], [value]: readonly ConfigScalar[]): string {
+  if (type === "string" && given === "bundle") return " If the app takes it as JSON, write { $json: { … } }.";
+  if (type === "string" && (given === "multiselect" || given === "bundleArray")) {
+    return " If the app takes it as JSON, as Chrome does, write { $json: [ … ] }.";
+  }
+  const isVariable = isPlaceholder(value) && "var" in value;
+  if (!isVariable || (type !== "bool" && type !== "integer")) return "";
+  return ` Give the variable as: ${type === "bool" ? "boolean" : "integer"}.`;
 }
 
 /** Play's type for the key at `path`, if the schema has that key. */

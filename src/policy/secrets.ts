@@ -5,7 +5,8 @@ import type { Policy } from "../model/policy.js";
 import { cached } from "../util/collections.js";
 import type { Environment } from "../util/environment.js";
 import { EmmctlError } from "../util/errors.js";
-import { variablesOf } from "./config.js";
+import { escapeForRegExp } from "../util/text.js";
+import { secretNamesOf } from "./config.js";
 
 export function newDigestKey(): string {
   return randomBytes(32).toString("hex");
@@ -33,14 +34,33 @@ export class Secrets {
   /** The digests of those of the policy's variables that are set. */
   digestsFor(policy: Policy): Digests {
     return cached(this.#digests, policy, () =>
-      variablesOf(policy)
+      secretNamesOf(policy)
         .filter((name) => this.#isSet(name))
         .map((name) => [name, this.digest(this.reveal(name))] as const),
     );
   }
 
+  /** Undefined for one that is not set. */
+  digestOf(name: string): string | undefined {
+    return this.#isSet(name) ? this.digest(this.reveal(name)) : undefined;
+  }
+
+  /** Returns a function that puts each secret's name in place of its value, as it is or escaped for JSON or a URL. */
+  maskOf(names: readonly string[]): (text: string) => string {
+    const nameOf = new Map(
+      names
+        .filter((name) => this.#isSet(name))
+        .flatMap((name) => spellingsOf(this.reveal(name)).map((spelling) => [spelling, name] as const)),
+    );
+    if (nameOf.size === 0) return (text) => text;
+    // The longest first, since one may hold another.
+    const spellings = [...nameOf.keys()].sort((a, b) => b.length - a.length);
+    const pattern = new RegExp(spellings.map(escapeForRegExp).join("|"), "g");
+    return (text) => text.replace(pattern, (found) => `(secret $${nameOf.get(found)})`);
+  }
+
   requireAll(policies: Iterable<Policy>): void {
-    const missing = [...new Set([...policies].flatMap(variablesOf))].filter((name) => !this.#isSet(name));
+    const missing = [...new Set([...policies].flatMap(secretNamesOf))].filter((name) => !this.#isSet(name));
     if (missing.length > 0) throw missingVariables(missing.sort());
   }
 
@@ -63,6 +83,12 @@ export class Secrets {
     const value = this.#env[name];
     return typeof value === "string" && value !== "";
   }
+}
+
+function spellingsOf(value: string): string[] {
+  const inQuery = new URLSearchParams({ value }).toString().slice("value=".length);
+  const spellings = [value, value.trim(), JSON.stringify(value).slice(1, -1), encodeURIComponent(value), inQuery];
+  return spellings.filter((spelling) => spelling !== "");
 }
 
 function missingVariables(names: readonly string[]): EmmctlError {

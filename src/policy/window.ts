@@ -1,4 +1,5 @@
 import type { MaintenanceWindow } from "../model/policy.js";
+import { millisecondsIn } from "../util/duration.js";
 
 const MINUTE_MS = 60_000;
 
@@ -16,7 +17,7 @@ export function windowAsTyped(window: MaintenanceWindow): { start: string; durat
 
 export function parseWindow({ start, duration }: { start: string; duration: string }): MaintenanceWindow {
   const [hours = 0, minutes = 0] = start.split(":").map(Number);
-  return { startMs: (hours * 60 + minutes) * MINUTE_MS, durationMs: parseDuration(duration) ?? 0 };
+  return { startMs: (hours * 60 + minutes) * MINUTE_MS, durationMs: millisecondsIn(duration) ?? 0 };
 }
 
 function formatClock(ms: number): string {
@@ -35,13 +36,8 @@ function leftoverSeconds(ms: number): string {
   return ms % MINUTE_MS === 0 ? "" : ` ${(ms % MINUTE_MS) / 1000}s`;
 }
 
+/** Such as `3h`, `90m` or `1h30m`. */
 export const DURATION = /^(?=\d)(?:(\d{1,4})h)?(?:(\d{1,5})m)?$/;
-
-/** Milliseconds for `3h`, `90m` or `1h30m`. */
-function parseDuration(text: string): number | undefined {
-  const match = DURATION.exec(text);
-  return match ? (Number(match[1] ?? 0) * 60 + Number(match[2] ?? 0)) * MINUTE_MS : undefined;
-}
 
 export function isValidWindow({ startMs, durationMs }: MaintenanceWindow): boolean {
   const day = 24 * 60 * MINUTE_MS;

@@ -29,14 +29,22 @@ function ownLines(field: FieldChange): Line[] {
   return inside.length > 0 ? valueLines(field, inside, 2) : [];
 }
 
-function valueLines({ op, before, after }: FieldChange, path: readonly string[], depth: number): Line[] {
+function valueLines(field: FieldChange, path: readonly string[], depth: number): Line[] {
+  const { op, before, after, described = [], variables = [] } = field;
   const name = printable(path.reduce((joined, key) => (/^\[\d+\]$/.test(key) ? joined + key : `${joined}.${key}`)));
   const sign = SIGNS[op];
-  if (typeof before === "string" && typeof after === "string" && `${before}${after}`.includes("\n")) {
-    return [{ sign, depth, text: `${name}:` }, ...textDiff(before, after, depth + 1)];
+  const source =
+    variables.length > 0 && !described.includes("after")
+      ? printable(` (${variables.length > 1 ? "variables" : "variable"} ${variables.join(", ")})`)
+      : "";
+  const areTexts = typeof before === "string" && typeof after === "string" && described.length === 0;
+  if (areTexts && `${before}${after}`.includes("\n")) {
+    return [{ sign, depth, text: `${name}${source}:` }, ...textDiff(before, after, depth + 1)];
   }
-  const values = op === "change" ? `${show(before)} -> ${show(after)}` : show(op === "add" ? after : before);
-  return [{ sign, depth, text: `${name}: ${values}` }];
+  const shown = (side: "before" | "after"): string =>
+    described.includes(side) ? printable(String(field[side])) : show(field[side]);
+  const values = op === "change" ? `${shown("before")} -> ${shown("after")}` : shown(op === "add" ? "after" : "before");
+  return [{ sign, depth, text: `${name}: ${values}${source}` }];
 }
 
 function show(value: FieldChange["before"]): string {

@@ -1,6 +1,6 @@
-import type { Change, FieldChange } from "../model/report.js";
+import type { Change, FieldChange, LayerBehind } from "../model/report.js";
 import { cached, groupBy } from "../util/collections.js";
-import { aFew, count, printable } from "../util/text.js";
+import { aFew, count, digits, printable } from "../util/text.js";
 import { fieldLines } from "./fields.js";
 import type { Line, Sign } from "./lines.js";
 
@@ -59,12 +59,11 @@ function toGroup(changes: readonly Change[]): Group[] {
   const { sign, verb } = ACTIONS[first.action];
   const summary = `${verb} ${count(changes.length, NOUNS[first.kind])}${CAUSES[first.cause]}`;
   const title = changes.length > 1 ? summary : `${verb} ${NOUNS[first.kind]} ${labelOf(first)}${CAUSES[first.cause]}`;
-  const sets = [...new Set(changes.flatMap((change) => change.productSet ?? []))].sort().map(printable);
-  const setNoun = sets.length > 1 ? "product sets" : "product set";
   const remark = (text: string, sign: Sign = " "): Line => ({ sign, depth: 1, text });
   const lines: Line[] = [
-    { sign, depth: 0, text: sets.length > 0 ? `${title}, ${setNoun} ${aFew(sets)}` : title },
+    { sign, depth: 0, text: [title, ...setsBehind(changes)].join(", ") },
     ...(changes.length > 1 ? namesOf(changes, first).map((names) => remark(names)) : []),
+    ...assignmentMoves(changes).map((text) => remark(text)),
     ...fieldLines(first.fields),
     ...(first.note ? [remark(printable(first.note))] : []),
     ...consequences(first, changes.length).map((text) => remark(printable(text), "!")),
@@ -79,6 +78,36 @@ function toGroup(changes: readonly Change[]): Group[] {
       lines,
     },
   ];
+}
+
+/** Such as "product set till" and "assignment pilot". */
+function setsBehind(changes: readonly Change[]): string[] {
+  const layers = changes.flatMap(
+    ({ behind, productSet }): readonly Partial<LayerBehind>[] => behind ?? [{ productSet }],
+  );
+  const assigned = layers.filter(({ move }) => move === undefined).map(({ assignment }) => assignment);
+  return [
+    ...named(
+      "product set",
+      layers.map(({ productSet }) => productSet),
+    ),
+    ...named("assignment", assigned),
+  ];
+}
+
+export function named(noun: string, names: readonly (string | undefined)[]): string[] {
+  const distinct = [...new Set(names)]
+    .filter((name) => name !== undefined)
+    .sort()
+    .map(printable);
+  return distinct.length === 0 ? [] : [`${noun}${distinct.length > 1 ? "s" : ""} ${aFew(distinct)}`];
+}
+
+function assignmentMoves(changes: readonly Change[]): string[] {
+  const moves = changes.flatMap(({ behind = [] }) => behind).filter(({ move, assignment }) => move && assignment);
+  return [...groupBy(moves, ({ move, assignment }) => `${move} the assignment ${printable(assignment ?? "")}`)].map(
+    ([text, all]) => (all.length === changes.length ? text : `${text}: ${digits(all.length)} of them`),
+  );
 }
 
 function namesOf(changes: readonly Change[], first: Change): string[] {

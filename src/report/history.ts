@@ -1,8 +1,8 @@
-import type { HistoryEntry } from "../model/history.js";
-import { printable } from "../util/text.js";
+import type { HistoryEntry, RunSummary } from "../model/history.js";
+import { digits, printable, quote } from "../util/text.js";
 import { fieldLines } from "./fields.js";
 import { labelOf } from "./groups.js";
-import { paint, type Style, wrap } from "./terminal.js";
+import { paint, type Style, table, wrap } from "./terminal.js";
 import { paintLine } from "./text.js";
 
 export function renderHistory(entries: readonly HistoryEntry[], style: Style): string {
@@ -11,7 +11,7 @@ export function renderHistory(entries: readonly HistoryEntry[], style: Style): s
 }
 
 function renderEntry(entry: HistoryEntry, style: Style): string {
-  const time = entry.at.replace(/\.\d+/, "");
+  const time = toTheSecond(entry.at);
   const commit = entry.gitCommit ? `, commit ${entry.gitCommit.slice(0, 12)}` : "";
   const device = entry.device && entry.androidId ? ` (${entry.androidId})` : "";
   const cause = entry.cause ? `, cause ${entry.cause}` : "";
@@ -22,4 +22,22 @@ function renderEntry(entry: HistoryEntry, style: Style): string {
     ...[entry.note, entry.error].flatMap((text) => (text ? wrap(`    ${printable(text)}`, style, 0) : [])),
   ];
   return `${lines.join("\n")}\n`;
+}
+
+export function renderRuns(runs: readonly RunSummary[]): string {
+  if (runs.length === 0) return "The store has no runs.\n";
+  return table(
+    runs.map(({ at, actor, command, gitCommit, done, notDone, skippedGates }) => {
+      const outcome = [
+        `${digits(done)} done`,
+        ...(notDone > 0 ? [`${digits(notDone)} not done`] : []),
+        ...skippedGates.map((name) => `skipped the gate of ${quote(name)}`),
+      ];
+      return [toTheSecond(at), actor, command, gitCommit?.slice(0, 12) ?? "-", outcome.join(", ")].map(printable);
+    }),
+  );
+}
+
+function toTheSecond(time: string): string {
+  return time.replace(/\.\d+/, "");
 }

@@ -1,4 +1,4 @@
-export type Sign = "+" | "~" | "-" | "±" | "!" | "=" | " ";
+export type Sign = "+" | "~" | "-" | "±" | "!" | "=" | ">" | " ";
 
 /** A line of a plan, before any colour or markup. Its text is safe to print. */
 export interface Line {

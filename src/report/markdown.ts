@@ -5,14 +5,15 @@ import type { Notice, Report } from "../model/report.js";
 import { count, printableLines } from "../util/text.js";
 import { type Group, groupChanges } from "./groups.js";
 import { type Line, plain } from "./lines.js";
-import { countsOf, type ReportKind, shortfallLines, splitWarnings, waitingLines } from "./summary.js";
+import { onEnrolmentBlocks } from "./on-enrolment.js";
+import { countsOf, passedGates, type ReportKind, shortfallLines, splitWarnings, waitingLines } from "./summary.js";
 
 /** GitHub takes 65,536 characters. Counting bytes, with room for what a pipeline adds, is safe however it counts. */
 const BUDGET = 60_000;
 const LONGEST_LINE = 600;
 
 /** In the order in which sections are given room. */
-const IMPORTANCE = { mustRead: 0, removal: 1, losesApps: 2, change: 3, warning: 4, record: 5, waiting: 6 };
+const IMPORTANCE = { mustRead: 0, removal: 1, losesApps: 2, change: 3, warning: 4, preview: 5, record: 6, waiting: 7 };
 
 interface Section {
   readonly importance: number;
@@ -98,7 +99,8 @@ function sectionsOf(report: Report): Section[] {
     lines: texts.flatMap((text) => text.split("\n")).map((line) => `  ${line}`),
     frame,
   });
-  const messages = (notices: readonly Notice[]): string[] => notices.map(({ message }) => printableLines(message));
+  const messages = (notices: readonly Pick<Notice, "message">[]): string[] =>
+    notices.map(({ message }) => printableLines(message));
   const changes = (group: Group): Section => ({
     importance: importanceOf(group),
     noun: "change",
@@ -107,10 +109,12 @@ function sectionsOf(report: Report): Section[] {
     lines: group.lines.map(diffLine),
     frame: folded(`${group.summary}${group.losesApps ? ", <b>taking apps away</b>" : ""}`),
   });
+  const previews = onEnrolmentBlocks(report);
   const removed = removals.reduce((sum, group) => sum + group.size, 0);
   return [
     prose("warning", messages(leading), IMPORTANCE.mustRead, open("Read this first")),
     prose("blocker", messages(report.blockers), IMPORTANCE.mustRead, open("Blocked")),
+    prose("gate", messages(passedGates(report)), IMPORTANCE.mustRead, open("Gates passed")),
     prose("failure", shortfallLines(report), IMPORTANCE.mustRead, open("Not done")),
     {
       importance: IMPORTANCE.removal,
@@ -121,6 +125,14 @@ function sectionsOf(report: Report): Section[] {
       frame: open(count(removed, "removal")),
     },
     ...groups.filter((group) => !group.isRemoval).map(changes),
+    {
+      importance: IMPORTANCE.preview,
+      noun: "enrolment preview",
+      items: previews.length,
+      mostBytes: 12_000,
+      lines: previews.flat().map(diffLine),
+      frame: folded("On enrolment"),
+    },
     prose("warning", messages(others), IMPORTANCE.warning, open("Warnings")),
     {
       ...prose("waiting item", waitingLines(report), IMPORTANCE.waiting, folded(`${report.waiting.length} waiting`)),
@@ -136,6 +148,6 @@ function importanceOf({ losesApps, isRecord }: Group): number {
 
 /** A `diff` block colours a line by its first character. */
 function diffLine(line: Line): string {
-  const sign = { "+": "+", "-": "-", "±": "-", "!": "-", "~": "!", "=": " ", " ": " " }[line.sign];
+  const sign = { "+": "+", "-": "-", "±": "-", "!": "-", "~": "!", "=": " ", ">": " ", " ": " " }[line.sign];
   return line.depth === 0 ? `${sign} ${line.text}` : `${sign}${plain({ ...line, sign: " " }).slice(1)}`;
 }

@@ -1,7 +1,14 @@
 import * as S from "@effect/schema/Schema";
 import { SecretSchema } from "../model/policy.js";
-import { CHANGE_ACTIONS, CHANGE_CAUSES, CHANGE_KINDS, CHANGE_STATUSES, type Report } from "../model/report.js";
-import { EnterpriseId, Texts } from "../model/schemas.js";
+import {
+  CHANGE_ACTIONS,
+  CHANGE_CAUSES,
+  CHANGE_KINDS,
+  CHANGE_STATUSES,
+  GATE_RESULTS,
+  type Report,
+} from "../model/report.js";
+import { EnterpriseId, Texts, ValuesSchema } from "../model/schemas.js";
 
 const required = <A>(schema: S.Schema<A>, description: string) =>
   S.propertySignature(schema).annotations({ description });
@@ -22,6 +29,53 @@ const Notice = S.Struct({
   message: required(S.String, "For people; it may be reworded."),
 });
 
+const Field = S.Struct({
+  path: required(Texts, "The field, from the outside in."),
+  op: required(S.Literal("add", "change", "remove"), "What happens to it."),
+  before: optional(Value, "The old value, or { hidden: true } if it may be a secret."),
+  after: optional(Value, "The new value, or { env: NAME } for a secret."),
+  described: optional(
+    S.Array(S.Literal("before", "after")),
+    "Which of the two is no value, but a text that says where one comes from: a variable, a template or a file.",
+  ),
+  variables: optional(Texts, "The variables that are filled in here or, where values are shown, those that changed."),
+});
+
+const LayerBehind = S.Struct({
+  productSet: required(S.String, "The layer's product set."),
+  assignment: optional(S.String, "The assignment that gives it, unless it is the device's own."),
+  move: optional(S.Literal("joins", "leaves"), "Set if the device gains or loses this layer."),
+});
+
+const ABOUT_LAYERS = "The layers, the lowest first: the device's own product sets, and then those of assignments.";
+
+const OnEnrolment = S.Struct({
+  productSets: required(Texts, ABOUT_LAYERS),
+  devices: required(
+    S.Array(
+      S.Struct({
+        account: required(S.String, "The account's name."),
+        androidId: optional(S.String, "Absent for any device of an open account."),
+        device: optional(S.String, "The device's name in the manifest."),
+        values: optional(ValuesSchema, "The values that are new to it, by variable."),
+      }),
+    ),
+    "Who will get it.",
+  ),
+  fields: required(S.Array(Field), "Empty where the policy was applied before, or one of the changes shows it."),
+});
+
+const GateVerdict = S.Struct({
+  assignment: required(S.String, "The assignment that the run widens."),
+  result: required(S.Literal(...GATE_RESULTS), "Any but passed is also a blocker."),
+  devices: required(S.Number, "The devices that have the assignment already."),
+  reported: required(S.Number, "Those that have sent a report since their last policy change."),
+  failing: required(S.Number, "Those whose report holds an error since then."),
+  reporting: required(S.Number, "Those that have sent one, and have had the policy for the gate's soak."),
+  joining: required(S.Number, "The devices that the run brings in."),
+  message: required(S.String, "For people; it may be reworded."),
+});
+
 const Change = S.Struct({
   kind: required(S.Literal(...CHANGE_KINDS), "What changes."),
   action: required(S.Literal(...CHANGE_ACTIONS), "How. A record changes the store alone."),
@@ -31,19 +85,11 @@ const Change = S.Struct({
     S.Literal(...CHANGE_CAUSES),
     "The files changed, Google changed, or a device is seen for the first time.",
   ),
-  fields: required(
-    S.Array(
-      S.Struct({
-        path: required(Texts, "The field, from the outside in."),
-        op: required(S.Literal("add", "change", "remove"), "What happens to it."),
-        before: optional(Value, "The old value, or { hidden: true } if it may be a secret."),
-        after: optional(Value, "The new value, or { env: NAME } for a secret."),
-      }),
-    ),
-    "The fields that differ.",
-  ),
+  fields: required(S.Array(Field), "The fields that differ."),
   device: optional(S.String, "The device's name in the manifest."),
-  productSet: optional(S.String, "The device's product set."),
+  productSet: optional(S.String, "The device's own product sets, with + between them."),
+  productSets: optional(Texts, ABOUT_LAYERS),
+  behind: optional(S.Array(LayerBehind), "Where the device has or had several layers, those that bring this change."),
   userId: optional(S.String, "The id of the account that a removal ends."),
   accountIdentifier: optional(S.String, "The identifier of the account that a removal ends."),
   removal: optional(S.Literal(true), "Set on the changes that the guards count."),
@@ -69,5 +115,10 @@ export const ReportSchema: S.Schema<Report> = S.Struct({
   ),
   blockers: required(S.Array(Notice), "Why the plan cannot be applied."),
   warnings: required(S.Array(Notice), "What a reviewer should know."),
+  onEnrolment: optional(
+    S.Array(OnEnrolment),
+    "Edits that reach devices only once they have enrolled. They are no change.",
+  ),
+  gates: optional(S.Array(GateVerdict), "How each widening of a gated assignment was judged."),
   stopped: optional(Notice, "Why an apply stopped early."),
 }).annotations({ title: "emmctl plan", description: "The JSON that plan, drift and apply print." });

@@ -1,4 +1,4 @@
-import { CHANGE_ACTIONS, type Notice, type Report } from "../model/report.js";
+import { CHANGE_ACTIONS, type GateVerdict, type Notice, type Report } from "../model/report.js";
 import { groupBy } from "../util/collections.js";
 import { aFew, count, digits, printable, printableLines } from "../util/text.js";
 import { labelOf, verbOf } from "./groups.js";
@@ -9,10 +9,13 @@ export type ReportKind = "plan" | "drift" | "apply";
 const LEADING = [
   "new-store",
   "guards-loosened",
+  "gate-loosened",
+  "gate-skipped",
   "accounts-opened",
   "lock-outs-lifted",
   "devices-unmanaged",
   "play-json-repaired",
+  "value-forms-repaired",
 ];
 
 const ALWAYS_COUNTED = ["create", "update", "delete"];
@@ -22,6 +25,11 @@ export function splitWarnings({ warnings }: Report): { leading: Notice[]; others
     leading: warnings.filter(({ code }) => LEADING.includes(code)),
     others: warnings.filter(({ code }) => !LEADING.includes(code)),
   };
+}
+
+/** The others are blockers. */
+export function passedGates({ gates = [] }: Report): GateVerdict[] {
+  return gates.filter(({ result }) => result === "passed");
 }
 
 export function wasApplied(report: Report): boolean {

@@ -2,7 +2,8 @@ import type { Notice, Report } from "../model/report.js";
 import { printableLines } from "../util/text.js";
 import { groupChanges } from "./groups.js";
 import { type Line, plain, type Sign } from "./lines.js";
-import { countsOf, type ReportKind, shortfallLines, splitWarnings, waitingLines } from "./summary.js";
+import { onEnrolmentBlocks } from "./on-enrolment.js";
+import { countsOf, passedGates, type ReportKind, shortfallLines, splitWarnings, waitingLines } from "./summary.js";
 import { type Color, paint, type Style, wrap } from "./terminal.js";
 
 const COLORS: Partial<Record<Sign, Color>> = {
@@ -20,17 +21,19 @@ export function paintLine(line: Line, style: Style): string {
 
 export function renderText(report: Report, kind: ReportKind, style: Style): string {
   const { leading, others } = splitWarnings(report);
-  const notices = (label: string, list: readonly Notice[], color: Color): string =>
+  const notices = (label: string, list: readonly Pick<Notice, "message">[], color: Color): string =>
     list.map(({ message }) => paint(wrap(`${label}: ${printableLines(message)}`, style), color, style)).join("\n");
   const groups = groupChanges(report.changes);
   const blocks = [
     notices("Warning", leading, "yellow"),
     kind === "drift" && groups.length > 0 ? wrap("To restore what was last applied, an apply would:", style) : "",
     ...groups.map((group) => group.lines.map((line) => paintLine(line, style)).join("\n")),
+    ...onEnrolmentBlocks(report).map((lines) => lines.map((line) => paintLine(line, style)).join("\n")),
     waitingLines(report)
       .map((line) => wrap(`Waiting: ${line}`, style))
       .join("\n"),
     notices("Warning", others, "yellow"),
+    notices("Gate", passedGates(report), "green"),
     notices("Blocked", report.blockers, "red"),
   ];
   return [...blocks.filter(Boolean), renderOutcome(report, kind, style)].join("\n\n");

@@ -2,7 +2,14 @@ import * as S from "@effect/schema/Schema";
 import { ACCOUNT_STATUSES, REVOCATION_KINDS } from "../model/applied.js";
 import { ACCOUNT_TYPES } from "../model/declared.js";
 import { PolicySchema } from "../model/policy.js";
-import { DeclaredAccountSchema, GuardsSchema, Texts } from "../model/schemas.js";
+import {
+  AssignmentSchema,
+  DeclaredAccountSchema,
+  GuardsSchema,
+  LayersSchema,
+  Texts,
+  ValuesSchema,
+} from "../model/schemas.js";
 import { policyHashesOf } from "../policy/assignment.js";
 import { isRecord, parseJson } from "../util/collections.js";
 import { damaged, decodeOr, type FileKind, readJsonFile } from "../util/json-file.js";
@@ -17,6 +24,9 @@ const KIND: FileKind = {
   remedy: "Use a whole file from `emmctl state export`.",
 };
 const TextOrNull = S.NullOr(S.String);
+
+/** For a key that an earlier export lacks. */
+const orNull = <A>(schema: S.Schema<A>) => S.optionalWith(S.NullOr(schema), { default: () => null });
 
 const SETTINGS_1 = {
   standIn: S.Boolean,
@@ -70,6 +80,9 @@ const IN_EVERY_FORMAT = {
       lockedOut: S.Boolean,
       uninstalled: Texts,
       mayEnable: S.Boolean,
+      layers: orNull(LayersSchema),
+      policyValues: orNull(ValuesSchema),
+      policyChangedAt: orNull(S.String),
     }),
   ),
   runs: S.Array(
@@ -80,6 +93,7 @@ const IN_EVERY_FORMAT = {
       gitCommit: TextOrNull,
       planId: TextOrNull,
       startedAt: S.String,
+      skippedGates: S.optionalWith(Texts, { default: () => [] }),
     }),
   ),
   changes: S.Array(
@@ -106,9 +120,13 @@ const Format1 = S.Struct({
 
 type State = Dump & { readonly enterprise: string };
 
-const Format2: S.Schema<State> = S.Struct({
+const Format2 = S.Struct({
   ...IN_EVERY_FORMAT,
-  settings: S.Struct({ ...SETTINGS_1, asksDirectory: S.NullOr(S.Boolean) }),
+  settings: S.Struct({
+    ...SETTINGS_1,
+    asksDirectory: S.NullOr(S.Boolean),
+    assignments: orNull(S.Array(AssignmentSchema)),
+  }),
   accounts: S.Array(S.Struct({ ...ACCOUNT_1, ...HOLDER_2 })),
   revocations: S.Array(S.Struct({ ...REVOCATION_1, lineage: S.String, kind: S.Literal(...REVOCATION_KINDS) })),
   leavers: S.Array(S.Struct({ ...HOLDER_1, ...HOLDER_2, leftAt: S.String })),
@@ -116,7 +134,11 @@ const Format2: S.Schema<State> = S.Struct({
 
 function upgraded(old: typeof Format1.Type): State {
   const accounts = old.accounts.map((row) => ({ ...row, sourceIds: [], renewedFrom: [] }));
-  return { ...old, settings: { ...old.settings, asksDirectory: null }, ...rebuildHolders({ ...old, accounts }) };
+  return {
+    ...old,
+    settings: { ...old.settings, asksDirectory: null, assignments: null },
+    ...rebuildHolders({ ...old, accounts }),
+  };
 }
 
 /** A row a line, so that two exports can be compared with `diff`. */
@@ -133,7 +155,7 @@ export function readStateFile(path: string): State {
     throw damaged(path, KIND, `it is damaged at ${where}`);
   };
   const data = readJsonFile(path, KIND);
-  const state = data.format === 1 ? upgraded(decodeOr(Format1, data, refuse)) : decodeOr(Format2, data, refuse);
+  const state: State = data.format === 1 ? upgraded(decodeOr(Format1, data, refuse)) : decodeOr(Format2, data, refuse);
   const hashes = new Set(state.policies.map((policy) => policy.hash));
   if (!state.accounts.every((account) => policyHashesOf(account.declaration).every((hash) => hashes.has(hash))))
     refuse("policies");

@@ -154,6 +154,14 @@ export const MIGRATIONS: readonly (readonly Step[])[] = [
     "create index on emmctl.revocations (ltrim(lower(android_id), '0'))",
     "create index on emmctl.changes (ltrim(lower(android_id), '0')) where android_id is not null",
   ],
+  [
+    "alter table emmctl.enterprises add column assignments json",
+    `alter table emmctl.devices
+      add column layers json,
+      add column policy_values json,
+      add column policy_changed_at text`,
+    "alter table emmctl.runs add column skipped_gates json not null default '[]'",
+  ],
 ];
 
 /** So that the roles which could use the store still can. Default privileges may have granted some already. */

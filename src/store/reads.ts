@@ -2,7 +2,7 @@
 
 import { deviceKey } from "../model/android-id.js";
 import type { Revocation, TokenDevice } from "../model/applied.js";
-import type { AccountEvent, DevicePast, HistoryEntry } from "../model/history.js";
+import type { AccountEvent, DevicePast, HistoryEntry, RunSummary } from "../model/history.js";
 import { groupBy } from "../util/collections.js";
 import type { Queries } from "./database.js";
 import type { HolderTables } from "./rebuild.js";
@@ -18,6 +18,9 @@ export interface Clues {
 
 /** As the indexes have it: in lower case, with no leading zeros. */
 const DEVICE = "ltrim(lower(android_id), '0')";
+
+/** Of a row of `changes`. Inside a value the quotes are escaped, so no value can match. */
+const IS_DONE = `detail like '%"status":"done"%'`;
 
 function digitsOf(androidId: string): string {
   return deviceKey(androidId).replace(/^0$/, "");
@@ -105,7 +108,7 @@ export async function readDevicePast(
     `select lineage as "holderId", array(
         select coalesce(identifier, 'user:' || user_id) from emmctl.changes e
         where e.enterprise = $1 and e.lineage = c.lineage and e.position > c.position
-          and e.action in ('delete', 'replace') and e.detail like '%"status":"done"%') as "endedSince"
+          and e.action in ('delete', 'replace') and e.${IS_DONE}) as "endedSince"
       ${LAST_SEEN}`,
     [enterprise, digitsOf(androidId)],
   );
@@ -122,6 +125,7 @@ export interface HistoryFilter {
 export async function readHistory(
   queries: Queries,
   enterprise: string,
+  version: number,
   { holderId, name }: HistoryFilter,
   limit: number,
 ): Promise<HistoryEntry[]> {
@@ -137,7 +141,10 @@ export async function readHistory(
     value === undefined ? [limit] : [limit, value],
   );
   const runIds = [...new Set(rows.map((row) => row.runId))];
-  const runs = groupBy(await RUNS.select(queries, enterprise, "and id = any($2::text[])", [runIds]), (run) => run.id);
+  const runs = groupBy(
+    await RUNS.selectIn(version, queries, enterprise, "and id = any($2::text[])", [runIds]),
+    (run) => run.id,
+  );
   return rows.flatMap(({ runId, at, userId, identifier, detail }) => {
     const event: AccountEvent = JSON.parse(detail);
     return (runs.get(runId) ?? []).map(({ command, actor, gitCommit }) => ({
@@ -149,5 +156,27 @@ export async function readHistory(
       userId,
       accountIdentifier: identifier,
     }));
+  });
+}
+
+/** Newest first. */
+export async function readRuns(
+  queries: Queries,
+  enterprise: string,
+  version: number,
+  limit: number,
+): Promise<RunSummary[]> {
+  const newest = 'order by started_at collate "C" desc, id collate "C" limit $2';
+  const runs = await RUNS.selectIn(version, queries, enterprise, newest, [limit]);
+  const counts = await queries.query<{ id: string; done: number; notDone: number }>(
+    `select run_id as id, count(*) filter (where ${IS_DONE})::integer as done,
+        count(*) filter (where not ${IS_DONE})::integer as "notDone"
+      from emmctl.changes where enterprise = $1 and run_id = any($2::text[]) group by run_id`,
+    [enterprise, runs.map((run) => run.id)],
+  );
+  const byRun = new Map(counts.map((row) => [row.id, row]));
+  return runs.map(({ id, command, actor, gitCommit, startedAt, skippedGates }) => {
+    const { done = 0, notDone = 0 } = byRun.get(id) ?? {};
+    return { at: startedAt, actor, command, gitCommit, done, notDone, skippedGates };
   });
 }

@@ -3,7 +3,7 @@
 // of an older schema reads as if it had been migrated.
 
 import type { AppliedState, DeviceRow, EnterpriseRow, Revocation } from "../model/applied.js";
-import type { DevicePast, HistoryEntry, HistoryRow, Run } from "../model/history.js";
+import type { DevicePast, HistoryEntry, HistoryRow, Run, RunSummary } from "../model/history.js";
 import type { Policy } from "../model/policy.js";
 import { groupBy } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
@@ -19,6 +19,7 @@ import {
   readHistory,
   readHolders,
   readRevocations,
+  readRuns,
   readTokenDevices,
 } from "./reads.js";
 import type { HolderTables } from "./rebuild.js";
@@ -81,7 +82,7 @@ export class Store {
         ...toState(
           settings,
           await readHolders(queries, enterprise, version),
-          await DEVICES.select(queries, enterprise),
+          await DEVICES.selectIn(version, queries, enterprise),
         ),
         policies: new Map(policies.map(({ hash, body }): [string, Policy] => [hash, JSON.parse(body)])),
         tokenDevices: await readTokenDevices(queries, enterprise),
@@ -97,7 +98,7 @@ export class Store {
         ? readVersion1(queries, enterprise)
         : findHolders(queries, enterprise, clues));
       const keys = tables.accounts.map((row) => row.key);
-      const devices = await DEVICES.select(queries, enterprise, "and account_key = any($2::text[])", [keys]);
+      const devices = await DEVICES.selectIn(version, queries, enterprise, "and account_key = any($2::text[])", [keys]);
       return {
         ...toState(settings, tables, devices),
         tokenDevices: await findTokenDevices(queries, enterprise, clues),
@@ -115,13 +116,18 @@ export class Store {
   }
 
   history(filter: HistoryFilter, limit: number): Promise<HistoryEntry[]> {
-    return this.#read([], (queries) => readHistory(queries, this.enterprise, filter, limit));
+    return this.#read([], (queries, _, version) => readHistory(queries, this.enterprise, version, filter, limit));
+  }
+
+  /** Newest first. */
+  runHistory(limit: number): Promise<RunSummary[]> {
+    return this.#read([], (queries, _, version) => readRuns(queries, this.enterprise, version, limit));
   }
 
   /** The run with this id, and any that applied the saved plan with this id. */
   runs(runId: string | null, planId: string): Promise<Run[]> {
-    return this.#read([], (queries) =>
-      RUNS.select(queries, this.enterprise, "and (id = $2 or plan_id = $3)", [runId, planId]),
+    return this.#read([], (queries, _, version) =>
+      RUNS.selectIn(version, queries, this.enterprise, "and (id = $2 or plan_id = $3)", [runId, planId]),
     );
   }
 
@@ -133,10 +139,15 @@ export class Store {
         settings,
         accounts: sortedBy(accounts, (row) => row.key),
         policies: await POLICIES.select(queries, enterprise, 'order by hash collate "C"'),
-        devices: await DEVICES.select(queries, enterprise, 'order by account_key collate "C", android_id collate "C"'),
+        devices: await DEVICES.selectIn(
+          version,
+          queries,
+          enterprise,
+          'order by account_key collate "C", android_id collate "C"',
+        ),
         revocations: sortedBy(revocations, (row) => [row.accountKey, row.androidId, row.lineage, row.kind].join(" ")),
         leavers: sortedBy(leavers, (row) => row.lineage),
-        runs: await RUNS.select(queries, enterprise, 'order by started_at collate "C", id collate "C"'),
+        runs: await RUNS.selectIn(version, queries, enterprise, 'order by started_at collate "C", id collate "C"'),
         changes: await CHANGES.select(queries, enterprise, "order by position"),
       };
     });
@@ -178,7 +189,15 @@ export class Store {
   /** Notes the enterprise unless it is there already, and returns what the store has of it. */
   async register(saltDigest: string, digestKey: string): Promise<EnterpriseRow> {
     await this.migrate();
-    const fresh = { standIn: this.standIn, saltDigest, digestKey, revision: null, guards: null, asksDirectory: null };
+    const fresh = {
+      standIn: this.standIn,
+      saltDigest,
+      digestKey,
+      revision: null,
+      guards: null,
+      asksDirectory: null,
+      assignments: null,
+    };
     await this.#database.transaction("write", (queries) =>
       ENTERPRISES.insertMissing(queries, this.enterprise, [fresh]),
     );
@@ -241,11 +260,7 @@ export class Store {
   }
 
   async #settings(queries: Queries, version = MIGRATIONS.length): Promise<EnterpriseRow | undefined> {
-    const [settings] = await ENTERPRISES.selectOlder(
-      queries,
-      this.enterprise,
-      version === 1 ? { asksDirectory: "null" } : {},
-    );
+    const [settings] = await ENTERPRISES.selectIn(version, queries, this.enterprise);
     if (settings) this.#requireSameWorld(settings, `The store (${this.description})`);
     return settings;
   }

@@ -4,6 +4,7 @@ import type { Queries } from "./database.js";
 
 type SqlType = "text" | "integer" | "boolean" | "json" | "jsonb";
 
+const EMPTY_LIST = "'[]'::jsonb";
 const ROWS_PER_STATEMENT = 5000;
 
 function columnOf(field: string): string {
@@ -19,6 +20,8 @@ export class Table<Row extends object> {
     private readonly name: string,
     types: Record<keyof Row, SqlType>,
     private readonly key: readonly (keyof Row & string)[],
+    /** The fields that migrations added, each with that schema's version and the SQL to read in an older one. */
+    private readonly added: Readonly<Record<string, readonly [version: number, instead: string]>> = {},
   ) {
     this.#fields = Object.keys(types);
     const definitions = Object.entries(types).map(([field, type]) => `"${field}" ${type}`);
@@ -26,18 +29,22 @@ export class Table<Row extends object> {
   }
 
   select(queries: Queries, enterprise: string, rest = "", params: readonly unknown[] = []): Promise<Row[]> {
-    return this.selectOlder(queries, enterprise, {}, rest, params);
+    return this.selectIn(Number.POSITIVE_INFINITY, queries, enterprise, rest, params);
   }
 
-  /** For a schema that lacks some columns. `missing` gives the SQL to read in place of each. */
-  selectOlder(
+  /** For a store that may not have been migrated yet. */
+  selectIn(
+    version: number,
     queries: Queries,
     enterprise: string,
-    missing: Record<string, string>,
     rest = "",
     params: readonly unknown[] = [],
   ): Promise<Row[]> {
-    const columns = this.#fields.map((field) => `${missing[field] ?? columnOf(field)} as "${field}"`).join(", ");
+    const sourceOf = (field: string): string => {
+      const added = this.added[field];
+      return added && version < added[0] ? added[1] : columnOf(field);
+    };
+    const columns = this.#fields.map((field) => `${sourceOf(field)} as "${field}"`).join(", ");
     return queries.query(`select ${columns} from emmctl.${this.name} t where enterprise = $1 ${rest}`, [
       enterprise,
       ...params,
@@ -93,8 +100,10 @@ export const ENTERPRISES = new Table<EnterpriseRow>(
     revision: "text",
     guards: "jsonb",
     asksDirectory: "boolean",
+    assignments: "json",
   },
   [],
+  { asksDirectory: [2, "null"], assignments: [3, "null"] },
 );
 
 export const ACCOUNTS = new Table<AccountRow>(
@@ -125,6 +134,7 @@ export const ACCOUNTS = new Table<AccountRow>(
     renewedFrom: "jsonb",
   },
   ["key"],
+  { sourceIds: [2, EMPTY_LIST], renewedFrom: [2, EMPTY_LIST] },
 );
 
 export const LEAVERS = new Table<Leaver>(
@@ -159,8 +169,12 @@ export const DEVICES = new Table<DeviceRow>(
     lockedOut: "boolean",
     uninstalled: "jsonb",
     mayEnable: "boolean",
+    layers: "json",
+    policyValues: "json",
+    policyChangedAt: "text",
   },
   ["accountKey", "androidId"],
+  { layers: [3, "null"], policyValues: [3, "null"], policyChangedAt: [3, "null"] },
 );
 
 /** The body is JSON in a text column, since Postgres's JSON types refuse some characters that a value may hold. */
@@ -175,12 +189,22 @@ export const REVOCATIONS = new Table<Revocation>(
   "revocations",
   { accountKey: "text", androidId: "text", wasEnabled: "boolean", lineage: "text", kind: "text" },
   ["lineage", "androidId", "kind"],
+  { lineage: [2, "null"], kind: [2, "null"] },
 );
 
 export const RUNS = new Table<Run>(
   "runs",
-  { id: "text", command: "text", actor: "text", gitCommit: "text", planId: "text", startedAt: "text" },
+  {
+    id: "text",
+    command: "text",
+    actor: "text",
+    gitCommit: "text",
+    planId: "text",
+    startedAt: "text",
+    skippedGates: "json",
+  },
   ["id"],
+  { skippedGates: [3, EMPTY_LIST] },
 );
 
 export const CHANGES = new Table<HistoryRow>(

@@ -6,10 +6,9 @@ import { rebuildHolders } from "./rebuild.js";
 import { ACCOUNTS, CHANGES, LEAVERS, REVOCATIONS } from "./tables.js";
 
 export async function readVersion1(queries: Queries, enterprise: string): Promise<HolderTables> {
-  const none = "'[]'::jsonb";
   return rebuildHolders({
-    accounts: await ACCOUNTS.selectOlder(queries, enterprise, { sourceIds: none, renewedFrom: none }),
-    revocations: await REVOCATIONS.selectOlder(queries, enterprise, { lineage: "null", kind: "null" }),
+    accounts: await ACCOUNTS.selectIn(1, queries, enterprise),
+    revocations: await REVOCATIONS.selectIn(1, queries, enterprise),
     changes: await CHANGES.select(
       queries,
       enterprise,

@@ -1,4 +1,5 @@
 import type { AccountRow, DeviceRow, EnterpriseRow, Leaver, Revocation } from "../model/applied.js";
+import type { Assignment } from "../model/declared.js";
 import type { HistoryRow, Run } from "../model/history.js";
 import type { Policy } from "../model/policy.js";
 import type { Queries } from "./database.js";
@@ -24,6 +25,7 @@ export interface Writes {
   readonly history?: readonly HistoryRow[];
   readonly revision?: string;
   readonly settings?: Pick<EnterpriseRow, "guards" | "saltDigest" | "asksDirectory">;
+  readonly assignments?: readonly Assignment[];
 }
 
 // A renewal takes no lock, so an apply that read the row before it must not bring the old account back.
@@ -61,6 +63,12 @@ export async function write(queries: Queries, enterprise: string, writes: Writes
     await queries.query("update emmctl.enterprises set revision = $2 where enterprise = $1", [
       enterprise,
       writes.revision,
+    ]);
+  }
+  if (writes.assignments) {
+    await queries.query("update emmctl.enterprises set assignments = $2::text::json where enterprise = $1", [
+      enterprise,
+      JSON.stringify(writes.assignments),
     ]);
   }
   if (writes.settings) {

@@ -36,7 +36,11 @@ export function readJsonFile(path: string, kind: FileKind): Record<string, unkno
 }
 
 /** On failure, `refuse` is told where. The library's own message would quote the data. */
-export function decodeOr<Value>(schema: S.Schema<Value>, data: unknown, refuse: (where: string) => never): Value {
+export function decodeOr<Value, Encoded>(
+  schema: S.Schema<Value, Encoded>,
+  data: unknown,
+  refuse: (where: string) => never,
+): Value {
   const result = S.decodeUnknownEither(schema)(data, { propertyOrder: "original" });
   if (result._tag === "Right") return result.right;
   return refuse(ArrayFormatter.formatErrorSync(result.left)[0]?.path.map(String).join(".") || "its top");

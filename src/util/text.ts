@@ -48,3 +48,7 @@ export function normalName(name: string | undefined): string | undefined;
 export function normalName(name: string | undefined): string | undefined {
   return name?.normalize("NFC");
 }
+
+export function escapeForRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
+}

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { configLeaves, foldConfig, isInt32, variablesOf } from "../../src/policy/config.js";
+import { configLeaves, foldConfig, isInt32, secretNamesOf } from "../../src/policy/config.js";
 import { config, configured } from "../support/states.js";
 
 const bundle = (values) => ({ bundle: config(values) });
@@ -39,7 +39,7 @@ test("a policy's variables are found at any depth, each once and sorted", () => 
     b: { list: ["text", { env: "M" }] },
     c: bundles({ d: { env: "A" }, e: { env: "Z" } }),
   };
-  expect(variablesOf(configured(values))).toEqual(["A", "M", "Z"]);
+  expect(secretNamesOf(configured(values))).toEqual(["A", "M", "Z"]);
 });
 
 test.each([

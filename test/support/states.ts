@@ -76,7 +76,16 @@ export const NOT_IN_DIRECTORY = { user: null, directoryUser: null };
 
 export function statesOf({ accounts = [], rows = [], devices = [], revocations = [], leavers = [], ...manifest }) {
   return {
-    declaredState: { enterprise: ENTERPRISE, guards: DEFAULT_GUARDS, policies, accounts, ...manifest },
+    declaredState: {
+      enterprise: ENTERPRISE,
+      guards: DEFAULT_GUARDS,
+      policies,
+      accounts,
+      assignments: [],
+      exceptions: new Map(),
+      statedBy: new Map(),
+      ...manifest,
+    },
     appliedState: {
       enterprise: { saltDigest: saltDigestOf(ENTERPRISE), revision: null },
       accounts: rows,

@@ -5,23 +5,30 @@ import type { LivePolicy } from "../../model/live.js";
 import type { Policy } from "../../model/policy.js";
 import { alreadyHas } from "../../policy/diff.js";
 import { policyByHash } from "../../policy/hash.js";
+import { fillPolicy } from "../../policy/placeholders.js";
 import { EmmctlError } from "../../util/errors.js";
 import type { DeviceStep } from "../account-plan.js";
 import { playRef, type StepContext } from "./context.js";
 
-/** The digests are made anew, since a first plan makes them before the store has its key. */
-export function withCurrentDigests(context: StepContext, row: DeviceRow): DeviceRow {
+/**
+ * The row as it is stored once the device has its policy. The digests are made anew, since a first plan makes them
+ * before the store has its key.
+ */
+export function asOfNow(context: StepContext, row: DeviceRow): DeviceRow {
   if (row.policyHash === null) return row;
-  return { ...row, digests: context.secrets.digestsFor(policyByHash(context.policies, row.policyHash)) };
+  const digests = context.secrets.digestsFor(policyByHash(context.policies, row.policyHash));
+  return { ...row, digests, policyChangedAt: row.policyChangedAt ?? new Date().toISOString() };
 }
 
 /** Makes the step's writes, and returns the row to store. If only some succeed, it records those. */
 export async function runDeviceStep(context: StepContext, account: AccountRow, step: DeviceStep): Promise<DeviceRow> {
   const { play } = context.google;
-  const target = withCurrentDigests(context, step.target);
-  if (step.change.action === "record") return target;
+  if (step.change.action === "record") return asOfNow(context, step.target);
   const device = { ...playRef(account), androidId: step.live.androidId };
-  if (step.writePolicy && target.policyHash !== null) await sendPolicy(context, device, step, target.policyHash);
+  const { policyHash } = step.target;
+  if (step.writePolicy && policyHash !== null) await sendPolicy(context, device, step, policyHash);
+  // Only now, so that no report from before the write counts for it.
+  const target = asOfNow(context, step.target);
 
   let doneSoFar: DeviceRow = {
     ...target,
@@ -50,7 +57,7 @@ export async function runDeviceStep(context: StepContext, account: AccountRow, s
 
 async function sendPolicy(context: StepContext, device: DeviceRef, step: DeviceStep, hash: string): Promise<void> {
   const { google, secrets, lockOut } = context;
-  const policy = policyByHash(context.policies, hash);
+  const policy = fillPolicy(policyByHash(context.policies, hash), step.target.policyValues);
   const asRead = await readBeforeWriting(context, device, step, policy);
   const isLost = async (): Promise<boolean> =>
     hash !== lockOut.hash && (await context.revocationsOfDevice(device.androidId)).isLost(device.androidId);

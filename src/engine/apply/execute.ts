@@ -26,7 +26,7 @@ import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
 import { runAccountStep } from "./account-step.js";
 import type { StepContext } from "./context.js";
-import { runDeviceStep, withCurrentDigests } from "./device-step.js";
+import { asOfNow, runDeviceStep } from "./device-step.js";
 import { type Entry, Journal } from "./journal.js";
 import { runRemovalStep } from "./removal-step.js";
 
@@ -126,7 +126,7 @@ class Execution {
     // The declaration is recorded after the last device, so that after a failure `--refresh changed` reads it again.
     let row = deviceSteps.length > 0 ? { ...target, declaration: current?.declaration ?? null } : target;
     const deviceRows: Entry = {
-      devices: notedDevices.map((device) => withCurrentDigests(this.#context, device)),
+      devices: notedDevices.map((device) => asOfNow(this.#context, device)),
       droppedDevices: vanishedDevices,
     };
     if (!accountStep) {

@@ -4,7 +4,7 @@
 
 import { pairByGoogleIds, subjectOf } from "../../identity/pairing.js";
 import { SALT_CHANGED, saltChangeLosesAccounts } from "../../identity/salt.js";
-import type { Notice, Waiting } from "../../model/report.js";
+import type { Notice, OnEnrolment, Waiting } from "../../model/report.js";
 import type { Scope } from "../../model/sides.js";
 import { type AccountSides, type DeclaredSides, isDeclared, nameOf } from "../../model/sides.js";
 import { warnOfForeignSettings } from "../../policy/foreign-settings.js";
@@ -16,6 +16,7 @@ import { withForeignSettings } from "./devices.js";
 import { blocker, type Finding, type Planned } from "./findings.js";
 import { planGoogleAccount, planRefused } from "./google-account.js";
 import { planLeaver } from "./leavers.js";
+import { previewEnrolments } from "./on-enrolment.js";
 import { planPlayAccount } from "./play-account.js";
 import { waitsForRevoked, warnOfRevoked } from "./revoked.js";
 
@@ -23,6 +24,7 @@ export interface Comparison {
   /** Sorted by account. Accounts with nothing to do or to save are left out. */
   readonly plans: readonly AccountPlan[];
   readonly waiting: readonly Waiting[];
+  readonly onEnrolment: readonly OnEnrolment[];
   readonly blockers: readonly Notice[];
   readonly warnings: readonly Notice[];
   /** Mistakes in the manifest that only the store or Google could show. */
@@ -43,8 +45,10 @@ export function compare(input: PlanInput): Comparison {
   findings.push(...checkNames(context, plans));
   const noticesOf = (kind: Finding["kind"]): Notice[] =>
     findings.flatMap((finding) => (finding.kind === kind && "notice" in finding ? finding.notice : []));
+  plans.sort((a, b) => compareText(nameOf(a.sides), nameOf(b.sides)));
   return {
-    plans: plans.sort((a, b) => compareText(nameOf(a.sides), nameOf(b.sides))),
+    plans,
+    onEnrolment: previewEnrolments(context, plans),
     waiting: findings.flatMap((finding) => (finding.kind === "waiting" ? finding.waiting : [])),
     blockers: noticesOf("blocker"),
     warnings: [...noticesOf("warning"), ...warnOfForeignSettings(withForeignSettings(context, targeted))],

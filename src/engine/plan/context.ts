@@ -3,11 +3,9 @@ import { isActive } from "../../identity/lifecycle.js";
 import { type Revocations, revocationsOf } from "../../identity/revocations.js";
 import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
-import type { Policy } from "../../model/policy.js";
 import type { Scope } from "../../model/sides.js";
 import { type AccountSides, nameOf } from "../../model/sides.js";
 import { PolicyDiffer } from "../../policy/diff.js";
-import { policyByHash } from "../../policy/hash.js";
 import type { LockOut } from "../../policy/layers.js";
 import { lockOutOf } from "../../policy/layers.js";
 import type { Secrets } from "../../policy/secrets.js";
@@ -79,10 +77,6 @@ export class PlanContext {
 
   devicesOf(row: AccountRow | undefined): readonly DeviceRow[] {
     return (row && this.appliedState.devices.get(row.key)) ?? [];
-  }
-
-  declaredPolicy(hash: string): Policy {
-    return hash === this.lockOut.hash ? this.lockOut.policy : policyByHash(this.declaredState.policies, hash);
   }
 }
 

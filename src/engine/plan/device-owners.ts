@@ -44,11 +44,15 @@ export class DeviceOwners {
     if (rivals.length < 2) return undefined;
 
     // A product set wins over a lock-out, since a wrong lock-out does the greater harm. Then the first name wins.
-    const hashUnder = (rival: DeclaredAccount): string | undefined => {
+    const policyUnder = (rival: DeclaredAccount): string | undefined => {
       const goal = goalFor(rival, androidId);
-      return goal.kind === "assign" ? goal.productSet.hash : undefined;
+      if (goal.kind !== "assign") return undefined;
+      const { hash, values, exceptions } = goal.productSet;
+      return JSON.stringify([hash, values, exceptions]);
     };
-    const [winner] = rivals.filter(hashUnder).sort((a, b) => compareText(a.name, b.name));
-    return winner && hashUnder(winner) !== hashUnder(account) ? { name: winner.name, isDeclared: false } : undefined;
+    const [winner] = rivals.filter(policyUnder).sort((a, b) => compareText(a.name, b.name));
+    return winner && policyUnder(winner) !== policyUnder(account)
+      ? { name: winner.name, isDeclared: false }
+      : undefined;
   }
 }

@@ -5,17 +5,17 @@
 import { findDevice } from "../../model/android-id.js";
 import type { AccountRow, DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
+import { setNamesOf } from "../../model/layers.js";
 import type { DeviceState, LiveDevice } from "../../model/live.js";
 import { type Change, type FieldChange, fieldChange } from "../../model/report.js";
-import { type DeviceGoal, goalFor } from "../../policy/assignment.js";
-import { liveSide, type PolicySide } from "../../policy/diff.js";
-import { EMPTY_POLICY, UNSET } from "../../policy/fields.js";
-import { policyByHash } from "../../policy/hash.js";
+import { type DeviceGoal, deliveryOf, goalFor } from "../../policy/assignment.js";
 import { isSameData } from "../../util/collections.js";
 import { quote } from "../../util/text.js";
 import type { DeviceStep } from "../account-plan.js";
 import type { PlanContext } from "./context.js";
+import { comparePolicy, type PolicyComparison, UNMANAGED, type Wanted } from "./device-policy.js";
 import { type Finding, warning } from "./findings.js";
+import { layersBehind } from "./layers-behind.js";
 
 /** The account that the devices are under. */
 export interface AccountOfDevices {
@@ -78,16 +78,19 @@ function decideGoal(
   return { goal, findings: [warning("device-shared", message)] };
 }
 
-/** Null where the policy is not ours to manage. */
-function policyHashFor(context: PlanContext, goal: Goal): string | null {
+/** Undefined where the policy is not ours to manage. */
+function wantedFor(context: PlanContext, { goal, account, live }: DeviceSides): Wanted | undefined {
   switch (goal.kind) {
-    case "assign":
-      return goal.productSet.hash;
+    case "assign": {
+      const device = { account: account.declared.name, androidId: live.androidId };
+      const { ref, policy, values } = deliveryOf(context.declaredState, goal.productSet, device);
+      return { ref, policy, values, hash: ref.hash };
+    }
     case "lockOut":
-      return context.lockOut.hash;
+      return context.lockOut;
     case "leaveAlone":
     case "leaveTo":
-      return null;
+      return undefined;
   }
 }
 
@@ -98,11 +101,11 @@ function isToBeLockedOut({ goal, account }: DeviceSides): boolean {
 }
 
 function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDevice, "findings"> {
-  const { account, goal, applied, live } = sides;
-  const policyHash = policyHashFor(context, goal);
-  const policy = policyHash === null ? UNMANAGED : comparePolicy(context, policyHash, sides);
+  const { account, applied, live } = sides;
+  const wanted = wantedFor(context, sides);
+  const policy = wanted ? comparePolicy(context, wanted, sides) : UNMANAGED;
   const state = compareState(context, sides);
-  const target = targetRow(sides, policyHash, policy.declared, state.mayEnable);
+  const target = targetRow(sides, wanted, policy, state.mayEnable);
   const uninstall = policy.declared?.policy.removed.filter((name) => !applied?.uninstalled.includes(name)) ?? [];
   const writes = { writePolicy: policy.fields.length > 0, uninstall, setState: state.set };
   const isRevoked = context.revocations.isRevoked(account.row.lineage, live.androidId);
@@ -124,6 +127,8 @@ function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDe
     fields: details.fields,
     device: target.name ?? undefined,
     productSet: target.productSet ?? undefined,
+    productSets: wanted?.ref && setNamesOf(wanted.ref),
+    behind: layersBehind(details.fields, applied, target, context.declaredState),
     removal: details.removal,
     losesApps: details.losesApps,
     note: details.note,
@@ -134,22 +139,26 @@ function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDe
 /** The device's row once everything has been written. */
 function targetRow(
   sides: DeviceSides,
-  policyHash: string | null,
-  declared: PolicySide | undefined,
+  wanted: Wanted | undefined,
+  { declared, fields, hasDrifted }: PolicyComparison,
   mayEnable: boolean,
 ): DeviceRow {
-  const { account, goal, applied, live } = sides;
+  const { account, applied, live } = sides;
+  const keepsPolicy = wanted !== undefined && fields.length === 0 && !hasDrifted;
   const lockedOut = isToBeLockedOut(sides);
   return {
     accountKey: account.row.key,
     androidId: applied?.androidId ?? live.androidId,
     name: findDevice(account.declared.devices, live.androidId)?.name ?? null,
-    productSet: goal.kind === "assign" ? goal.productSet.name : null,
-    policyHash,
+    productSet: wanted?.ref?.name ?? null,
+    policyHash: wanted?.hash ?? null,
     digests: declared?.digests ?? [],
     lockedOut,
     uninstalled: declared && !lockedOut ? declared.policy.removed : (applied?.uninstalled ?? []),
     mayEnable,
+    layers: wanted?.ref?.layers ?? null,
+    policyValues: wanted?.values ?? null,
+    policyChangedAt: keepsPolicy ? (applied?.policyChangedAt ?? null) : null,
   };
 }
 
@@ -163,42 +172,6 @@ function isWorthRecording(applied: DeviceRow | undefined, target: DeviceRow, has
 function causeOf(applied: DeviceRow | undefined, hasDrifted: boolean): Change["cause"] {
   if (!applied) return "enrolled";
   return hasDrifted ? "drift" : "manifest";
-}
-
-interface PolicyComparison {
-  readonly declared?: PolicySide;
-  readonly applied?: PolicySide;
-  /** What has to be written. */
-  readonly fields: readonly FieldChange[];
-  readonly hasDrifted: boolean;
-}
-
-const UNMANAGED: PolicyComparison = { fields: [], hasDrifted: false };
-const NEVER_SET = liveSide({ ...EMPTY_POLICY, availability: UNSET });
-
-function comparePolicy(
-  context: PlanContext,
-  hash: string,
-  { applied: row, live: device }: DeviceSides,
-): PolicyComparison {
-  const { differ, secrets, appliedState } = context;
-  const applied = row?.policyHash
-    ? { policy: policyByHash(appliedState.policies, row.policyHash), digests: row.digests }
-    : undefined;
-  const policy = context.declaredPolicy(hash);
-  const isSamePolicy = row?.policyHash === hash;
-  const digests = secrets.digestsFor(policy);
-  // A drift check has no variables to read, and goes by what they were.
-  const declared = { policy, digests: digests.length === 0 && isSamePolicy ? row.digests : digests };
-  const live = device.policy && liveSide(device.policy.policy);
-  if (!live && isSamePolicy && isSameData(row.digests, declared.digests))
-    return { declared, applied, fields: [], hasDrifted: false };
-  return {
-    declared,
-    applied,
-    fields: differ.diff(live ?? applied ?? NEVER_SET, declared, applied),
-    hasDrifted: live !== undefined && applied !== undefined && differ.diff(live, applied, applied).length > 0,
-  };
 }
 
 /** Only a google account's device has a state. emmctl enables one that is new or that it disabled, unless revoked. */

@@ -2,7 +2,7 @@ import { findDevice } from "../../model/android-id.js";
 import type { DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import { type AccountSides, isDeclared } from "../../model/sides.js";
-import { goalFor } from "../../policy/assignment.js";
+import { deliveryOf, goalFor } from "../../policy/assignment.js";
 import type { DeviceWithPolicies } from "../../policy/foreign-settings.js";
 import { compareText, quote } from "../../util/text.js";
 import type { DeviceStep } from "../account-plan.js";
@@ -50,12 +50,8 @@ export function withForeignSettings(context: PlanContext, accounts: readonly Acc
       if (!policy?.foreignSettings?.length) return [];
       const goal = goalFor(declared, androidId);
       if (goal.kind !== "assign") return [];
-      return {
-        account: declared.name,
-        androidId,
-        live: policy,
-        declared: context.declaredPolicy(goal.productSet.hash),
-      };
+      const device = { account: declared.name, androidId };
+      return { ...device, live: policy, declared: deliveryOf(context.declaredState, goal.productSet, device).policy };
     }),
   );
 }

@@ -4,8 +4,8 @@
 import { isLinked } from "../../identity/account-row.js";
 import { holdersOf } from "../../identity/holders.js";
 import { isActive } from "../../identity/lifecycle.js";
-import type { AccountRow, AppliedState } from "../../model/applied.js";
-import type { DeclaredAccount, DeclaredState, DirectorySettings } from "../../model/declared.js";
+import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js";
+import type { DeclaredAccount, DeclaredState, DeviceException, DirectorySettings } from "../../model/declared.js";
 import type { Change } from "../../model/report.js";
 import type { AccountSides } from "../../model/sides.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
@@ -25,7 +25,21 @@ export function asLastApplied(
     }));
   const declared = accounts.map((sides) => sides.declared);
   const directory = lastDirectory(declared, appliedState.enterprise?.asksDirectory ?? manifest.directory !== undefined);
-  return { declaredState: { ...manifest, directory, policies: appliedState.policies, accounts: declared }, accounts };
+  const exceptions = new Map(
+    accounts
+      .filter((sides) => sides.declared.productSet?.exceptions)
+      .map(({ applied }) => [applied.key, exceptionsIn(appliedState.devices.get(applied.key) ?? [])]),
+  );
+  const { policies } = appliedState;
+  return { declaredState: { ...manifest, directory, policies, exceptions, accounts: declared }, accounts };
+}
+
+/** The store keeps no list of exceptions, but each device's row says what it got. */
+function exceptionsIn(rows: readonly DeviceRow[]): DeviceException[] {
+  return rows.flatMap(({ androidId, productSet: name, policyHash: hash, layers, policyValues }) => {
+    if (name === null || hash === null) return [];
+    return { androidId, productSet: { name, hash, layers: layers ?? undefined, values: policyValues ?? undefined } };
+  });
 }
 
 /** An account has a profile only if it was applied in `manage` mode. A drift check ends nobody. */
@@ -36,9 +50,11 @@ function lastDirectory(accounts: readonly DeclaredAccount[], asksDirectory: bool
 
 /** The row's own fields win, since it is ahead of its declaration when an apply stopped halfway. */
 function lastDeclared(row: AccountRow, isManaged: boolean): DeclaredAccount {
+  // Nothing manages the devices of an account that `enroll` made until it is declared.
+  const last = isManaged ? row.declaration : null;
   return {
-    // Nothing manages the devices of an account that `enroll` made until it is declared.
-    ...(isManaged && row.declaration),
+    ...last,
+    ...(last?.productSet?.exceptions && { productSet: { ...last.productSet, exceptions: row.key } }),
     name: row.name,
     type: row.type,
     generation: row.declaredGeneration,

@@ -5,9 +5,11 @@ import { isActive, isIncoming, isRenewed, moved } from "../../identity/lifecycle
 import { findDevice } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
+import { ownSetsOf } from "../../model/layers.js";
 import type { LiveAccount } from "../../model/live.js";
 import { type Change, fieldChange } from "../../model/report.js";
 import type { AccountSides, DeclaredSides } from "../../model/sides.js";
+import { isOwnVariableName } from "../../policy/variables.js";
 import { aFew, quote } from "../../util/text.js";
 import type { RemovalStep } from "../account-plan.js";
 import { recordedFields } from "./carry-over.js";
@@ -150,11 +152,16 @@ function whyRenewedIsKept(
 }
 
 function howToDeclare(row: AccountRow): string {
-  const set = row.declaration?.productSet?.name;
+  const ref = row.declaration?.productSet;
+  const sets = ref ? ownSetsOf(ref).map(quote) : [];
+  const vars = Object.entries(ref?.values ?? {})
+    .filter(([name]) => isOwnVariableName(name))
+    .map(([name, value]) => `${name}: ${quote(value)}`);
   const settings = [
     `type: ${row.type}`,
     ...(row.email === null ? [] : [`email: ${quote(row.email)}`]),
-    ...(set === undefined ? [] : [`productSet: ${quote(set)}`]),
+    ...(sets.length === 0 ? [] : [`productSet: ${sets.length > 1 ? `[${sets.join(", ")}]` : sets[0]}`]),
+    ...(vars.length === 0 ? [] : [`vars: { ${vars.join(", ")} }`]),
     ...(row.declaredGeneration === 1 ? [] : [`generation: ${row.declaredGeneration}`]),
     ...(row.pin === null ? [] : [`identifier: ${quote(row.pin)}`]),
   ];

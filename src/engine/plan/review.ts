@@ -2,6 +2,7 @@
 // keeps the changes that were *reviewed*. Each has *fingerprints* of what it rested on in the store and at Google, and
 // if either has moved, the plan is stale. Fingerprints are in saved plans, so what goes into them must not change.
 
+import type { DeviceRow } from "../../model/applied.js";
 import type { LivePolicy } from "../../model/live.js";
 import type { Policy } from "../../model/policy.js";
 import type { Change } from "../../model/report.js";
@@ -62,7 +63,15 @@ function fingerprint(plan: AccountPlan, change: Change, printOf: (live: LivePoli
     };
   }
   const { policy, state } = step.live;
-  return { store: hash(account, step.applied), google: live ? hash(state, policy && printOf(policy)) : null };
+  return {
+    store: hash(account, step.applied && rowPrint(step.applied)),
+    google: live ? hash(state, policy && printOf(policy)) : null,
+  };
+}
+
+/** The fields that were added to a row join in only where they are set, so that earlier plans keep their fingerprints. */
+function rowPrint({ layers, policyValues, policyChangedAt: _policyChangedAt, ...row }: DeviceRow): object {
+  return { ...row, layers: layers ?? undefined, policyValues: policyValues ?? undefined };
 }
 
 /** A field that is added to a policy joins in only where it is set, so that earlier plans keep their fingerprints. */

@@ -27,7 +27,7 @@ async function readProduct(play: PlayReader, product: ProductToCheck, isSandbox:
     play.hasProduct(packageName),
     configs.length > 0 ? play.getRestrictions(packageName) : null,
   ]);
-  // The sandbox knows no app's schema, so its empty ones say nothing.
+  // The sandbox knows only the schemas that it was given, so an empty one says nothing.
   const saysNothing = schema === null || (isSandbox && schema.length === 0);
   return { ...product, exists, restrictions: saysNothing ? undefined : schema };
 }

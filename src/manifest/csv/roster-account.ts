@@ -1,6 +1,8 @@
 import { splitFormerNames } from "../../identity/former-names.js";
 import { ANDROID_ID, deviceKey } from "../../model/android-id.js";
 import { ACCOUNT_TYPES, type AccountType, EMAIL } from "../../model/declared.js";
+import { SET_SEPARATOR } from "../../model/layers.js";
+import { NO, pickValues, YES } from "../../policy/variables.js";
 import { setOwn } from "../../util/collections.js";
 import { didYouMean } from "../../util/suggest.js";
 import { printable, quote } from "../../util/text.js";
@@ -28,9 +30,6 @@ function oneOf<Value>(meanings: readonly [Value, readonly string[]][], expected:
 function matching(pattern: RegExp, expected: string): CellType<string> {
   return { parse: (cell) => (pattern.test(cell) ? cell : undefined), expected };
 }
-
-const YES = ["true", "yes", "y", "1", "t"];
-const NO = ["false", "no", "n", "0", "f"];
 
 const TEXT: CellType<string> = { parse: (cell) => cell, expected: "text" };
 const ADDRESS = matching(EMAIL, "an e-mail address");
@@ -76,6 +75,8 @@ export interface RosterReading {
   readonly table: RosterTable;
   readonly roster: RosterInput;
   readonly productSets: ProductSets;
+  /** The names under the roster's `vars`. */
+  readonly variables: readonly string[];
   readonly problems: Problems;
 }
 
@@ -96,10 +97,11 @@ export class RosterAccount {
     const type = this.#value("type", TYPE) ?? defaults.type ?? "user";
     const isClosed = table.indexOf("androidId") !== undefined;
     const setIsPerDevice = isClosed && this.#setsDifferByDevice();
+    const sets = setIsPerDevice ? this.#setOfRowWithoutDevice() : this.#value("productSet", TEXT);
     const account: AccountInput = {
       type,
-      productSet:
-        (setIsPerDevice ? this.#setOfRowWithoutDevice() : this.#value("productSet", TEXT)) ?? defaults.productSet,
+      productSet: this.#setsIn(sets) ?? defaults.productSet,
+      vars: pickValues(this.reading.variables, (name) => this.#variableOfAccount(name)),
       protect: this.#value("protect", FLAG) ?? defaults.protect,
       renamedFrom: this.#value("renamedFrom", { ...TEXT, parse: (cell) => splitFormerNames(cell, this.name) }),
       devices: isClosed ? this.#devices(setIsPerDevice) : undefined,
@@ -148,7 +150,23 @@ export class RosterAccount {
     const { table, productSets } = this.reading;
     const cell = table.cell(row, column);
     const namesSet = column === "productSet" || column === "deviceProductSet";
-    return cell !== undefined && namesSet ? productSets.spellingOf(cell) : cell;
+    return cell !== undefined && namesSet ? productSets.namesInCell(cell).join(SET_SEPARATOR) : cell;
+  }
+
+  #setsIn(cell: string | undefined): readonly string[] | undefined {
+    return cell === undefined ? undefined : this.reading.productSets.namesInCell(cell);
+  }
+
+  /** Where the rows differ, each value is that row's device's, and only a row with no device speaks for the account. */
+  #variableOfAccount(name: string): string | undefined {
+    const { table } = this.reading;
+    const row = this.#rowsDifferOn(name) ? this.rows.find((each) => !table.cell(each, "androidId")) : this.rows[0];
+    return row && table.cell(row, `variable ${name}`);
+  }
+
+  #rowsDifferOn(name: string): boolean {
+    if (this.rows.length === 1) return false;
+    return new Set(this.rows.map((row) => this.reading.table.cell(row, `variable ${name}`))).size > 1;
   }
 
   /** What the account's rows say in a column. Those that are not empty must agree. */
@@ -238,7 +256,10 @@ export class RosterAccount {
   #device(row: Row, androidId: string, setIsPerDevice: boolean): DeviceInput {
     const { table, problems } = this.reading;
     const column = table.cell(row, "deviceProductSet") || !setIsPerDevice ? "deviceProductSet" : "productSet";
-    const device = { androidId, productSet: this.#cell(row, column) };
+    const vars = pickValues(this.reading.variables, (name) =>
+      this.#rowsDifferOn(name) ? table.cell(row, `variable ${name}`) : undefined,
+    );
+    const device = { androidId, productSet: this.#setsIn(table.cell(row, column)), vars };
     const { offset } = table.at(row, column);
     problems.mark(device, { ...table.at(row, "androidId"), entries: ["productSet", offset, offset] });
     return device;

@@ -5,6 +5,7 @@ import { aFew, normalName, quote } from "../../util/text.js";
 import { keysNotFor } from "../accounts.js";
 import type { AccountInput, RosterColumn, RosterInput } from "../definition.js";
 import type { Problems } from "../problems.js";
+import { ownNameFault } from "../variables.js";
 import { headerKey, type Row, Table } from "./table.js";
 
 const COLUMNS: readonly RosterColumn[] = [
@@ -36,9 +37,9 @@ export function hasSourceIds(roster: RosterInput): boolean {
   return (roster.ldap ?? roster.google ?? roster.columns?.sourceId) !== undefined;
 }
 
-/** A header that `where` tests is a column of the table too. */
-type WhereColumn = `where ${string}`;
-export type RosterTable = Table<RosterColumn | WhereColumn>;
+/** A header that `where` tests, or that holds a variable, is a column of the table too. */
+type OtherColumn = `where ${string}` | `variable ${string}`;
+export type RosterTable = Table<RosterColumn | OtherColumn>;
 
 /** How one roster was read. */
 export interface RosterSummary {
@@ -46,7 +47,7 @@ export interface RosterSummary {
   /** The rows that count, and those that `where` leaves out. */
   readonly rows: number;
   readonly rowsLeftOut: number;
-  /** The file's headers, each with the column that it stands for, or `where`. */
+  /** The file's headers, each with the column that it stands for: also `where`, or `variable NAME`. */
   readonly used: readonly { readonly header: string; readonly column: string }[];
   readonly ignored: readonly string[];
 }
@@ -79,21 +80,37 @@ export function checkIgnoreColumns(roster: RosterInput, problems: Problems): voi
   }
 }
 
+export function checkVariableNames({ vars = {} }: RosterInput, problems: Problems): void {
+  for (const name of Object.keys(vars)) {
+    const fault = ownNameFault(normalName(name));
+    if (fault) problems.error(problems.keyAt(vars, name), fault);
+  }
+}
+
+/** Without those whose names were refused. */
+export function variablesOf({ vars = {} }: RosterInput): string[] {
+  return Object.keys(vars).filter((name) => ownNameFault(normalName(name)) === undefined);
+}
+
+function otherColumnsOf({ where = {}, vars = {} }: RosterInput): [OtherColumn, string[]][] {
+  return [
+    ...Object.keys(where).map((header): [OtherColumn, string[]] => [`where ${header}`, [header]]),
+    ...Object.entries(vars).map(([name, header]): [OtherColumn, string[]] => [`variable ${name}`, [header]]),
+  ];
+}
+
 export function openRosterTable(path: string, roster: RosterInput, problems: Problems): RosterTable {
-  const tested = Object.keys(roster.where ?? {}).map((header): [WhereColumn, string[]] => [
-    `where ${header}`,
-    [header],
-  ]);
+  const others = otherColumnsOf(roster);
   const columns = COLUMNS.filter((column) => !isIgnored(roster, column));
   const mapped = columns.filter((column) => column === "name" || roster.columns?.[column] !== undefined);
-  return new Table<RosterColumn | WhereColumn>(
+  return new Table<RosterColumn | OtherColumn>(
     path,
     {
-      headers: new Map<RosterColumn | WhereColumn, string[]>([
+      headers: new Map<RosterColumn | OtherColumn, string[]>([
         ...columns.map((column): [RosterColumn, string[]] => [column, [roster.columns?.[column] ?? column]]),
-        ...tested,
+        ...others,
       ]),
-      required: [...mapped, ...tested.map(([column]) => column)],
+      required: [...mapped, ...others.map(([column]) => column)],
       encoding: roster.encoding,
       encodingHint: ", or name the code page with the roster's encoding: key",
       headerHint: ". The roster's columns: key maps a column to the file's own header",
@@ -140,6 +157,11 @@ export function summarizeColumns(
     const columns: string[] = COLUMNS.filter((column) => table.indexOf(column) === index && hasEffect(column));
     if (Object.keys(roster.where ?? {}).some((tested) => table.indexOf(`where ${tested}`) === index))
       columns.push("where");
+    columns.push(
+      ...variablesOf(roster)
+        .map((name) => `variable ${name}` as const)
+        .filter((column) => table.indexOf(column) === index),
+    );
     return columns.map((column) => ({ header, column }));
   });
   const ignored = table.header.cells.filter((header) => header !== "" && !used.some((use) => use.header === header));
@@ -149,7 +171,9 @@ export function summarizeColumns(
 /** Headers that nearly name a column, and entries of `ignoreColumns` that nearly name a header. */
 export function warnOfNearMisses(table: RosterTable, roster: RosterInput, problems: Problems): void {
   const { cells } = table.header;
-  const taken = new Set(COLUMNS.map((column) => table.indexOf(column)));
+  const taken = new Set(
+    [...COLUMNS, ...otherColumnsOf(roster).map(([column]) => column)].map((column) => table.indexOf(column)),
+  );
   // Short names are too near to too many words.
   const absent = COLUMNS.filter((column) => table.indexOf(column) === undefined && column.length > 6);
   for (const [index, header] of cells.entries()) {

@@ -10,6 +10,7 @@ import {
   type RosterSummary,
   rowsThatCount,
   summarizeColumns,
+  variablesOf,
   warnOfNearMisses,
 } from "./roster-columns.js";
 import { warnOfMisreadColumns } from "./roster-warnings.js";
@@ -24,7 +25,7 @@ export interface Roster {
 
 export function readRoster(path: string, roster: RosterInput, productSets: ProductSets, problems: Problems): Roster {
   const table = openRosterTable(path, roster, problems);
-  const reading = { table, roster, productSets, problems };
+  const reading = { table, roster, productSets, variables: variablesOf(roster), problems };
   const rows = rowsThatCount(table, roster, problems);
   const byName = groupBy(rows, (row) => table.cell(row, "name"));
   if (byName.size > LIMITS.accounts) problems.stop(table.start, TOO_MANY_ACCOUNTS);

@@ -78,7 +78,13 @@ export class YamlData {
     this.#warnOfFalseSpace(node);
     if (!isQuoted && NULL.test(text)) return null;
     // Quotes decide only where a text is allowed too. Elsewhere "1" can mean nothing but the number.
-    if (!shape.isTyped || (isQuoted && shape.allowsText)) return text;
+    if (isQuoted && shape.allowsText) return text;
+    if (shape.isJson) return this.#readJsonScalar(node);
+    return shape.isTyped ? this.#readTypedScalar(node, shape) : text;
+  }
+
+  #readTypedScalar(node: Scalar.Parsed, shape: Shape): unknown {
+    const text = node.source;
     if (INTEGER.test(text) && (!shape.allowsText || isInt32(Number(text)))) return Number(text);
     if (shape.allowsText && NUMBER_LIKE.test(text)) {
       const reason = /^-?0\d+$/.test(text)
@@ -87,6 +93,17 @@ export class YamlData {
       this.problems.error(this.#at(node), `${text} ${reason}. Put it in quotes to send it as text: "${text}"`);
     }
     return BOOLEANS.get(text) ?? text;
+  }
+
+  #readJsonScalar(node: Scalar.Parsed): unknown {
+    const text = node.source;
+    if (!NUMBER_LIKE.test(text)) return BOOLEANS.get(text) ?? text;
+    if (JSON.stringify(Number(text)) === text) return Number(text);
+    this.problems.error(
+      this.#at(node),
+      `${text} would not be sent as typed. Write the plain number, or put it in quotes to send it as text: "${text}"`,
+    );
+    return text;
   }
 
   #warnOfFalseSpace(node: Scalar.Parsed): void {

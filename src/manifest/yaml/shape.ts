@@ -5,6 +5,8 @@ export class Shape {
   /** Whether an unquoted scalar may be a number or a boolean here. Elsewhere it keeps its spelling. */
   readonly isTyped: boolean;
   readonly allowsText: boolean;
+  /** Inside `$json`, where an unquoted scalar has the type that JSON would give it. */
+  readonly isJson: boolean;
   readonly #variants: readonly Record<string, unknown>[];
   readonly #properties = new Map<string, Shape>();
   #anyEntry?: Shape;
@@ -19,6 +21,7 @@ export class Shape {
       Array.isArray(variant.enum) ? variant.enum.map((value) => typeof value) : [variant.type],
     );
     this.allowsText = types.includes("string");
+    this.isJson = this.#variants.some((variant) => Array.isArray(variant.enum) && variant.enum.includes(null));
     // Where any text and any number will do, as in a roster's `where`, 0101 must not become 101.
     const takesAnything = this.allowsText && types.includes("number");
     this.isTyped =

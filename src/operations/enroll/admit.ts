@@ -2,19 +2,29 @@
 
 import { isActive } from "../../identity/lifecycle.js";
 import { isToBeReplaced } from "../../identity/same-holder.js";
+import type { LoadedManifest } from "../../manifest/load.js";
+import { asList } from "../../manifest/names.js";
 import { findDevice } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import { MAX_DEVICES } from "../../model/declared.js";
+import { ownSetsOf } from "../../model/layers.js";
 import type { LiveDevice } from "../../model/live.js";
 import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
-import { aFew, normalName, quote } from "../../util/text.js";
+import { aFew, quote } from "../../util/text.js";
 import type { Identified } from "./identify.js";
+import { checkedVars, ownPolicyOf } from "./own-policy.js";
 import type { EnrollRequest } from "./request.js";
 
-/** Returns the declaration to go by. For an account outside the manifest, one is made up from the request. */
-export function admit(declaredState: DeclaredState, identified: Identified, request: EnrollRequest): DeclaredAccount {
+/** The declaration to go by, and a declared state that has its policies. */
+interface Admitted {
+  readonly declared: DeclaredAccount;
+  readonly declaredState: DeclaredState;
+}
+
+/** For an account outside the manifest, a declaration is made up from the request. */
+export function admit(manifest: LoadedManifest, identified: Identified, request: EnrollRequest): Admitted {
   const { name, declared, applied } = identified;
   if (declared?.type === "google" || applied?.type === "google") {
     throw new EmmctlError(
@@ -24,8 +34,8 @@ export function admit(declaredState: DeclaredState, identified: Identified, requ
     );
   }
   requireSettled(identified);
-  if (!declared) return admitUndeclared(declaredState, identified, request);
-  if (allowsDevice(declared, request.androidId)) return declared;
+  if (!declared) return admitUndeclared(manifest, identified, request);
+  if (allowsDevice(declared, request.androidId)) return { declared, declaredState: manifest.declaredState };
   throw new EmmctlError(
     "undeclared-device",
     `${quote(name)} lists its devices, and this is not one of them, so it would be locked out. Declare it first.`,
@@ -50,10 +60,11 @@ function allowsDevice({ devices }: DeclaredAccount, androidId: string | undefine
 }
 
 function admitUndeclared(
-  { enterprise, productSets, accounts }: DeclaredState,
+  manifest: LoadedManifest,
   { name, applied }: Identified,
   { create, renew }: EnrollRequest,
-): DeclaredAccount {
+): Admitted {
+  const { enterprise, productSets, accounts } = manifest.declaredState;
   if (applied?.seenDeclared) {
     throw new EmmctlError(
       "undeclared-account",
@@ -62,17 +73,21 @@ function admitUndeclared(
   }
   const base = { name, generation: 1, protect: false, displayName: enterprise.displayName };
   if (create) {
-    const productSet = productSets.get(normalName(create.productSet));
-    if (productSet) return { ...base, type: create.type, productSet };
-    const hint = didYouMean(create.productSet, productSets.keys());
-    throw new EmmctlError("usage", `Unknown product set ${quote(create.productSet)}${hint}.`);
+    const { productSet, declaredState } = ownPolicyOf(
+      manifest,
+      name,
+      asList(create.productSet),
+      checkedVars(create.vars),
+    );
+    return { declared: { ...base, type: create.type, productSet }, declaredState };
   }
   if (applied && renew) {
+    const last = applied.declaration?.productSet;
+    const hasSets = last !== undefined && ownSetsOf(last).every((set) => productSets.has(set));
+    const own = hasSets ? ownPolicyOf(manifest, name, ownSetsOf(last), last.values ?? {}) : undefined;
     return {
-      ...base,
-      type: applied.type,
-      generation: applied.declaredGeneration,
-      productSet: productSets.get(applied.declaration?.productSet?.name ?? ""),
+      declared: { ...base, type: applied.type, generation: applied.declaredGeneration, productSet: own?.productSet },
+      declaredState: own?.declaredState ?? manifest.declaredState,
     };
   }
   const names = accounts.map((account) => account.name);

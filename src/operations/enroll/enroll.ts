@@ -4,16 +4,16 @@
 import { playRef } from "../../engine/apply/context.js";
 import { isRefusal, orNull } from "../../google/http/call-error.js";
 import { type Revocations, revocationsOf } from "../../identity/revocations.js";
+import type { LoadedManifest } from "../../manifest/load.js";
 import { findDevice, spellAndroidId } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import { historyRow } from "../../model/history.js";
 import type { LiveDevice } from "../../model/live.js";
-import type { Policy } from "../../model/policy.js";
-import { goalFor } from "../../policy/assignment.js";
-import { variablesOf } from "../../policy/config.js";
+import { type Delivery, deliveryOf, goalFor } from "../../policy/assignment.js";
+import { secretNamesOf } from "../../policy/config.js";
 import { alreadyHas } from "../../policy/diff.js";
-import { hashPolicy, policyByHash } from "../../policy/hash.js";
+import { fillPolicy } from "../../policy/placeholders.js";
 import { newDigestKey, Secrets } from "../../policy/secrets.js";
 import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
 import { quote } from "../../util/text.js";
@@ -28,7 +28,7 @@ import { liftingBy, objectionToRenewal, requireNotRevoked } from "./revocation.j
 
 interface Issuing extends Enrolment {
   readonly request: EnrollRequest;
-  readonly policy?: Policy;
+  readonly delivery?: Delivery;
   readonly secrets: Secrets;
   readonly revocations: Revocations;
   /** Thrown unless Play lists the device under the account. */
@@ -37,28 +37,28 @@ interface Issuing extends Enrolment {
 
 export async function enroll(
   session: Session,
-  declaredState: DeclaredState,
+  manifest: LoadedManifest,
   request: EnrollRequest,
 ): Promise<EnrollResult> {
   session.requireCredentials();
   const store = await session.store("write", request);
   await store.migrate();
-  const found = await identify(store, declaredState, request);
-  const declared = admit(declaredState, found, request);
+  const found = await identify(store, manifest.declaredState, request);
+  const { declared, declaredState } = admit(manifest, found, request);
   // An account that `create` makes may be someone's whom the store knows, just like a declared one.
   const identified =
     (found.declared ?? found.applied) ? found : await identify(store, declaredState, request, declared);
   requireSettled(identified);
   requireNotRevoked(identified, request);
   const objection = await objectionToRenewal(store, identified, request);
-  const policy = policyFor(declaredState, declared, request.androidId);
+  const delivery = deliveryFor(declaredState, declared, request.androidId);
   const secrets = new Secrets(newDigestKey(), session.settings.env);
-  secrets.requireAll(policy ? [policy] : []);
+  secrets.requireAll(delivery ? [delivery.policy] : []);
   await session.register(store, declaredState);
   const google = await session.google({ ...request, directoryScope: "read", isInteractive: true });
   const run = session.newRun("enroll");
   const revocations = revocationsOf(identified.appliedState);
-  const issuing = { store, google, declaredState, run, request, policy, secrets, revocations, objection };
+  const issuing = { store, google, declaredState, run, request, delivery, secrets, revocations, objection };
   try {
     return { account: identified.name, ...(await issueCreatingIfNeeded(issuing, identified, declared)) };
   } catch (error) {
@@ -154,15 +154,17 @@ async function issue(
 
 /** Google advises setting the policy before the account is added, so that no device is ever without one. */
 async function setPolicy(issuing: Issuing, account: AccountRow, androidId: string): Promise<EnrollResult["policy"]> {
-  const { store, policy, secrets } = issuing;
-  if (!policy) return "none";
+  const { store, delivery, secrets } = issuing;
+  if (!delivery) return "none";
+  const policy = fillPolicy(delivery.policy, delivery.values);
   const { play } = issuing.google;
   const device = { userId: playRef(account).userId, androidId };
   try {
     const asRead = await play.getPolicy(device);
     if (asRead && alreadyHas(asRead.policy, policy, secrets)) return "set";
     // So that a plan knows where a secret stands, even if no apply ever sees this policy.
-    if (variablesOf(policy).length > 0) await store.commit({ policies: new Map([[hashPolicy(policy), policy]]) });
+    if (secretNamesOf(policy).length > 0)
+      await store.commit({ policies: new Map([[delivery.ref.hash, delivery.policy]]) });
     return (await orNull(play.setPolicy(device, policy, asRead, secrets))) === null ? "deviceUnknown" : "set";
   } catch (error) {
     // A refused account refuses this too, and must still get as far as its renewal.
@@ -171,15 +173,15 @@ async function setPolicy(issuing: Issuing, account: AccountRow, androidId: strin
   }
 }
 
-function policyFor(
+function deliveryFor(
   declaredState: DeclaredState,
   declared: DeclaredAccount,
   androidId: string | undefined,
-): Policy | undefined {
+): Delivery | undefined {
   if (androidId === undefined) return undefined;
   const goal = goalFor(declared, androidId);
   const isDeclaredElsewhere = !declared.devices && declarerOf(declaredState, androidId) !== undefined;
   return goal.kind === "assign" && !isDeclaredElsewhere
-    ? policyByHash(declaredState.policies, goal.productSet.hash)
+    ? deliveryOf(declaredState, goal.productSet, { account: declared.name, androidId })
     : undefined;
 }

@@ -8,7 +8,13 @@ export interface EnrollRequest extends AccountSelector, RunOptions {
   /** Allows signing a device account out of the device that has it. */
   readonly move?: boolean;
   /** Makes the account even if the manifest does not declare it. */
-  readonly create?: { readonly type: "user" | "device"; readonly productSet: string };
+  readonly create?: {
+    readonly type: "user" | "device";
+    /** One, or several with the lowest first. */
+    readonly productSet: string | readonly string[];
+    /** Its variables, as under an account's `vars`. */
+    readonly vars?: Readonly<Record<string, string>>;
+  };
 }
 
 export interface EnrollResult {

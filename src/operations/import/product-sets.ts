@@ -1,7 +1,7 @@
 import { isPackage } from "../../manifest/product-sets.js";
 import type { DeclaredState } from "../../model/declared.js";
 import type { AppPolicy, Config, ConfigText, Policy } from "../../model/policy.js";
-import { type ConfigPath, foldConfig, variablesOf } from "../../policy/config.js";
+import { type ConfigPath, foldConfig, secretNamesOf } from "../../policy/config.js";
 import { alreadyHas } from "../../policy/diff.js";
 import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
 import { policyByHash } from "../../policy/hash.js";
@@ -25,7 +25,7 @@ export class ImportedSets {
     private readonly secrets: Secrets,
     private readonly reveal: boolean,
   ) {
-    this.#taken = new Set([...declaredState.policies.values()].flatMap(variablesOf));
+    this.#taken = new Set([...declaredState.policies.values()].flatMap(secretNamesOf));
   }
 
   /** Undefined for a policy that a manifest cannot express, which is then left unmanaged. */

@@ -59,5 +59,7 @@ async function takeAppsAway(
     ...newDeviceRow(account.key, androidId),
     mayEnable: account.type === "google",
   };
-  await store.commit({ devices: [{ ...row, productSet: null, policyHash: hash, digests: [], lockedOut: true }] });
+  const noSet = { productSet: null, layers: null, policyValues: null, digests: [] };
+  const policyChangedAt = new Date().toISOString();
+  await store.commit({ devices: [{ ...row, ...noSet, policyHash: hash, policyChangedAt, lockedOut: true }] });
 }

@@ -1,13 +1,11 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import type { Action } from "../../sandbox/records.js";
 import { type Conditions, Sandbox } from "../../sandbox/server.js";
 import { World } from "../../sandbox/world.js";
 import { type HeldFolder, tryLockFolder } from "../../store/folder-lock.js";
 import { type LockOptions, waitForLock } from "../../store/wait-for-lock.js";
-import { isRecord, parseJson } from "../../util/collections.js";
 import type { Environment } from "../../util/environment.js";
-import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
+import { codeOf, EmmctlError } from "../../util/errors.js";
 import { makeStateFolder } from "../../util/files.js";
 import { holderOf } from "./actor.js";
 
@@ -70,22 +68,4 @@ export async function resetSandbox(folder: string, options: HostOptions): Promis
   } finally {
     await held.release();
   }
-}
-
-/** False when there was nothing to do. */
-export async function sendAction(url: string, action: Action): Promise<boolean> {
-  const response = await fetch(new URL("sandbox/act", url), {
-    method: "POST",
-    body: JSON.stringify(action),
-    redirect: "error",
-  }).catch((error) => {
-    throw new EmmctlError(
-      "sandbox",
-      `No sandbox answers at ${url} (${messageOf(error)}). Start one with \`emmctl sandbox serve\`.`,
-    );
-  });
-  const body = parseJson(await response.text());
-  if (response.ok && isRecord(body)) return body.done === true;
-  const reason = isRecord(body) && isRecord(body.error) ? String(body.error.message) : `status ${response.status}`;
-  throw new EmmctlError("sandbox", `The sandbox refused: ${reason}`);
 }

@@ -92,7 +92,8 @@ export class Session {
 
   newRun(command: string): Run {
     const actor = actorOf(this.settings.env);
-    return { id: randomUUID(), command, actor, gitCommit: null, planId: null, startedAt: new Date().toISOString() };
+    const startedAt = new Date().toISOString();
+    return { id: randomUUID(), command, actor, gitCommit: null, planId: null, startedAt, skippedGates: [] };
   }
 
   async close(): Promise<void> {

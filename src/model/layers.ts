@@ -1,0 +1,23 @@
+import type { DeviceRow } from "./applied.js";
+import type { LayerName, ProductSetRef } from "./declared.js";
+
+/** Between the names of several product sets, in a roster's cell and wherever they are shown as one text. */
+export const SET_SEPARATOR = " + ";
+
+export function declaredLayersOf({ name, layers }: ProductSetRef): readonly LayerName[] {
+  return layers ?? [{ productSet: name }];
+}
+
+export function appliedLayersOf(row: DeviceRow | undefined): readonly LayerName[] {
+  if (!row?.productSet) return [];
+  return row.layers ?? [{ productSet: row.productSet }];
+}
+
+/** Without those of assignments. */
+export function ownSetsOf(ref: ProductSetRef): string[] {
+  return declaredLayersOf(ref).flatMap(({ productSet, assignment }) => (assignment === undefined ? productSet : []));
+}
+
+export function setNamesOf(ref: ProductSetRef): string[] {
+  return declaredLayersOf(ref).map(({ productSet }) => productSet);
+}

@@ -1,0 +1,63 @@
+// Whom an assignment's rule reaches: those who match its `where`, and of them the share that `percent` takes.
+
+import { createHmac } from "node:crypto";
+import { deviceKey } from "../model/android-id.js";
+import type { Assignment } from "../model/declared.js";
+import { groupBy, isSameData } from "../util/collections.js";
+import { compareText, normalName } from "../util/text.js";
+import { ANDROID_ID_VARIABLE, type Recipient, variableOf } from "./variables.js";
+
+export type Where = Assignment["where"];
+type Rule = Pick<Assignment, "where" | "percent" | "by">;
+
+/** The form in which a variable's value is compared and hashed. */
+export function foldValue(variable: string, value: string): string {
+  const folded = normalName(value).toLowerCase();
+  return variable === ANDROID_ID_VARIABLE ? deviceKey(folded) : folded;
+}
+
+/** A variable that stands several times may have any of its values. */
+export function whereOf(tests: readonly (readonly [variable: string, value: string])[]): Where {
+  return [...groupBy(tests, ([variable]) => variable)]
+    .map(([variable, own]) => ({
+      variable,
+      values: [...new Set(own.map(([, value]) => foldValue(variable, value)))].sort(),
+    }))
+    .sort((a, b) => compareText(a.variable, b.variable));
+}
+
+export function matchesWhere(where: Where, recipient: Recipient): boolean {
+  return where.every(({ variable, values }) => {
+    const value = variableOf(recipient, variable);
+    return value !== undefined && values.includes(foldValue(variable, value));
+  });
+}
+
+/** What decides a recipient's place in a rollout. Undefined if it lacks the variable that `by` names. */
+export function rolloutKeyOf({ by }: Rule, recipient: Recipient): string | undefined {
+  const { name, renamedFrom } = recipient.account;
+  if (by === undefined) return renamedFrom?.[0] ?? name;
+  const value = variableOf(recipient, by);
+  return value === undefined ? undefined : foldValue(by, value);
+}
+
+/** From 0 to 99: it is reached by any `percent` above that. Never change this, or every rollout changes its members. */
+export function rolloutPlace(salt: string, productSet: string, key: string): number {
+  const digest = createHmac("sha256", salt)
+    .update(JSON.stringify(["rollout", productSet, key]))
+    .digest();
+  return digest.readUIntBE(0, 6) % 100;
+}
+
+export function isSameRule(a: Rule, b: Rule): boolean {
+  return a.percent === b.percent && a.by === b.by && isSameData(a.where, b.where);
+}
+
+/** Whether `rule` can reach nobody whom `earlier` would not, whatever their variables. */
+export function isWithin(rule: Rule, earlier: Rule): boolean {
+  const isShareWithin = earlier.percent === 100 || (rule.by === earlier.by && rule.percent <= earlier.percent);
+  const isWhereWithin = earlier.where.every(({ variable, values }) =>
+    rule.where.some((test) => test.variable === variable && test.values.every((value) => values.includes(value))),
+  );
+  return isShareWithin && isWhereWithin;
+}

@@ -1,0 +1,135 @@
+// Works out each device's *stack*: its own product sets, then the assignments that reach it. Devices with the same
+// stack share one policy, which is combined and hashed once.
+
+import type { Assignment, DeviceException, EnterpriseSettings, LayerName, ProductSetRef } from "../model/declared.js";
+import { SET_SEPARATOR } from "../model/layers.js";
+import type { Policy } from "../model/policy.js";
+import { cached } from "../util/collections.js";
+import { sha256 } from "../util/hash.js";
+import { hashPolicy } from "./hash.js";
+import { type AppEntry, combineLayers, type Layer, policyOf } from "./layers.js";
+import { needsOf } from "./placeholders.js";
+import { matchesWhere, rolloutKeyOf, rolloutPlace, type Where } from "./rules.js";
+import { ANDROID_ID_VARIABLE, pickValues, type Recipient, variableOf } from "./variables.js";
+
+export interface Stack {
+  /** Without values. */
+  readonly ref: ProductSetRef;
+  readonly policy: Policy;
+  readonly ownSets: readonly string[];
+  readonly assignments: readonly Assignment[];
+}
+
+/** The stacks of those devices of an open account that an assignment names by id. */
+export interface Exceptions {
+  readonly key: string;
+  readonly devices: readonly DeviceException[];
+  readonly stacks: readonly Stack[];
+}
+
+/** What one recipient gets. */
+export interface Given {
+  readonly ref: ProductSetRef;
+  readonly stack: Stack;
+  readonly exceptions?: Exceptions;
+  /** The assignments that it matches, but whose `by` it has no value for. */
+  readonly lacksBy: readonly Assignment[];
+}
+
+/** An entry behind an app, with the layer through which the device has it. */
+export interface AppOrigin {
+  readonly entry: AppEntry;
+  readonly layer: LayerName;
+}
+
+export class Stacks {
+  readonly #stacks = new Map<string, Stack>();
+  readonly #exceptions = new Map<string, Exceptions>();
+
+  constructor(
+    /** Each product set, with its `extends` worked in. */
+    readonly sets: ReadonlyMap<string, Layer>,
+    private readonly assignments: readonly Assignment[],
+    private readonly enterprise: Pick<EnterpriseSettings, "identifierSalt" | "ignoreApps">,
+  ) {}
+
+  /** A recipient without a device is an open account. */
+  give(ownSets: readonly string[], recipient: Recipient): Given {
+    const isOpen = recipient.device === undefined;
+    const matching = this.assignments.filter(({ where }) => matchesWhere(isOpen ? withoutId(where) : where, recipient));
+    const lacksBy = matching.filter((assignment) => rolloutKeyOf(assignment, recipient) === undefined);
+    const reached = matching.filter((assignment) => this.#isInShare(assignment, recipient));
+    const forAll = isOpen ? reached.filter((assignment) => idsOf(assignment) === undefined) : reached;
+    const stack = this.stackOf(ownSets, forAll);
+    const exceptions = forAll.length < reached.length ? this.#exceptionsOf(ownSets, reached) : undefined;
+    const names = exceptions ? namesUsedBy([stack, ...exceptions.stacks]) : needsOf(stack.policy).names;
+    const values = pickValues(names, (name) => variableOf(recipient, name));
+    const ref = values || exceptions ? { ...stack.ref, values, exceptions: exceptions?.key } : stack.ref;
+    return { ref, stack, exceptions, lacksBy };
+  }
+
+  stackOf(ownSets: readonly string[], assignments: readonly Assignment[] = []): Stack {
+    return cached(this.#stacks, keyOf(ownSets, assignments), () => {
+      const layers = [
+        ...ownSets.map((productSet): LayerName => ({ productSet })),
+        ...assignments.map(({ name, productSet }) => ({ productSet, assignment: name })),
+      ];
+      const policy = policyOf(this.layersOf(layers), this.enterprise.ignoreApps);
+      const ref = { name: ownSets.join(SET_SEPARATOR), hash: hashPolicy(policy) };
+      return { ref: layers.length > 1 ? { ...ref, layers } : ref, policy, ownSets, assignments };
+    });
+  }
+
+  layersOf(names: readonly LayerName[]): Layer[] {
+    return names.flatMap(({ productSet }) => this.sets.get(productSet) ?? []);
+  }
+
+  /** By package, the entries that count in this stack, the lowest first. */
+  originsIn(names: readonly LayerName[]): Map<string, AppOrigin[]> {
+    const origins = [...combineLayers(this.layersOf(names)).apps].map(([name, entries]): [string, AppOrigin[]] => [
+      name,
+      entries.flatMap((entry) => {
+        const layer = names.findLast(({ productSet }) => this.sets.get(productSet)?.apps.get(name)?.includes(entry));
+        return layer ? { entry, layer } : [];
+      }),
+    ]);
+    return new Map(origins);
+  }
+
+  #isInShare(assignment: Assignment, recipient: Recipient): boolean {
+    const { percent, productSet } = assignment;
+    const key = rolloutKeyOf(assignment, recipient);
+    if (key === undefined) return false;
+    return percent === 100 || rolloutPlace(this.enterprise.identifierSalt, productSet, key) < percent;
+  }
+
+  #exceptionsOf(ownSets: readonly string[], reached: readonly Assignment[]): Exceptions {
+    return cached(this.#exceptions, keyOf(ownSets, reached), () => {
+      const ids = [...new Set(reached.flatMap((assignment) => idsOf(assignment) ?? []))].sort();
+      const byId = ids.map((androidId) => {
+        const own = reached.filter((assignment) => idsOf(assignment)?.includes(androidId) ?? true);
+        return { androidId, stack: this.stackOf(ownSets, own) };
+      });
+      const devices = byId.map(({ androidId, stack }) => ({ androidId, productSet: stack.ref }));
+      const stacks = [...new Set(byId.map(({ stack }) => stack))];
+      return { key: sha256(JSON.stringify(devices)).slice(0, 32), devices, stacks };
+    });
+  }
+}
+
+/** No name holds a control character. */
+function keyOf(ownSets: readonly string[], assignments: readonly Assignment[]): string {
+  return `${ownSets.join("\n")}\t${assignments.map(({ name }) => name).join("\n")}`;
+}
+
+function idsOf({ where }: Assignment): readonly string[] | undefined {
+  return where.find(({ variable }) => variable === ANDROID_ID_VARIABLE)?.values;
+}
+
+function withoutId(where: Where): Where {
+  return where.filter(({ variable }) => variable !== ANDROID_ID_VARIABLE);
+}
+
+function namesUsedBy(stacks: readonly Stack[]): string[] {
+  return [...new Set(stacks.flatMap(({ policy }) => needsOf(policy).names))].sort();
+}
