@@ -1,12 +1,13 @@
 // What the benchmark runs against: Postgres with fsync on, the sandbox in a second process, and a scratch folder.
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import pg from "pg";
 import { startPostgres } from "../scripts/postgres.mjs";
+import { writeManifest } from "./manifest.mjs";
 import { measure } from "./measure.mjs";
 
 export const EXECUTABLE = fileURLToPath(new URL("../dist/cmd/emmctl.js", import.meta.url));
@@ -26,9 +27,9 @@ export async function startEnvironment() {
   return {
     scratch,
     sandbox,
-    newFleet(size) {
+    newFleet(size, form = {}) {
       fleetCount += 1;
-      return new Fleet({ id: `LCbench${fleetCount}`, size, scratch, env, sandbox });
+      return new Fleet({ id: `LCbench${fleetCount}`, size, form, scratch, env, sandbox });
     },
     async stop() {
       sandbox.stop();
@@ -57,10 +58,11 @@ async function startSandbox() {
   };
 }
 
-/** An enterprise in which each account declares one device. */
+/** An enterprise in which each account declares one device. `form` is that of `writeManifest` in manifest.mjs. */
 class Fleet {
-  constructor({ id, size, scratch, env, sandbox }) {
+  constructor({ id, size, form, scratch, env, sandbox }) {
     this.id = id;
+    this.form = form;
     this.env = env;
     this.sandbox = sandbox;
     this.file = join(scratch, `${id}.yaml`);
@@ -71,12 +73,8 @@ class Fleet {
     this.writeManifest();
   }
 
-  /** Another `minimumVersion` changes every device's policy. Another `firstAccountSet` changes only one. */
-  writeManifest({ minimumVersion = 1, firstAccountSet = "base" } = {}) {
-    const accounts = this.accounts.map((account, index) =>
-      accountYaml(account, index === 0 ? firstAccountSet : "base"),
-    );
-    writeFileSync(this.file, manifestYaml(this.id, minimumVersion, accounts));
+  writeManifest(edits = {}) {
+    writeManifest(this, { ...this.form, ...edits });
   }
 
   /** Runs a command line, and returns its time and memory. */
@@ -101,36 +99,21 @@ class Fleet {
 
   /** The accounts must have been applied first. */
   async enrollDevices() {
-    const client = new pg.Client(this.env.EMMCTL_DATABASE_URL);
-    await client.connect();
-    const { rows } = await client.query("select name, user_id from emmctl.mapping where enterprise = $1", [this.id]);
-    await client.end();
+    const rows = await this.#query("select name, user_id from emmctl.mapping where enterprise = $1");
     const userIds = new Map(rows.map((row) => [row.name, row.user_id]));
     const devices = this.accounts.map(({ name, androidId }) => [userIds.get(name), androidId]);
     await this.sandbox.enroll(this.id, devices);
   }
-}
 
-function manifestYaml(enterprise, minimumVersion, accounts) {
-  return `version: 1
-enterprise: { id: ${enterprise}, displayName: Example, identifierSalt: 9c1f0b7e5a3d4c62b8e0f1a2c3d4e5f6 }
-productSets:
-  base:
-    apps:
-      com.android.chrome: { install: forced, config: { HomepageLocation: "https://intranet.example.com" } }
-      com.example.chat: {}
-      com.example.stock: { install: forced, minimumVersion: ${minimumVersion} }
-  other:
-    extends: [base]
-    apps: { com.example.rota: {} }
-accounts:
-${accounts.join("")}`;
-}
+  async countStoredPolicies() {
+    return (await this.#query("select hash from emmctl.policies where enterprise = $1")).length;
+  }
 
-function accountYaml({ name, androidId }, productSet) {
-  return `  ${name}:
-    productSet: ${productSet}
-    devices:
-      phone: { androidId: "${androidId}" }
-`;
+  async #query(sql) {
+    const client = new pg.Client(this.env.EMMCTL_DATABASE_URL);
+    await client.connect();
+    const { rows } = await client.query(sql, [this.id]);
+    await client.end();
+    return rows;
+  }
 }

@@ -13,6 +13,7 @@ const PARTS = {
   calls: callCount,
   quota: sharedQuota,
   scale,
+  variables,
 };
 
 const { scratch, sandbox, newFleet, stop } = await startEnvironment();
@@ -29,14 +30,15 @@ try {
 
 /** A fleet with nothing left to plan, and what its two applies cost. It is slow to make, so the parts share it. */
 async function appliedFleet(size) {
-  if (!appliedFleets.has(size)) {
-    const fleet = newFleet(size);
-    const accountsApply = await fleet.apply();
-    await fleet.enrollDevices();
-    const policiesApply = await fleet.apply();
-    appliedFleets.set(size, { fleet, accountsApply, policiesApply });
-  }
+  if (!appliedFleets.has(size)) appliedFleets.set(size, await applyWhole(newFleet(size)));
   return appliedFleets.get(size);
+}
+
+async function applyWhole(fleet) {
+  const accountsApply = await fleet.apply();
+  await fleet.enrollDevices();
+  const policiesApply = await fleet.apply();
+  return { fleet, accountsApply, policiesApply };
 }
 
 async function startup() {
@@ -181,6 +183,40 @@ async function costOfEachTask(size) {
     plan: await fleet.measureWithTraffic(`plan ${UNLIMITED_RATE}`, /No changes/),
     drift: await fleet.measureWithTraffic(`drift ${UNLIMITED_RATE}`, /No drift/),
   };
+}
+
+async function variables() {
+  const size = Number(process.env.BENCH_SIZE ?? 100_000);
+  const { fleet: plain } = await applyWhole(newFleet(size, { asRoster: true }));
+  const { fleet: filled } = await applyWhole(newFleet(size, { asRoster: true, hasVariables: true }));
+  const compare = async (task, line, expect, rounds) => {
+    const [without, withThree] = await medians(
+      rounds,
+      [plain, filled].map((fleet) => () => fleet.measureWithTraffic(line, expect)),
+    );
+    const [time, memory] = [withThree.seconds / without.seconds, withThree.megabytes / without.megabytes];
+    printRow({
+      task: `${task}, ${number(size)} accounts, three variables each against none`,
+      measured: `${describeCost(withThree)} against ${describeCost(without)}: ${number(time, 2)} times the time, ${number(memory, 2)} times the memory`,
+      target: "at most 1.5 times",
+      isMet: time <= 1.5 && memory <= 1.5,
+    });
+  };
+  await compare("empty plan, no refresh", "plan --refresh none", /No changes/, 3);
+  await compare("empty plan", `plan ${UNLIMITED_RATE}`, /No changes/, 1);
+
+  for (const fleet of [plain, filled]) fleet.writeManifest({ serverPath: "v2" });
+  const oneGroup = new RegExp(`^~ update ${number(size)} devices`);
+  await compare("one edit as one group, no refresh", "plan --refresh none", oneGroup, 3);
+  await compare("one edit as one group", `plan ${UNLIMITED_RATE}`, oneGroup, 1);
+
+  const stored = await filled.countStoredPolicies();
+  printRow({
+    task: "policies in the store, with variables",
+    measured: String(stored),
+    target: "3: two sets and the lock-out",
+    isMet: stored === 3,
+  });
 }
 
 function printHeading() {

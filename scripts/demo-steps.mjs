@@ -11,36 +11,62 @@ const EXAMPLE = fileURLToPath(new URL("../examples/retail", import.meta.url));
 function replaceInFile(folder, file, from, to) {
   const path = join(folder, file);
   const text = readFileSync(path, "utf8");
-  if (!text.includes(from)) throw new Error(`${file} no longer holds ${from}`);
-  writeFileSync(path, text.replace(from, to));
+  const edited = text.replace(from, to);
+  if (edited === text) throw new Error(`${file} no longer holds ${from}`);
+  writeFileSync(path, edited);
 }
 
 /** The step whose output the README shows. */
-export const PICTURED_TITLE =
-  "Someone edits the manifest: one account goes, and the office gets another app in place of chat";
+export const PICTURED_TITLE = "Someone edits the files: a buyer leaves, the tills get a new server, and one moves lane";
 
-const STEPS = [
-  { title: "What would emmctl do?", run: "plan" },
-  { title: "Do it", run: "apply --auto-approve" },
+const pilotReports = (state) => `sandbox report --target till-* --app com.example.pos --key printer ${state}`;
+const setPercent = (from, to) => (folder) => replaceInFile(folder, "emmctl.yaml", `percent: ${from}`, `percent: ${to}`);
+
+const EVERY_DAY = [
+  { title: "One roster and a page of YAML. What would emmctl do with them?", run: "apply --auto-approve" },
   { title: "The devices enrol", run: "sandbox enroll --waiting" },
-  { run: "sandbox enroll buyer-1 --android-id 3f77a2b9c0d1e864" },
   { title: "Now they can be given their apps", run: "apply --auto-approve" },
-  { title: "Nothing is left to do", run: "plan --detailed-exitcode" },
-  { title: "Someone takes an app off a till by hand", run: "sandbox tamper till-north --remove-app com.example.stock" },
+  { title: "What does one till get, and why?", run: "explain till-0103-2" },
+  {
+    title: "Someone points that till at another server by hand",
+    run: "sandbox tamper till-0103-2 --app com.example.pos --set-text server=https://test.example.com",
+  },
   { title: "The nightly check catches it", run: "drift", exitCode: 2 },
   { title: "An apply mends it", run: "apply --auto-approve" },
-  { run: "drift" },
   {
     title: PICTURED_TITLE,
     before(folder) {
-      replaceInFile(folder, "accounts.yaml", "buyer-1:", "# buyer-1:");
-      replaceInFile(folder, "product-sets.yaml", "com.example.chat: {}", "com.example.rota: { install: once }");
-      replaceInFile(folder, "product-sets.yaml", "com.example.chat: false", "com.example.rota: false");
-      replaceInFile(folder, "product-sets.yaml", "minimumVersion: 420", "minimumVersion: 431");
+      replaceInFile(folder, "fleet.csv", /^buyer-1,.*\n/m, "");
+      replaceInFile(folder, "fleet.csv", ",0103,2,", ",0103,3,");
+      replaceInFile(folder, "product-sets.yaml", "pos.example.com/", "pos2.example.com/");
     },
-    run: "plan",
+    run: "apply --auto-approve",
   },
 ];
+
+const ROLLOUT = [
+  {
+    title: "A new till app goes to a quarter of the stores first",
+    before: setPercent(0, 25),
+    run: "apply --auto-approve",
+  },
+  { title: "It breaks their printers", run: pilotReports("--error Offline") },
+  { run: "status", exitCode: 2 },
+  { title: "So the pull request that widens it fails", before: setPercent(25, 100), run: "plan", exitCode: 3 },
+  {
+    title: "A fix goes to the same stores instead",
+    before(folder) {
+      setPercent(100, 25)(folder);
+      replaceInFile(folder, "product-sets.yaml", "minimumVersion: 510", "minimumVersion: 511");
+    },
+    run: "apply --auto-approve",
+  },
+  { title: "Their tills report health", run: pilotReports("--ok") },
+  { title: "Now the widening passes", before: setPercent(25, 100), run: "apply --auto-approve" },
+  { title: "Nothing is left to do", run: "plan --detailed-exitcode" },
+];
+
+const STEPS = [...EVERY_DAY, ...ROLLOUT];
 
 /** Calls `onStep` before each command. With `capture`, each returned step holds what it printed, as `stdout`. */
 export function runDemo({ onStep = () => {}, capture = false }) {

@@ -1,17 +1,29 @@
 productSets:
   office:
     apps:
-      com.android.chrome:
+      com.example.chat: {}
+      com.google.android.gm:
         install: forced
         config:
-          HomepageLocation: https://intranet.example.com
-      com.example.chat: {}
+          email_address: { $var: mail }
 
-  shop-floor:
-    extends: [office]
+  finance-apps:
+    apps:
+      com.example.ledger: { install: forced }
+
+  till:
+    reports: true
     maintenanceWindow: { start: "02:00", duration: 3h }
     apps:
-      com.example.chat: false
-      com.example.stock:
+      com.android.chrome:
+        config:
+          URLAllowlist: { $json: [example.com, { $template: "${store}.example.com" }] }
+      com.example.pos:
         install: forced
-        minimumVersion: 420
+        config:
+          lane: { $var: lane, as: integer }
+          server: { $template: "https://pos.example.com/${store}" }
+
+  pos-510:
+    apps:
+      com.example.pos: { merge: true, minimumVersion: 510 }

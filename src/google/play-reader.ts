@@ -1,11 +1,10 @@
 import { ACCOUNT_TYPES } from "../model/declared.js";
 import type { DeviceState, LiveDevice, LivePolicy, LiveProduct, PlayUser, Restriction } from "../model/live.js";
-import { cached } from "../util/collections.js";
 import { normalName } from "../util/text.js";
 import { decode } from "./decode.js";
 import { type EnterpriseClient, type PlayApi, retriesWhileNew } from "./enterprise-client.js";
+import { LivePolicies } from "./live-policies.js";
 import type { DeviceRef, EnterpriseInfo, ListDevicesOptions, PlayReader, UserRef } from "./ports.js";
-import { readForeignSettings, readPolicy } from "./read-policy.js";
 import { readProduct } from "./read-product.js";
 import { readReported } from "./read-report.js";
 import type { WireDevice, WireRestriction, WireUser } from "./replies.js";
@@ -13,8 +12,7 @@ import { ACCOUNT_TYPE, DEVICE_STATE, productIdOf } from "./vocabulary.js";
 
 export class PlayReadClient implements PlayReader {
   protected readonly api: PlayApi;
-  /** Devices with the same policy share one decoded object. */
-  readonly #policies = new Map<string, LivePolicy>();
+  readonly #policies = new LivePolicies();
 
   constructor(protected readonly enterprise: EnterpriseClient) {
     this.api = enterprise.api;
@@ -55,7 +53,7 @@ export class PlayReadClient implements PlayReader {
       decode: (body) =>
         (decode.devices(body).device ?? []).map((wire) => ({
           androidId: wire.androidId,
-          policy: wire.policy === undefined || wire.policy === null ? undefined : this.#decodeOnce(wire.policy),
+          policy: wire.policy === undefined || wire.policy === null ? undefined : this.#policies.read(wire.policy),
           ...(withReports && readReported(wire)),
         })),
       retryWhileNew: retriesWhileNew(user),
@@ -65,13 +63,13 @@ export class PlayReadClient implements PlayReader {
   getDevice(device: DeviceRef): Promise<LiveDevice | null> {
     return this.#readDevice(device, (wire) => ({
       androidId: wire.androidId,
-      policy: this.#decodeOnce(wire.policy ?? {}),
+      policy: this.#policies.read(wire.policy ?? {}),
       ...readReported(wire),
     }));
   }
 
   getPolicy(device: DeviceRef): Promise<LivePolicy | null> {
-    return this.#readDevice(device, (wire) => this.#decodeOnce(wire.policy ?? {}));
+    return this.#readDevice(device, (wire) => this.#policies.read(wire.policy ?? {}));
   }
 
   getState(device: DeviceRef): Promise<DeviceState | null> {
@@ -114,13 +112,6 @@ export class PlayReadClient implements PlayReader {
       send: (options) => this.api.devices.get(params, options),
       decode: (body) => read(decode.device(body)),
       retryWhileNew: retriesWhileNew(device),
-    });
-  }
-
-  #decodeOnce(raw: unknown): LivePolicy {
-    return cached(this.#policies, JSON.stringify(raw), () => {
-      const wire = decode.policy(raw);
-      return { raw, policy: readPolicy(wire), foreignSettings: readForeignSettings(wire) };
     });
   }
 }

@@ -39,8 +39,14 @@ export interface LoadedManifest extends ManifestFiles {
   readonly warnings: readonly Problem[];
 }
 
-/** `roster pull` leaves the rosters unread, since it may be about to write them for the first time. */
-export function readManifest(path: string, { withRosters } = { withRosters: true }): LoadedManifest {
+export interface ReadOptions {
+  /** `roster pull` leaves the rosters unread, since it may be about to write them for the first time. */
+  readonly withRosters?: boolean;
+  /** Without them, each `$file` is empty, so no policy of this manifest may be sent or compared. */
+  readonly withFiles?: boolean;
+}
+
+export function readManifest(path: string, { withRosters = true, withFiles = true }: ReadOptions = {}): LoadedManifest {
   const files = findManifestFiles(path);
   const problems = new Problems();
   const read = readDocuments(files.files, problems);
@@ -60,7 +66,13 @@ export function readManifest(path: string, { withRosters } = { withRosters: true
     problems,
   );
   const typedNames = read.isComplete ? read.typedProductSets : undefined;
-  const productSets = new ProductSets(typedSets, { typedNames, ignored: ignoreApps, folder: files.folder, problems });
+  const productSets = new ProductSets(typedSets, {
+    typedNames,
+    ignored: ignoreApps,
+    folder: files.folder,
+    withFiles,
+    problems,
+  });
   const typedAssignments = joinByName(
     documents.map((document) => document.assignments),
     "assignment",

@@ -31,6 +31,7 @@ interface SetsContext {
   readonly typedNames: ReadonlySet<string> | undefined;
   readonly ignored: readonly string[];
   readonly folder: string;
+  readonly withFiles: boolean;
   readonly problems: Problems;
 }
 
@@ -51,7 +52,7 @@ export class ProductSets {
     private readonly context: SetsContext,
   ) {
     this.problems = context.problems;
-    this.forms = new ValueForms(context.folder, context.problems);
+    this.forms = new ValueForms(context.folder, context.withFiles, context.problems);
     for (const set of sets.values()) this.#flatten(set, []);
   }
 
@@ -74,12 +75,11 @@ export class ProductSets {
   }
 
   #splitCell(cell: string): string[] {
-    const whole = this.spellingOf(cell);
-    const parts = cell.split(SET_SEPARATOR.trim()).map((part) => part.trim());
-    if (this.#inAnyCase(normalName(cell)).length > 0 || parts.includes("")) return [whole];
+    if (this.#inAnyCase(normalName(cell)).length > 0) return [this.spellingOf(cell)];
+    const split = (separator: string): string[] => cell.split(separator).map((part) => this.spellingOf(part.trim()));
     // With spaces around it, a `+` can stand beside a name that holds one.
-    const spaced = cell.split(SET_SEPARATOR).map((part) => this.spellingOf(part.trim()));
-    return spaced.every((name) => this.sets.has(name)) ? spaced : parts.map((part) => this.spellingOf(part));
+    const [spaced, tight] = [split(SET_SEPARATOR), split("+")];
+    return spaced.every((name) => this.sets.has(name)) || tight.includes("") ? spaced : tight;
   }
 
   /** Exports change letter case at will, so a roster's name may differ in it, as long as only one set fits. */

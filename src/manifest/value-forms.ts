@@ -30,6 +30,7 @@ export class ValueForms {
 
   constructor(
     private readonly folder: string,
+    private readonly withFiles: boolean,
     readonly problems: Problems,
   ) {}
 
@@ -141,6 +142,7 @@ export class ValueForms {
   #file(map: TypedMap): FileText | "" {
     this.#refuseOtherKeys(map, "$file");
     const [path, namedIn] = [String(map.$file), this.problems.valueAt(map, "$file").source.path];
+    if (!this.withFiles) return { file: path, text: "" };
     try {
       return cached(this.#files, JSON.stringify([path, namedIn]), () => readIncludedFile(path, namedIn, this.folder));
     } catch (error) {

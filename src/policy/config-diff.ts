@@ -10,7 +10,7 @@
 import type { Digests } from "../model/applied.js";
 import type { Config, Policy, Secret, Values } from "../model/policy.js";
 import type { FieldChange, Shown } from "../model/report.js";
-import { cached } from "../util/collections.js";
+import { cached, isSameData } from "../util/collections.js";
 import { compareText } from "../util/text.js";
 import { configLeaves, isPlaceholder, isSecret, type Leaf, type LeafValue } from "./config.js";
 import { describeSource, type FilledLeaf, fillLeaf, usesIn } from "./placeholders.js";
@@ -42,6 +42,7 @@ const HIDDEN = { hidden: true } as const;
 
 export class ConfigDiffer {
   readonly #leaves = new WeakMap<Config, Map<string, Leaf>>();
+  readonly #edits = new WeakMap<Config, WeakMap<Config, readonly { from: Leaf; to: Leaf }[]>>();
   readonly #secretPlaces?: ReadonlySet<string>;
 
   /** With `reveal`, live values are shown too, except where any of its policies has a secret. */
@@ -68,6 +69,27 @@ export class ConfigDiffer {
           this.#describe(path, { from, to, applied }, (value) => this.#show(value, to, applied, sides, mayReveal)),
         ];
       });
+  }
+
+  /**
+   * For a device that has `before` and keeps its values: which of the keys with a variable come out the same. Devices
+   * that agree on this have the same differences, since no value is shown.
+   */
+  outcomeOfEdit(before: ConfigSide, after: ConfigSide): string {
+    const edits = cached(
+      cached(this.#edits, before.config, () => new WeakMap()),
+      after.config,
+      () =>
+        [...this.#leavesOf(after.config)].flatMap(([key, to]) => {
+          const from = this.#leavesOf(before.config).get(key);
+          return from && !isSameData(from.value, to.value) && [from.value, to.value].flat().some(isPlaceholder)
+            ? { from, to }
+            : [];
+        }),
+    );
+    return edits
+      .map(({ from, to }) => (this.#isSame(sideValue(from, before), sideValue(to, after)) ? "=" : "~"))
+      .join("");
   }
 
   #leavesOf(config: Config): Map<string, Leaf> {
@@ -147,6 +169,8 @@ export class ConfigDiffer {
   }
 }
 
+function sideValue(leaf: Leaf, side: ConfigSide): SideValue;
+function sideValue(leaf: Leaf | undefined, side: ConfigSide): SideValue | undefined;
 function sideValue(leaf: Leaf | undefined, side: ConfigSide): SideValue | undefined {
   return leaf && { typed: leaf.value, filled: fillLeaf(leaf.value, side.values), side };
 }

@@ -7,8 +7,9 @@ import { cached, isSameData } from "../util/collections.js";
 import { compareText } from "../util/text.js";
 import { ConfigDiffer, type ConfigSide, type Sides } from "./config-diff.js";
 import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS, EMPTY_POLICY, UNSET } from "./fields.js";
-import { fillConfig, hasPlaceholders } from "./placeholders.js";
+import { fillConfig, hasPlaceholders, needsOf } from "./placeholders.js";
 import type { Secrets } from "./secrets.js";
+import { valueIn } from "./variables.js";
 
 /** A policy with the digests of its secrets and the values of its variables. A live one has neither. */
 export interface PolicySide {
@@ -42,9 +43,21 @@ export class PolicyDiffer {
       const fields = [...diffDeviceSettings(from.policy, to.policy), ...this.#diffApps({ from, to, applied })];
       return cached(this.#byContent, JSON.stringify(fields), () => fields);
     };
-    // With values, the answer may be this device's alone, and is not worth keeping.
-    if (to.values || applied?.values) return compare();
-    return cached(this.#answers, [from, to, applied].map((side) => this.#keyOf(side?.policy, side)).join("|"), compare);
+    const outcome = this.#outcomeOf({ from, to, applied });
+    if (outcome === undefined) return compare();
+    const key = [from, to, applied].map((side) => this.#keyOf(side?.policy, side)).join("|");
+    return cached(this.#answers, `${key}|${outcome}`, compare);
+  }
+
+  /** What the answer depends on besides the policies. Undefined where it may be this device's alone. */
+  #outcomeOf({ from, to, applied }: Sides<PolicySide>): string | undefined {
+    if (!to.values && !applied?.values) return "";
+    if (from !== applied || !keepsValues(from, to)) return undefined;
+    const outcomes = to.policy.apps.map((app) => {
+      const before = from.policy.apps.find((other) => other.package === app.package);
+      return before ? this.#configs.outcomeOfEdit(configSide(before, from), configSide(app, to)) : "";
+    });
+    return `edit ${outcomes}`;
   }
 
   #keyOf(part: Policy | AppPolicy | undefined, side: PolicySide | undefined): string {
@@ -88,6 +101,14 @@ export class PolicyDiffer {
 
 function configSide(app: AppPolicy | undefined, { digests, values }: PolicySide): ConfigSide {
   return { config: app?.config ?? [], digests, values };
+}
+
+/** Whether each variable that both use has the same value in both, or none in either. */
+function keepsValues(before: PolicySide, after: PolicySide): boolean {
+  const earlier = needsOf(before.policy).names;
+  return needsOf(after.policy).names.every(
+    (name) => !earlier.includes(name) || valueIn(before.values, name) === valueIn(after.values, name),
+  );
 }
 
 /** A short cut for the usual case, in which the device has its values. */

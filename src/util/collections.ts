@@ -40,6 +40,20 @@ export function isSameData(a: unknown, b: unknown): boolean {
   return true;
 }
 
+/** Changes `data`, so that each part which `model` has too is the model's own object. True if they are equal as a whole. */
+export function shareEqualParts(data: unknown, model: unknown): boolean {
+  if (data === model) return true;
+  if (typeof data !== "object" || typeof model !== "object" || data === null || model === null) return false;
+  const keys = Object.keys(data);
+  let isEqual = Array.isArray(data) === Array.isArray(model) && keys.length === Object.keys(model).length;
+  for (const key of keys) {
+    const part: unknown = Reflect.get(model, key);
+    if (Object.hasOwn(model, key) && shareEqualParts(Reflect.get(data, key), part)) Reflect.set(data, key, part);
+    else isEqual = false;
+  }
+  return isEqual;
+}
+
 /** Undefined for anything that is not JSON. The parser's own error would quote the text, which may be secret. */
 export function parseJson(text: string): unknown {
   try {

@@ -35,6 +35,9 @@ export function admit(manifest: LoadedManifest, identified: Identified, request:
   }
   requireSettled(identified);
   if (!declared) return admitUndeclared(manifest, identified, request);
+  if (Object.keys(request.create?.vars ?? {}).length > 0) {
+    throw new EmmctlError("usage", `${quote(name)} is declared, so the manifest gives its variables. Leave out --var.`);
+  }
   if (allowsDevice(declared, request.androidId)) return { declared, declaredState: manifest.declaredState };
   throw new EmmctlError(
     "undeclared-device",
