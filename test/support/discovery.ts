@@ -40,8 +40,8 @@ function faultsInObject(value, schema, schemas, path) {
   return Object.entries(value).flatMap(([key, inner]) => {
     // Tests of fields that Google has yet to invent name them so.
     if (key.startsWith("future")) return [];
-    if (!schema.properties[key]) return [`${path}.${key} is unknown`];
-    return faultsIn(inner, schema.properties[key], schemas, `${path}.${key}`);
+    const declared = schema.properties?.[key] ?? schema.additionalProperties;
+    return declared ? faultsIn(inner, declared, schemas, `${path}.${key}`) : [`${path}.${key} is unknown`];
   });
 }
 
