@@ -63,7 +63,8 @@ export class Directory implements DirectoryReader, DirectoryWriter {
 
   async listUsers(search: DirectorySearch): Promise<DirectoryUser[]> {
     const pages = await allPages((pageToken) => this.#listPage(search, 500, pageToken));
-    return pages.flatMap((page) => page.users ?? []).map((user) => this.#toUser(user));
+    const users = pages.flatMap((page) => page.users ?? []);
+    return users.map((user) => ({ ...this.#toUser(user), ...(search.withFields && { fields: user }) }));
   }
 
   async listMemberIds(groupKey: string): Promise<string[]> {
@@ -151,9 +152,11 @@ export class Directory implements DirectoryReader, DirectoryWriter {
     }
   }
 
-  #listPage({ domain, query }: DirectorySearch, maxResults: number, pageToken?: string, showDeleted?: "true") {
+  #listPage(search: DirectorySearch, maxResults: number, pageToken?: string, showDeleted?: "true") {
+    const { domain, query, customSchemas = [] } = search;
     const params = {
       ...(domain ? { domain } : { customer: "my_customer" }),
+      ...(customSchemas.length > 0 && { projection: "custom", customFieldMask: customSchemas.join(",") }),
       query,
       maxResults,
       pageToken,

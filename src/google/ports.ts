@@ -84,6 +84,10 @@ export interface PlayAccess {
 export interface DirectorySearch {
   readonly domain?: string;
   readonly query?: string;
+  /** Keep each user's `fields`. They take much memory in a large directory. */
+  readonly withFields?: boolean;
+  /** The custom schemas to read too. */
+  readonly customSchemas?: readonly string[];
 }
 
 export interface DirectoryReader {

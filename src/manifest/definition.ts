@@ -205,7 +205,7 @@ export type RosterColumn = keyof typeof Columns.Type;
 
 const groupFields = {
   group: required(Text, "The group: its DN in LDAP, its address in the Google directory."),
-  productSet: required(Text, "The product set of its members."),
+  productSet: required(Text, "The product set of its members, or several as a + b."),
 };
 const ABOUT_GROUPS = "Maps groups to product sets. The first group that a person is in decides.";
 
@@ -234,6 +234,7 @@ const Ldap = S.Struct({
     }),
     "The attributes that fill the roster's columns.",
   ),
+  vars: optional(mapOf(Text), "Variables of the roster, each with the attribute that fills it."),
   groups: optional(S.Array(LdapGroup), ABOUT_GROUPS),
 });
 export type LdapInput = typeof Ldap.Type;
@@ -241,6 +242,10 @@ export type LdapInput = typeof Ldap.Type;
 const GoogleSource = S.Struct({
   domain: optional(Text, "Only this domain's users. Default: all of the customer's."),
   query: optional(Text, "A Directory API search, such as orgUnitPath=/Stores."),
+  vars: optional(
+    mapOf(Text),
+    "Variables of the roster, each with the field that fills it, such as organizations.department.",
+  ),
   groups: optional(S.Array(S.Struct(groupFields)), ABOUT_GROUPS),
 });
 export type GoogleSourceInput = typeof GoogleSource.Type;

@@ -67,6 +67,8 @@ export interface DirectoryUser {
   readonly orgUnit: string;
   readonly suspended: boolean;
   readonly createdByUs: boolean;
+  /** The whole user as Google sent it, if that was asked for. */
+  readonly fields?: unknown;
 }
 
 export interface LiveAccount {

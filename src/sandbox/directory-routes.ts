@@ -1,3 +1,4 @@
+import { isRecord } from "../util/collections.js";
 import { invalid, notFound, Refusal, type Request, type Route, route } from "./api.js";
 import { PersonBody, type PersonRecord, reader } from "./records.js";
 import type { World } from "./world.js";
@@ -5,16 +6,14 @@ import type { World } from "./world.js";
 const ROOT = "/admin/directory/v1";
 const readPerson = reader(PersonBody);
 
-function show({
-  id,
-  primaryEmail,
-  aliases,
-  givenName,
-  familyName,
-  orgUnitPath,
-  suspended,
-  externalIds,
-}: PersonRecord): object {
+/** Custom schemas come only with the projection that asks for them. */
+function show(person: PersonRecord, query = new URLSearchParams()): object {
+  const { id, primaryEmail, aliases, givenName, familyName, orgUnitPath, suspended, externalIds } = person;
+  const { customSchemas, ...fields } = person.fields ?? {};
+  const masked = query.get("projection") === "custom" ? (query.get("customFieldMask")?.split(",") ?? []) : [];
+  const schemas = Object.entries(isRecord(customSchemas) ? customSchemas : {}).filter(
+    ([schema]) => query.get("projection") === "full" || masked.includes(schema),
+  );
   const name = { givenName, familyName };
   return {
     kind: "admin#directory#user",
@@ -25,6 +24,8 @@ function show({
     suspended,
     externalIds,
     aliases: aliases.length > 0 ? aliases : undefined,
+    ...fields,
+    customSchemas: schemas.length > 0 ? Object.fromEntries(schemas) : undefined,
   };
 }
 
@@ -113,7 +114,7 @@ export const DIRECTORY_ROUTES: readonly Route[] = [
         (!domain || person.primaryEmail.endsWith(`@${domain}`)) && (!unit || person.orgUnitPath.startsWith(unit)),
     );
     const { items, nextPageToken } = page(people, query, 100, 500);
-    return { kind: "admin#directory#users", users: items?.map(show), nextPageToken };
+    return { kind: "admin#directory#users", users: items?.map((person) => show(person, query)), nextPageToken };
   }),
   route("directory.users.insert", "POST", `${ROOT}/users`, ({ world, body: data }) => {
     const body = readPerson(data);

@@ -52,6 +52,8 @@ export const PersonRecord = S.Struct({
   suspended: S.Boolean,
   deleted: S.Boolean,
   externalIds: S.optional(S.Unknown),
+  /** Further fields of the user in Google's form, such as `organizations` and `customSchemas`. */
+  fields: S.optional(S.Record({ key: S.String, value: S.Unknown })),
   groups: S.Array(S.String),
 });
 export type PersonRecord = typeof PersonRecord.Type;

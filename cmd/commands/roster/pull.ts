@@ -26,7 +26,8 @@ async function pull(context: Context, { relink }: Flags): Promise<number> {
   return EXIT.success;
 }
 
-function describeRoster({ file, people, isChanged, added, removed, renamed, reused, relinked }: PulledRoster): string {
+function describeRoster(roster: PulledRoster): string {
+  const { file, people, isChanged, added, removed, renamed, reused, relinked, variables } = roster;
   const lines = [`${file}: ${count(people, "person", "people")}, ${isChanged ? "written" : "unchanged"}.`];
   const namesByLabel = {
     added,
@@ -35,7 +36,11 @@ function describeRoster({ file, people, isChanged, added, removed, renamed, reus
     relinked,
     "with a login that someone else had; check these rows": reused,
   };
-  for (const [label, names] of Object.entries(namesByLabel)) {
+  const ofVariables = variables.flatMap(({ name, changed, emptied }) => [
+    [`with a new ${name}`, changed] as const,
+    [`with no ${name} any more`, emptied] as const,
+  ]);
+  for (const [label, names] of [...Object.entries(namesByLabel), ...ofVariables]) {
     if (names.length > 0) lines.push(`  ${digits(names.length)} ${label}: ${aFew(names, 5)}`);
   }
   if (reused.length > 1 && reused.length === people) {

@@ -6,9 +6,10 @@ import { keysNotFor } from "../accounts.js";
 import type { AccountInput, RosterColumn, RosterInput } from "../definition.js";
 import type { Problems } from "../problems.js";
 import { ownNameFault } from "../variables.js";
+import { originFault, pulledVariablesOf } from "./pulled-variables.js";
 import { headerKey, type Row, Table } from "./table.js";
 
-const COLUMNS: readonly RosterColumn[] = [
+export const COLUMNS: readonly RosterColumn[] = [
   "name",
   "type",
   "email",
@@ -80,27 +81,69 @@ export function checkIgnoreColumns(roster: RosterInput, problems: Problems): voi
   }
 }
 
-export function checkVariableNames({ vars = {} }: RosterInput, problems: Problems): void {
-  for (const name of Object.keys(vars)) {
-    const fault = ownNameFault(normalName(name));
-    if (fault) problems.error(problems.keyAt(vars, name), fault);
+export function checkVariableNames(roster: RosterInput, problems: Problems): void {
+  const pulled = pulledVariablesOf(roster);
+  for (const vars of [roster.vars ?? {}, pulled]) {
+    for (const name of Object.keys(vars)) {
+      const fault = ownNameFault(normalName(name));
+      if (fault) problems.error(problems.keyAt(vars, name), fault);
+    }
+  }
+  for (const [name, origin] of Object.entries(pulled)) {
+    const fault = originFault(roster, origin) ?? sharedHeaderFault(roster, name);
+    if (fault) problems.error(problems.valueAt(pulled, name), fault);
   }
 }
 
-/** Without those whose names were refused. */
-export function variablesOf({ vars = {} }: RosterInput): string[] {
-  return Object.keys(vars).filter((name) => ownNameFault(normalName(name)) === undefined);
+/** `roster pull` writes a variable's column, so nothing else that it reads or writes may have that header. */
+function sharedHeaderFault(roster: RosterInput, name: string): string | undefined {
+  const header = headerOfVariable(roster, name);
+  const isThis = (other: string): boolean => headerKey(other) === headerKey(header);
+  const column = COLUMNS.find((each) => !isIgnored(roster, each) && isThis(roster.columns?.[each] ?? each));
+  const first = Object.keys(pulledVariablesOf(roster)).find((each) => isThis(headerOfVariable(roster, each)));
+  if (column === undefined && first === name) return undefined;
+  const holder = column === undefined ? `the variable ${first}` : `the column ${column}`;
+  return `${name} would be written under the header ${quote(header)}, which holds ${holder}. Give it another under the roster's vars`;
 }
 
-function otherColumnsOf({ where = {}, vars = {} }: RosterInput): [OtherColumn, string[]][] {
+/** A pulled variable needs no entry under the roster's `vars`. It keeps clear of the columns, as `var_email` does. */
+export function headerOfVariable({ vars = {}, columns = {} }: RosterInput, name: string): string {
+  const own = Object.hasOwn(vars, name) ? vars[name] : undefined;
+  if (own !== undefined) return own;
+  const isTaken = COLUMNS.some((column) =>
+    [column, columns[column] ?? column].map(headerKey).includes(headerKey(name)),
+  );
+  return isTaken ? `var_${name}` : name;
+}
+
+/** Without those whose names were refused. */
+export function variablesOf(roster: RosterInput): string[] {
+  const names = Object.keys({ ...roster.vars, ...pulledVariablesOf(roster) });
+  return names.filter((name) => ownNameFault(normalName(name)) === undefined);
+}
+
+function otherColumnsOf(roster: RosterInput): [OtherColumn, string[]][] {
   return [
-    ...Object.keys(where).map((header): [OtherColumn, string[]] => [`where ${header}`, [header]]),
-    ...Object.entries(vars).map(([name, header]): [OtherColumn, string[]] => [`variable ${name}`, [header]]),
+    ...Object.keys(roster.where ?? {}).map((header): [OtherColumn, string[]] => [`where ${header}`, [header]]),
+    ...variablesOf(roster).map((name): [OtherColumn, string[]] => [
+      `variable ${name}`,
+      [headerOfVariable(roster, name)],
+    ]),
   ];
 }
 
-export function openRosterTable(path: string, roster: RosterInput, problems: Problems): RosterTable {
+/** For a pull, the file may still lack the headers that `vars` and `where` name. */
+export function openRosterTable(
+  path: string,
+  roster: RosterInput,
+  problems: Problems,
+  { isForPull } = { isForPull: false },
+): RosterTable {
   const others = otherColumnsOf(roster);
+  const pullHint =
+    Object.keys(pulledVariablesOf(roster)).length > 0 && !isForPull
+      ? ", and `emmctl roster pull` adds the columns of the variables that it fills"
+      : "";
   const columns = COLUMNS.filter((column) => !isIgnored(roster, column));
   const mapped = columns.filter((column) => column === "name" || roster.columns?.[column] !== undefined);
   return new Table<RosterColumn | OtherColumn>(
@@ -110,10 +153,10 @@ export function openRosterTable(path: string, roster: RosterInput, problems: Pro
         ...columns.map((column): [RosterColumn, string[]] => [column, [roster.columns?.[column] ?? column]]),
         ...others,
       ]),
-      required: [...mapped, ...others.map(([column]) => column)],
+      required: isForPull ? mapped : [...mapped, ...others.map(([column]) => column)],
       encoding: roster.encoding,
       encodingHint: ", or name the code page with the roster's encoding: key",
-      headerHint: ". The roster's columns: key maps a column to the file's own header",
+      headerHint: `. The roster's columns: key maps a column to the file's own header${pullHint}`,
     },
     problems,
   );

@@ -3,8 +3,9 @@
 // for something, and a *header* is the file's.
 
 import { CsvError, parse } from "csv-parse/sync";
+import { asSpreadsheetText } from "../../util/csv.js";
 import { didYouMeanLoosely } from "../../util/suggest.js";
-import { digits, normalName, quote } from "../../util/text.js";
+import { digits, isPrintable, normalName, quote } from "../../util/text.js";
 import { LIMITS } from "../limits.js";
 import type { Position, Problems } from "../problems.js";
 import { readText, type TextOptions } from "../read-text.js";
@@ -219,6 +220,13 @@ function splitLine(text: string, separator: string): string[] {
 function cleanCell(raw: string): string {
   const cell = normalName(raw.replaceAll("\u200b", "").trim());
   return /^=?"([^"]*)"$/.exec(cell)?.[1] ?? cell.replace(/^'(?=[-=+@'\d])/, "");
+}
+
+/** Whether a text, written with `asSpreadsheetText` and `csvLine`, is read back the same. An empty cell is no value. */
+export function fitsInCell(text: string): boolean {
+  const hasConflictMarker = /^(<{7}|>{7})/m.test(text);
+  const isPlain = isPrintable(text.replace(/[\n\t]/g, ""));
+  return text !== "" && isPlain && !hasConflictMarker && cleanCell(asSpreadsheetText(text)) === text;
 }
 
 /** What a spreadsheet makes of a long number. The lost digits cannot be recovered. */

@@ -9,6 +9,8 @@ export interface LdapEntry {
   readonly dn: string;
   /** By the attribute's name in lower case. Bytes that are no text are in hexadecimal. */
   readonly attributes: ReadonlyMap<string, readonly string[]>;
+  /** The names of the attributes that hold such bytes, in lower case. */
+  readonly binary: readonly string[];
 }
 
 /** Some of an attribute's values, from the index `first` on. */
@@ -81,7 +83,8 @@ function searchAt(client: Client, dn: string, attributes: string[]): Promise<Sea
 async function withAllValues(client: Client, entry: Entry): Promise<LdapEntry> {
   const attributes = new Map<string, readonly string[]>();
   for (const part of partsOf(entry)) attributes.set(part.attribute, await readFrom(client, entry.dn, part));
-  return { dn: entry.dn, attributes };
+  const binary = Object.keys(entry).filter((key) => [entry[key]].flat().some((value) => Buffer.isBuffer(value)));
+  return { dn: entry.dn, attributes, binary: binary.map((key) => key.toLowerCase()) };
 }
 
 /** The parts overlap by one value. If the list has shifted between them, someone could fall into the gap. */

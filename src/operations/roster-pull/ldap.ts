@@ -17,9 +17,10 @@ import {
 } from "./ldap-state.js";
 import { parseFilter } from "./ldap-syntax.js";
 import type { Listing, Person } from "./person.js";
+import { PulledValues } from "./variables.js";
 
 /** For each column, the attributes that may fill it. The first that has a value does. */
-type ColumnAttributes = Record<Exclude<keyof Person, "productSet">, readonly string[]>;
+type ColumnAttributes = Record<Exclude<keyof Person, "productSet" | "vars">, readonly string[]>;
 
 export function readLdap(source: LdapInput, caPath: string | undefined, env: Environment): Promise<Listing> {
   const filter = parseFilter(source.filter ?? "(objectClass=person)");
@@ -31,6 +32,7 @@ async function readPeople(client: Client, source: LdapInput, filter: Filter): Pr
   const columns = columnAttributesOf(source);
   const attributes = new Set([
     ...Object.values(columns).flat(),
+    ...Object.values(source.vars ?? {}),
     ...STATE_ATTRIBUTES,
     ...(groups ? MEMBERSHIP_ATTRIBUTES : []),
   ]);
@@ -45,15 +47,21 @@ async function readPeople(client: Client, source: LdapInput, filter: Filter): Pr
   const memberships: Membership[] = [];
   for (const group of groups ?? []) memberships.push(await reader.membershipOf(group, active));
   const domainUsers = active.filter((entry) => isDomainUser(entry, capabilities));
+  const values = new PulledValues(source.vars);
+  const people = active.map((entry) => {
+    const person = toPerson(entry, columns);
+    const productSet = groups && (memberships.find(({ members }) => members.has(entry))?.productSet ?? "");
+    const vars = values.take(person.name, (attribute) => textsOf(entry, attribute));
+    return { ...person, productSet, vars };
+  });
+  if (people.length > 0) values.requireEachFound(() => ". Spell it as the server does, and let the bindDn read it.");
   return {
-    people: active.map((entry) => ({
-      ...toPerson(entry, columns),
-      productSet: groups && (memberships.find(({ members }) => members.has(entry))?.productSet ?? ""),
-    })),
+    people,
     warnings: [
       ...warnOfHidden(domainUsers, ["accountExpires"], "any of them who has expired stays in the roster"),
       ...(groups ? warnOfHidden(domainUsers, ["primaryGroupID", "objectSid"], "their primary group is not known") : []),
       ...memberships.flatMap(({ warnings }) => warnings),
+      ...values.warnings,
     ],
   };
 }
@@ -68,7 +76,7 @@ function columnAttributesOf({ attributes: own = {} }: LdapInput): ColumnAttribut
   };
 }
 
-function toPerson(entry: LdapEntry, columns: ColumnAttributes): Person {
+function toPerson(entry: LdapEntry, columns: ColumnAttributes): Omit<Person, "vars"> {
   const value = (column: keyof ColumnAttributes): string =>
     columns[column].flatMap((attribute) => valuesOf(entry, attribute))[0] ?? "";
   const missing = (["sourceId", "name"] as const).find((column) => value(column) === "");
@@ -85,6 +93,14 @@ function toPerson(entry: LdapEntry, columns: ColumnAttributes): Person {
     givenName: value("givenName"),
     familyName: value("familyName"),
   };
+}
+
+function textsOf(entry: LdapEntry, attribute: string): string[] {
+  if (!entry.binary.includes(attribute.toLowerCase())) return valuesOf(entry, attribute);
+  throw new EmmctlError(
+    "ldap",
+    `The ${attribute} of ${quote(entry.dn)} holds bytes that are no text, so it cannot fill a variable. Choose another attribute.`,
+  );
 }
 
 /** Every user of a domain has these attributes, so one that did not come was withheld. */

@@ -3,17 +3,18 @@
 // were added by hand: they are matched by name, and never removed.
 
 import { NAME_SEPARATOR } from "../../identity/former-names.js";
-import { isIgnored, type RosterTable } from "../../manifest/csv/roster-columns.js";
+import { pulledVariablesOf } from "../../manifest/csv/pulled-variables.js";
+import type { RosterTable } from "../../manifest/csv/roster-columns.js";
 import type { Row } from "../../manifest/csv/table.js";
 import type { RosterColumn, RosterInput } from "../../manifest/definition.js";
 import { groupBy } from "../../util/collections.js";
-import { asSpreadsheetText, csvLine } from "../../util/csv.js";
 import { EmmctlError } from "../../util/errors.js";
-import { compareText, printable, quote } from "../../util/text.js";
+import { compareText, quote } from "../../util/text.js";
 import type { OldAccount } from "./old-accounts.js";
 import { accountsOf } from "./old-accounts.js";
 import type { Person } from "./person.js";
 import type { Relinker } from "./relink.js";
+import { DEVICE_COLUMNS, type Line, toCsv } from "./to-csv.js";
 
 export interface RosterChanges {
   readonly added: readonly string[];
@@ -23,13 +24,12 @@ export interface RosterChanges {
   readonly reused: readonly string[];
   /** With `relink`: those who were taken for the same person under a new id. */
   readonly relinked: readonly string[];
-}
-
-/** One line of the new file: an old row, with the cells that the directory decides laid over it. */
-interface Line {
-  readonly name: string;
-  readonly old?: Row;
-  readonly cells: Partial<Record<RosterColumn, string>>;
+  /** For each pulled variable, who among those that stay has a new value, and who has lost theirs. */
+  readonly variables: readonly {
+    readonly name: string;
+    readonly changed: readonly string[];
+    readonly emptied: readonly string[];
+  }[];
 }
 
 /** What all of a manifest's pulled rosters know between them. */
@@ -78,7 +78,25 @@ export function mergeRoster(
     reused: namesOf(matches.filter(({ person, isNewcomer }) => isNewcomer && all.lastGenerations.has(person.name))),
     relinked: namesOf(matches.filter(({ relink }) => relink.formerSourceId !== undefined)),
     removed: unmatched.filter((account) => !isAddedByHand(account)).map((account) => account.name),
+    variables: Object.keys(pulledVariablesOf(roster)).map((name) => changesOf(name, matches, old)),
     csv: toCsv(roster, old, lines),
+  };
+}
+
+function changesOf(
+  name: string,
+  matches: readonly { readonly person: Person; readonly account?: OldAccount }[],
+  old: RosterTable | undefined,
+): RosterChanges["variables"][number] {
+  const differing = matches.filter(({ person, account }) => {
+    const rows = account && account.table === old ? account.rows : [];
+    return rows.some((row) => (old?.cell(row, `variable ${name}`) ?? "") !== person.vars[name]);
+  });
+  const people = differing.map(({ person }) => person);
+  return {
+    name,
+    changed: people.filter(({ vars }) => vars[name] !== "").map((person) => person.name),
+    emptied: people.filter(({ vars }) => vars[name] === "").map((person) => person.name),
   };
 }
 
@@ -116,7 +134,6 @@ const IDENTITY_COLUMNS: readonly RosterColumn[] = [
   "identifier",
   "protect",
 ];
-const DEVICE_COLUMNS: readonly RosterColumn[] = ["androidId", "device", "deviceProductSet"];
 
 function cellsOf(table: RosterTable, rows: readonly Row[], columns: readonly RosterColumn[]): Line["cells"] {
   return Object.fromEntries(
@@ -131,41 +148,4 @@ function requireDistinct(names: readonly string[]): void {
     "roster-pull",
     `Two people would have the name ${quote(twice)}. Narrow the search, or name accounts by another attribute.`,
   );
-}
-
-const WRITTEN: readonly RosterColumn[] = [
-  "name",
-  "email",
-  "givenName",
-  "familyName",
-  "productSet",
-  "renamedFrom",
-  "sourceId",
-  "generation",
-  "formerSourceId",
-  "identifier",
-  "protect",
-  ...DEVICE_COLUMNS,
-];
-
-function toCsv(roster: RosterInput, old: RosterTable | undefined, lines: readonly Line[]): string {
-  const header = [...(old?.header.raw ?? [])];
-  const indexes = new Map<RosterColumn, number>();
-  for (const column of WRITTEN) {
-    // `renamedFrom` is there from the start, so that the first rename does not touch every line.
-    const isNeeded = column === "renamedFrom" || lines.some((line) => line.cells[column] !== undefined);
-    if (!isNeeded || isIgnored(roster, column)) continue;
-    const index = old?.indexOf(column);
-    if (index === undefined) header.push(roster.columns?.[column] ?? column);
-    indexes.set(column, index ?? header.length - 1);
-  }
-  const rows = lines.map((line) => {
-    const cells = header.map((_, index) => line.old?.raw[index] ?? "");
-    for (const [column, index] of indexes) {
-      const value = line.cells[column];
-      if (value !== undefined) cells[index] = asSpreadsheetText(printable(value));
-    }
-    return cells;
-  });
-  return [header, ...rows].map((cells) => csvLine(cells, old?.separator)).join("");
 }

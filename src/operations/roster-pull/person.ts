@@ -1,7 +1,8 @@
+import type { Values } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { quote } from "../../util/text.js";
 
-/** Someone in the customer's directory. The keys are roster columns; one that is absent is not ours to write. */
+/** Someone in the customer's directory. The keys but `vars` are roster columns; one that is absent is not ours to write. */
 export interface Person {
   /** The directory's own id, which a change of login leaves as it is. */
   readonly sourceId: string;
@@ -10,6 +11,8 @@ export interface Person {
   readonly givenName: string;
   readonly familyName: string;
   readonly productSet?: string;
+  /** Every pulled variable, with the empty text where the person has no value. */
+  readonly vars: Values;
 }
 
 /** What a directory holds for one roster. */

@@ -86,7 +86,9 @@ function withOldFile(roster: LocatedRoster, { people, warnings }: Listing): Read
   }
   const problems = new Problems();
   // `where` chooses among the rows when they are read. The file keeps them all.
-  const old = existsSync(path) ? openRosterTable(path, { ...input, where: undefined }, problems) : undefined;
+  const old = existsSync(path)
+    ? openRosterTable(path, { ...input, where: undefined }, problems, { isForPull: true })
+    : undefined;
   problems.finish();
   return { ...roster, old, warnings, people: people.toSorted((a, b) => compareText(a.name, b.name)) };
 }
