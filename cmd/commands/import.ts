@@ -1,18 +1,19 @@
-import { existsSync } from "node:fs";
 import { Option } from "commander";
-import type { ImportOptions } from "../../src/index.js";
-import { count } from "../../src/util/text.js";
+import type { ImportOptions, ImportResult } from "../../src/index.js";
+import { aFew, count } from "../../src/util/text.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT, usageError } from "../exit.js";
-import { revealOption } from "../flags.js";
+import { repeatable, revealOption } from "../flags.js";
 
 interface Flags {
   readonly userId?: string;
   readonly from?: string;
   readonly encoding?: string;
   readonly out?: string;
+  readonly roster?: string;
   readonly reveal?: boolean;
+  readonly secret?: string[];
 }
 
 export const command: CommandDefinition<Flags> = {
@@ -22,35 +23,49 @@ export const command: CommandDefinition<Flags> = {
     new Option("--from <csv>", "a file with the columns name and userId"),
     new Option("--encoding <name>", "that file's legacy code page"),
     new Option("--out <file>", "write the YAML to this new file"),
+    new Option(
+      "--roster <file>",
+      "write the accounts to this new CSV file; with --reveal, texts that differ become columns",
+    ),
     revealOption,
+    repeatable("--secret <glob>", "keep the configuration keys that match as $env, even under --reveal"),
   ],
   examples: [
     "import ana --user-id 108234567890123456789",
     "import --from mapping.csv -f fleet/ --out fleet/imported.yaml",
+    "import --from mapping.csv --out imported.yaml --roster fleet.csv --reveal --secret '*token*'",
   ],
   run: importAccounts,
 };
 
 async function importAccounts(context: Context, flags: Flags, name: string | undefined): Promise<number> {
-  const { writeWhole } = await import("../../src/util/files.js");
   const { out } = flags;
   const from = accountsToImport(flags, name);
-  if (out !== undefined && existsSync(out)) throw usageError(`${out} exists. Give --out a new file's name.`);
-
   const enterprise = await context.open();
   const result = await enterprise.importAccounts({ ...context.runOptions, ...flags, from });
-  if (out !== undefined) writeWhole(out, result.yaml);
   if (out === undefined || context.flags.format === "json") context.print(result, result.yaml);
   context.note(
     `Imported ${count(result.accounts.length, "account")}. Make ${out ?? "this YAML"} part of the manifest, and apply it.`,
   );
+  if (flags.roster !== undefined) context.note(describeRoster(flags.roster, result));
   for (const { message } of result.warnings) context.note(`Warning: ${message}`);
   if (result.variables.length > 0) {
+    const shownBy = (flags.roster ?? flags.secret) ? "--reveal shows without --roster and --secret" : "--reveal shows";
     context.note(
-      `First set these to the values that the devices have, which --reveal shows:\n  ${result.variables.join("\n  ")}`,
+      `First set these to the values that the devices have, which ${shownBy}:\n  ${result.variables.join("\n  ")}`,
     );
   }
   return EXIT.success;
+}
+
+function describeRoster(file: string, { roster, accounts }: ImportResult): string {
+  if (!roster) return `${file} is not written: every account is declared already, or stands in the YAML.`;
+  const columns = roster.variables.length > 0 ? `, with the variables ${aFew(roster.variables, 10)}` : "";
+  const others =
+    roster.accounts < accounts.length
+      ? " The others are declared already, or stand in the YAML because their devices differ or a cell would change their names."
+      : "";
+  return `${file} holds ${count(roster.accounts, "account")}${columns}.${others}`;
 }
 
 /** The path of a CSV file, or the one account that the command line names. */

@@ -9,10 +9,11 @@ import { newDigestKey, Secrets } from "../../policy/secrets.js";
 import { EmmctlError } from "../../util/errors.js";
 import { normalName, quote } from "../../util/text.js";
 import type { Session } from "../session/session.js";
+import { describeImport } from "./describe.js";
+import { checkPaths, filesToWrite, type NewFile, rosterPathInYaml, writeAll } from "./files.js";
 import { type ImportEntry, readImportList, userIdFault } from "./list.js";
 import { findAccounts, type ImportedAccount } from "./read-account.js";
 import { toRows } from "./rows.js";
-import { describeImport } from "./to-yaml.js";
 
 export interface ImportOptions extends RunOptions {
   /** The accounts, or the path of a CSV file with the columns `name` and `userId`. */
@@ -21,15 +22,23 @@ export interface ImportOptions extends RunOptions {
   readonly encoding?: string;
   /** Prints configuration strings as they are, and not as `$env` placeholders. */
   readonly reveal?: boolean;
+  /** Globs for the configuration keys whose strings stay `$env` placeholders under `reveal`. */
+  readonly secret?: readonly string[];
+  /** A new CSV file to write the accounts to, with a column for each value that differs by device. */
+  readonly roster?: string;
+  /** A new file to write the YAML to. */
+  readonly out?: string;
 }
 
 export interface ImportResult {
   readonly accounts: readonly ImportEntry[];
   /** For a directory, a new file for it. For a single file, that file with the accounts added. */
   readonly yaml: string;
+  /** Absent unless one was asked for, and has an account. `variables` are its columns of configuration values. */
+  readonly roster?: { readonly file: string; readonly accounts: number; readonly variables: readonly string[] };
   /** The placeholders in `yaml`, which have to be set to the values that Play has. */
   readonly variables: readonly string[];
-  /** What the devices have that `yaml` cannot say. */
+  /** What the devices have that `yaml` cannot say, and what else to know before applying it. */
   readonly warnings: readonly Notice[];
 }
 
@@ -42,6 +51,7 @@ export async function importAccounts(
   const { declaredState } = manifest;
   const entries =
     typeof options.from === "string" ? readImportList(options.from, options.encoding) : options.from.map(checked);
+  checkPaths(options);
   session.requireCredentials();
   return session.withLock(options, async (store) => {
     const appliedState = await store.load();
@@ -58,12 +68,16 @@ export async function importAccounts(
       throw new EmmctlError("import-refused", `${faults.sort().join("\n")}\nNothing was imported.`);
     }
 
-    const described = describeImport(
-      manifest,
-      found,
-      new Secrets(newDigestKey(), session.settings.env),
-      options.reveal ?? false,
-    );
+    const { reveal, secret, out, roster: rosterPath } = options;
+    const { yaml, roster, variables, warnings } = describeImport(manifest, found, {
+      reveal,
+      secret,
+      secrets: new Secrets(newDigestKey(), session.settings.env),
+      storedPolicies: [...appliedState.policies.values()],
+      rosterFile: rosterPath && rosterPathInYaml(rosterPath, out, manifest),
+    });
+    // The roster goes first, since a manifest that names a missing one cannot be read for a repeat.
+    const files = filesToWrite([...newFile(rosterPath, roster?.csv), ...newFile(out, yaml)]);
     await session.register(store, declaredState);
     const run = session.newRun("import");
     await store.commit({
@@ -76,9 +90,22 @@ export async function importAccounts(
         historyRow(run, row, { kind: "account", action: "import", account: row.name, fields: [], status: "done" }),
       ),
     });
-    const accounts = found.map(({ name, user }) => ({ name, userId: user.id }));
-    return { accounts, ...described, warnings: warningsOn(found, declaredState.enterprise.ignoreApps) };
+    writeAll(files);
+    return {
+      accounts: found.map(({ name, user }) => ({ name, userId: user.id })),
+      yaml,
+      roster:
+        roster && rosterPath
+          ? { file: rosterPath, accounts: roster.accounts.size, variables: roster.variables }
+          : undefined,
+      variables,
+      warnings: [...warningsOn(found, declaredState.enterprise.ignoreApps), ...warnings],
+    };
   });
+}
+
+function newFile(path: string | undefined, text: string | undefined): NewFile[] {
+  return path === undefined || text === undefined ? [] : [{ path, text }];
 }
 
 function warningsOn(accounts: readonly ImportedAccount[], ignoreApps: readonly string[]): Notice[] {

@@ -1,78 +1,54 @@
-import { Document, isMap, parseAllDocuments, parseDocument, Scalar, visit } from "yaml";
-import type { LoadedManifest } from "../../manifest/load.js";
+import { Document, isMap, isSeq, parseAllDocuments, parseDocument, Scalar, visit } from "yaml";
+import type { ManifestFiles } from "../../manifest/files.js";
 import { readText } from "../../manifest/read-text.js";
-import { deviceKey } from "../../model/android-id.js";
-import { type DeclaredState, MAX_DEVICES } from "../../model/declared.js";
-import type { Secrets } from "../../policy/secrets.js";
-import { isPrintable, printable, printableLines } from "../../util/text.js";
-import { definedEntries, ImportedSets } from "./product-sets.js";
-import type { ImportedAccount } from "./read-account.js";
+import { isPrintable, printableLines } from "../../util/text.js";
+import type { NewAccount } from "./accounts.js";
+import type { Columns } from "./columns.js";
+import { definedEntries } from "./describe-policy.js";
+import type { SetMember } from "./product-sets.js";
 
-/** The YAML that declares the imported accounts as they are, so that its plan writes nothing. */
-export function describeImport(
-  manifest: LoadedManifest,
-  found: readonly ImportedAccount[],
-  secrets: Secrets,
-  reveal: boolean,
-): { yaml: string; variables: string[] } {
-  const { declaredState, files, isDirectory } = manifest;
-  const sets = new ImportedSets(declaredState, secrets, reveal);
-  const declared = new Set(declaredState.accounts.map((account) => account.name));
-  const claimed = new Set(
-    declaredState.accounts.flatMap(({ devices = [] }) => devices.map((device) => deviceKey(device.androidId))),
-  );
-  const fresh = found.filter(({ name }) => !declared.has(name));
-  const accounts = new Map(
-    fresh.map((account) => [account.name, describeAccount(account, declaredState, sets, claimed)]),
-  );
-  const addition = toYaml(
+interface Addition {
+  readonly productSets: ReadonlyMap<string, unknown>;
+  /** Those that no roster holds. */
+  readonly accounts: readonly NewAccount[];
+  readonly columns: Columns;
+  readonly roster?: ReadonlyMap<string, unknown>;
+}
+
+/** For a directory, a new file for it. For a single file, that file with the addition. */
+export function toYaml(
+  { files, isDirectory }: ManifestFiles,
+  { productSets, accounts, columns, roster }: Addition,
+): string {
+  const described = new Map(accounts.map((account) => [account.name, describeAccount(account, columns)]));
+  const addition = stringify(
     definedEntries([
-      ["productSets", sets.added.size > 0 ? sets.added : undefined],
-      ["accounts", accounts],
+      ["productSets", productSets.size > 0 ? productSets : undefined],
+      ["accounts", described.size > 0 || !roster ? described : undefined],
+      ["rosters", roster && [roster]],
     ]),
   );
-  const yaml = isDirectory || files[0] === undefined ? addition : addTo(readText(files[0]).text, addition);
-  return { yaml, variables: [...sets.variables] };
+  return isDirectory || files[0] === undefined ? addition : addTo(readText(files[0]).text, addition);
 }
 
-/** `claimed` holds the devices that some account lists already. Those that this one lists are added to it. */
-function describeAccount(
-  { type, user, person, devices }: ImportedAccount,
-  declaredState: DeclaredState,
-  sets: ImportedSets,
-  claimed: Set<string>,
-): Map<string, unknown> {
-  const own = devices.filter(({ androidId }) => !claimed.has(deviceKey(androidId)));
-  const names = own.map(({ policy }) => policy && sets.nameFor(policy.policy));
-  // Listing devices closes the account to new ones, so they are listed only where their policies differ.
-  const isUniform = new Set(names).size <= 1;
-  const isListed = !isUniform && own.length <= (type === "device" ? 1 : MAX_DEVICES);
-  const listed = own.map(
-    ({ androidId }, index) =>
-      [
-        `device-${index + 1}`,
-        definedEntries([
-          ["androidId", androidId],
-          ["productSet", names[index]],
-        ]),
-      ] as const,
+function describeAccount({ fields, isClosed, devices }: NewAccount, columns: Columns): Map<string, unknown> {
+  if (!isClosed) return definedEntries([...Object.entries(fields), ...describeMember(devices[0]?.member, columns)]);
+  const listed = devices.map(
+    ({ name, androidId, member }) =>
+      [name, definedEntries([["androidId", androidId], ...describeMember(member, columns)])] as const,
   );
-  for (const { androidId } of isListed ? own : []) claimed.add(deviceKey(androidId));
-  const profile = declaredState.directory?.mode === "manage" ? person : undefined;
-  const hasOwnName = type !== "google" && user.displayName && user.displayName !== declaredState.enterprise.displayName;
-  return definedEntries([
-    ["type", type],
-    ["email", user.email],
-    ["givenName", profile?.givenName],
-    ["familyName", profile?.familyName],
-    ["identifier", user.identifier],
-    ["displayName", hasOwnName ? printable(user.displayName ?? "") : undefined],
-    ["productSet", isUniform ? names[0] : undefined],
-    ["devices", isListed ? new Map(listed) : undefined],
-  ]);
+  return definedEntries([...Object.entries(fields), ["devices", new Map(listed)]]);
 }
 
-function toYaml(data: unknown): string {
+function describeMember(member: SetMember | undefined, columns: Columns): [string, unknown][] {
+  const values = Object.entries(member ? columns.valuesOf(member) : {});
+  return [
+    ["productSet", member?.productSet],
+    ["vars", values.length > 0 ? new Map(values) : undefined],
+  ];
+}
+
+function stringify(data: unknown): string {
   const document = new Document(data, { aliasDuplicateObjects: false });
   visit(document, {
     Scalar(_key, node) {
@@ -80,7 +56,7 @@ function toYaml(data: unknown): string {
       if (typeof node.value === "string" && !/^[A-Za-z$][\w$.@/-]*$/.test(node.value)) node.type = Scalar.QUOTE_DOUBLE;
     },
     Map(_key, node) {
-      node.flow = node.has("$env");
+      node.flow = node.has("$env") || node.has("$var");
     },
   });
   return print(document);
@@ -104,10 +80,13 @@ function addTo(original: string, addition: string): string {
   const tops = documents.map(({ contents }) => contents).filter((contents) => isMap(contents));
   const added = parseDocument(addition, options).contents;
   for (const pair of isMap(added) ? added.items : []) {
-    const existing = tops.map((top) => top.get(String(pair.key), true)).find((node) => isMap(node));
+    const existing = tops.map((top) => top.get(String(pair.key), true)).find((node) => isMap(node) || isSeq(node));
     if (isMap(existing) && isMap(pair.value)) {
       existing.items = [...existing.items, ...pair.value.items];
       existing.flow = existing.items.length === 0;
+    } else if (isSeq(existing) && isSeq(pair.value)) {
+      existing.items = [...existing.items, ...pair.value.items];
+      existing.flow = false;
     } else {
       tops.at(-1)?.items.push(pair);
     }

@@ -1,0 +1,134 @@
+// Decides which of the devices' texts may be written, and gives each of the others an environment variable.
+
+import type { Policy } from "../../model/policy.js";
+import type { Notice } from "../../model/report.js";
+import { isSecret, secretNamesOf } from "../../policy/config.js";
+import type { Secrets } from "../../policy/secrets.js";
+import { cached } from "../../util/collections.js";
+import { aFew, count, escapeForRegExp, normalName, quote } from "../../util/text.js";
+import { firstFreeName } from "./names.js";
+import { describePlace, type Place, placeOf, valuesIn } from "./places.js";
+
+export interface HidingOptions {
+  readonly reveal?: boolean;
+  readonly secret?: readonly string[];
+  /** With a roster, a text also stays hidden where `$env` stands or stood. */
+  readonly hasRoster: boolean;
+}
+
+export class HiddenTexts {
+  /** Those that the manifest does not read yet. */
+  readonly variables = new Set<string>();
+  readonly #taken: ReadonlySet<string>;
+  readonly #globs: ReadonlyMap<string, RegExp>;
+  /** By place, the variables that stand or stood there. */
+  readonly #stood = new Map<string, Set<string>>();
+  readonly #knownDigests = new Set<string | undefined>();
+  readonly #given = new Map<string, { place: Place; byText: Map<string, string> }>();
+
+  /** `known` are the declared and the stored policies. */
+  constructor(
+    known: readonly Policy[],
+    private readonly secrets: Secrets,
+    private readonly options: HidingOptions,
+  ) {
+    this.#taken = new Set(known.flatMap(secretNamesOf));
+    this.#globs = new Map(options.secret?.map((glob) => [glob, patternOf(glob)]));
+    for (const { place, value } of options.hasRoster ? known.flatMap(valuesIn) : []) {
+      for (const { env } of [value].flat().filter(isSecret)) {
+        cached(this.#stood, place.id, () => new Set()).add(env);
+        this.#knownDigests.add(secrets.digestOf(env));
+      }
+    }
+  }
+
+  /** An empty text is never hidden, since an empty variable would be an error. */
+  isHidden(text: string, place: Place): boolean {
+    if (text === "") return false;
+    if (!this.options.reveal || this.#isSecretPlace(place)) return true;
+    return this.#knownDigests.size > 0 && this.#knownDigests.has(this.secrets.digest(text));
+  }
+
+  /** One variable for each value of a key, however many sets hold it. */
+  variableFor(text: string, place: Place): string {
+    const { byText } = cached(this.#given, place.id, () => ({ place, byText: new Map() }));
+    return cached(byText, text, () => this.#variableHolding(text, place) ?? this.#newVariable(place, byText.size));
+  }
+
+  /** `live` are the policies that were read. */
+  warnings(live: readonly Policy[]): Notice[] {
+    const values = this.#globs.size + this.#stood.size > 0 ? live.flatMap(valuesIn) : [];
+    const places = [...new Map(values.map(({ place }) => [place.id, place])).values()];
+    const idle = [...this.#globs].filter(([, pattern]) => !places.some((place) => matches(pattern, place)));
+    const numbers = values.filter(({ place, value }) => typeof value === "number" && this.#isSecretPlace(place));
+    return [
+      ...idle.map(([glob]) => ({
+        code: "secret-matches-nothing",
+        message: `--secret ${quote(glob)} matches no configuration key. Look for secrets in what was written before you commit it.`,
+      })),
+      ...[...new Set(numbers.map(({ place }) => describePlace(place)))].map((key) => ({
+        code: "secret-is-no-text",
+        message: `${key} is a number, and $env gives only texts, so it was not hidden. Look at it before you commit it.`,
+      })),
+      ...(this.options.hasRoster ? this.#warnOfDiffering() : []),
+    ];
+  }
+
+  #warnOfDiffering(): Notice[] {
+    const differing = [...this.#given.values()].filter(({ byText }) => byText.size > 1);
+    const named = (isWanted: (place: Place) => boolean): string =>
+      aFew(
+        differing
+          .filter(({ place }) => isWanted(place))
+          .map(({ place, byText }) => `${describePlace(place)} (${count(byText.size, "value")})`),
+      );
+    const isKept = (place: Place): boolean => this.options.reveal === true || this.#isSecretPlace(place);
+    const [kept, unrevealed] = [named(isKept), named((place) => !isKept(place))];
+    const warnings: Notice[] = [];
+    if (unrevealed) {
+      const message = `Texts become columns only with --reveal, so each value of these has a variable and a product set of its own: ${unrevealed}. For the columns, delete what was written, and import again with --reveal, and with --secret for the keys that hold secrets.`;
+      warnings.push({ code: "texts-hidden", message });
+    }
+    if (kept) {
+      const message = `A secret can be no column, so each value of these has a variable and a product set of its own: ${kept}.`;
+      warnings.push({ code: "secret-differs", message });
+    }
+    return warnings;
+  }
+
+  /** What is inside a secret map is secret too. */
+  #isSecretPlace(place: Place): boolean {
+    const { app, keys } = place;
+    if ([...this.#globs.values()].some((pattern) => matches(pattern, place))) return true;
+    return this.#stood.size > 0 && keys.some((_, last) => this.#stood.has(placeOf(app, keys.slice(0, last + 1)).id));
+  }
+
+  #variableHolding(text: string, place: Place): string | undefined {
+    const names = [...(this.#stood.get(place.id) ?? [])];
+    return names.find((name) => this.secrets.digestOf(name) === this.secrets.digest(text));
+  }
+
+  #newVariable({ app, keys }: Place, earlier: number): string {
+    const base = [app, ...keys]
+      .join("_")
+      .toUpperCase()
+      .replace(/[^A-Z0-9]+/g, "_");
+    const isTaken = (candidate: string): boolean => this.variables.has(candidate) || this.#taken.has(candidate);
+    const name = isTaken(base) ? firstFreeName(`${base}_`, Math.max(2, earlier + 1), isTaken) : base;
+    this.variables.add(name);
+    return name;
+  }
+}
+
+function patternOf(glob: string): RegExp {
+  const parts = normalName(glob)
+    .split(/\*+/)
+    .map((part) => part.split("?").map(escapeForRegExp).join("."));
+  return new RegExp(`^${parts.join(".*")}$`, "isu");
+}
+
+/** By any one key, or by the keys from the top down with dots between them. */
+function matches(pattern: RegExp, { keys }: Place): boolean {
+  const names = keys.flatMap((key, last) => [key, keys.slice(0, last + 1).join(".")]);
+  return names.some((name) => pattern.test(normalName(name)));
+}
