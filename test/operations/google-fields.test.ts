@@ -7,7 +7,7 @@ const USER = {
   name: { fullName: "Ana Lopez" },
   aliases: ["a@example.com", "b@example.com"],
   organizations: [
-    { department: "Old", title: "Clerk" },
+    { department: "Old", title: "Clerk", customType: "department" },
     { department: "Finance", primary: true },
   ],
   phones: [{ type: "home", value: "1" }, { type: "work", value: "2" }, { type: "pager" }],

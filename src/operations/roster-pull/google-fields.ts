@@ -27,13 +27,16 @@ function follow(part: unknown, steps: readonly string[], path: string): string[]
 
 function followList(items: readonly unknown[], steps: readonly string[], path: string): string[] {
   const [step, ...rest] = steps;
-  const ofType = items.filter(
-    (item) => step !== undefined && isRecord(item) && [item.type, item.customType].includes(step),
-  );
+  const ofType = step === undefined ? [] : items.filter((item) => hasType(item, step));
   const candidates = ofType.length > 0 ? ofType : items;
   const primary = candidates.filter((item) => isRecord(item) && item.primary === true);
   const chosen = primary.length > 0 ? primary : candidates;
   return chosen.flatMap((item) => follow(item, ofType.length > 0 ? rest : steps, path));
+}
+
+/** A part of the item wins over a custom type with the same name. */
+function hasType(item: unknown, type: string): boolean {
+  return isRecord(item) && !Object.hasOwn(item, type) && [item.type, item.customType].includes(type);
 }
 
 /** Every path that leads somewhere, to suggest one for a misspelling. */
