@@ -1,3 +1,4 @@
+import { checkAppliedProducts } from "../engine/checks/products.js";
 import { compare } from "../engine/plan/compare.js";
 import { asLastApplied, driftOf } from "../engine/plan/last-applied.js";
 import { selectTargets } from "../engine/plan/scope.js";
@@ -37,6 +38,10 @@ export async function drift(session: Session, manifest: DeclaredState, options: 
   const secrets = new Secrets(appliedState.enterprise.digestKey, {});
   const input = { declaredState, appliedState, targeted, untargeted, secrets, reveal: options.reveal };
   const { plans, waiting, warnings, errors } = compare(input);
+  const ofCatalogue = await checkAppliedProducts(
+    { declaredState: manifest, appliedState, google: async () => google, isSandbox: session.settings.sandbox },
+    targeted,
+  );
   return {
     format: 1,
     enterprise: declaredState.enterprise.id,
@@ -44,6 +49,6 @@ export async function drift(session: Session, manifest: DeclaredState, options: 
     waiting,
     blockers: [],
     // An address that Google changed is an error to a plan, but here it is the very thing to report.
-    warnings: [...errors, ...warnings],
+    warnings: [...errors, ...warnings, ...ofCatalogue],
   };
 }

@@ -1,10 +1,11 @@
 // Checks a configuration against the app's own schema, which Play calls its *restrictions*.
 
 import type { Restriction } from "../model/live.js";
-import type { Config, ConfigScalar } from "../model/policy.js";
+import type { Config, ConfigScalar, Values } from "../model/policy.js";
 import { didYouMean } from "../util/suggest.js";
-import { quote } from "../util/text.js";
+import { aFew, compareText, quote } from "../util/text.js";
 import { type ConfigPath, foldConfig, isPlaceholder } from "./config.js";
+import { valueIn } from "./variables.js";
 
 /** Play's types, in the manifest's words. Several are the same thing to us. */
 const TYPE_WORDS = new Map([
@@ -28,15 +29,23 @@ interface Given {
   readonly inside?: readonly string[];
 }
 
-/** One sentence for each key that the schema lacks, or wants otherwise. */
-export function findMismatches(config: Config, schema: readonly Restriction[]): string[] {
+/** The variables of each device that has the configuration. */
+type DeviceValues = () => readonly (Values | undefined)[];
+
+/** One text for each key that the schema lacks, or wants otherwise. */
+export function findMismatches(
+  config: Config,
+  schema: readonly Restriction[],
+  deviceValues: DeviceValues = () => [],
+): string[] {
+  const check = (given: Given): string[] => judge(given, schema, deviceValues);
   return foldConfig<string[], string[]>(config, {
-    scalar: (value, path) => judge({ path, types: [typeOf(value)], values: [value] }, schema),
+    scalar: (value, path) => check({ path, types: [typeOf(value)], values: [value] }),
     list: (values, path) =>
-      judge({ path, types: values.length > 0 ? ["multiselect"] : ["multiselect", "bundleArray"], values }, schema),
+      check({ path, types: values.length > 0 ? ["multiselect"] : ["multiselect", "bundleArray"], values }),
     entries: (entries) => entries.flatMap(([, mismatches]) => mismatches),
-    bundle: (inside, path) => judge({ path, types: ["bundle"], inside }, schema),
-    bundles: (items, path) => judge({ path, types: ["bundleArray"], inside: items.flat() }, schema),
+    bundle: (inside, path) => check({ path, types: ["bundle"], inside }),
+    bundles: (items, path) => check({ path, types: ["bundleArray"], inside: items.flat() }),
   });
 }
 
@@ -46,14 +55,20 @@ function typeOf(value: ConfigScalar): string {
   return typeof value === "number" || as === "integer" ? "integer" : "string";
 }
 
-function judge({ path, types, values = [], inside = [] }: Given, schema: readonly Restriction[]): string[] {
+function judge(
+  { path, types, values = [], inside = [] }: Given,
+  schema: readonly Restriction[],
+  deviceValues: DeviceValues,
+): string[] {
   const key = String(path.at(-1));
   const name = quote(path.filter((step) => typeof step === "string").join("."));
   const siblings = restrictionsUnder(path.slice(0, -1), schema);
   const restriction = siblings.find((candidate) => candidate.key === key);
   if (!restriction) {
     const keys = siblings.map((candidate) => candidate.key);
-    return [`the app's schema has no configuration key ${name}${didYouMean(key, keys)}, so the app may ignore it.`];
+    return [
+      `the app's schema has no configuration key ${name}${didYouMean(key, keys)}, so the app may ignore it. Correct it, or take it out.`,
+    ];
   }
   const wanted = TYPE_WORDS.get(restriction.type);
   const given = types.map((type) => TYPE_WORDS.get(type));
@@ -65,11 +80,20 @@ function judge({ path, types, values = [], inside = [] }: Given, schema: readonl
   }
 
   const { choices } = restriction;
-  const isStray = (value: ConfigScalar): boolean => typeof value === "string" && !choices.includes(value);
-  if (choices.length > 0 && values.some(isStray)) {
-    return [`${name} is not among the app's choices (${choices.map(quote).join(", ")}).`];
-  }
-  return [...inside];
+  if (choices.length === 0) return [...inside];
+  const strays = new Set(values.flatMap((value) => describeStrays(value, choices, deviceValues)));
+  return [...strays].map(
+    (detail) => `${name} is not among the app's choices (${choices.map(quote).join(", ")})${detail}. Use one of those.`,
+  );
+}
+
+/** The end of a sentence, if the value is no choice. A variable is judged by each of its distinct values. */
+function describeStrays(value: ConfigScalar, choices: readonly string[], deviceValues: DeviceValues): string[] {
+  if (typeof value === "string") return choices.includes(value) ? [] : [""];
+  if (!isPlaceholder(value) || !("var" in value) || value.as !== undefined) return [];
+  const texts = new Set(deviceValues().map((values) => valueIn(values, value.var) ?? value.default));
+  const strays = [...texts].flatMap((text) => (text === undefined || choices.includes(text) ? [] : text));
+  return strays.length > 0 ? [` where the variable ${value.var} is ${aFew(strays.sort(compareText).map(quote))}`] : [];
 }
 
 function remedyFor({ type }: Restriction, [given]: readonly string[], [value]: readonly ConfigScalar[]): string {
@@ -78,7 +102,7 @@ function remedyFor({ type }: Restriction, [given]: readonly string[], [value]: r
     return " If the app takes it as JSON, as Chrome does, write { $json: [ … ] }.";
   }
   const isVariable = isPlaceholder(value) && "var" in value;
-  if (!isVariable || (type !== "bool" && type !== "integer")) return "";
+  if (!isVariable || (type !== "bool" && type !== "integer")) return " Correct the value.";
   return ` Give the variable as: ${type === "bool" ? "boolean" : "integer"}.`;
 }
 

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { findMismatches } from "../../src/policy/restrictions.js";
 import { config } from "../support/states.js";
 
@@ -35,6 +35,38 @@ test.each([
   ["a mistake inside a map", { proxy: { bundle: config({ port: "80" }) } }, 'a whole number for "proxy.port"'],
   ["a mistake inside a list of maps", { servers: { bundles: [config({ tls: true })] } }, 'key "servers.tls"'],
   ["a misplaced map, but not its keys", { host: { bundle: config({ a: 1 }) } }, 'a text for "host", but it is a map'],
-])("one sentence tells of %s", (_, values, words) => {
+])("one text tells of %s", (_, values, words) => {
   expect(findMismatches(config(values), SCHEMA)).toEqual([expect.stringContaining(words)]);
+});
+
+test.each([
+  ["a list", { host: { list: ["*"] } }, "as Chrome does, write { $json: [ … ] }."],
+  ["an empty list", { host: { list: [] } }, "write { $json: [ … ] }."],
+  ["a list of maps", { host: { bundles: [config({ a: 1 })] } }, "write { $json: [ … ] }."],
+  ["a map", { host: { bundle: config({ a: 1 }) } }, "write { $json: { … } }."],
+  ["a variable for a boolean", { locked: { var: "locked" } }, "Give the variable as: boolean."],
+  ["a list for a choice, which JSON would not mend", { mode: { list: ["on"] } }, "Correct the value."],
+])("%s of the wrong type gets its remedy", (_, values, remedy) => {
+  expect(findMismatches(config(values), SCHEMA)).toEqual([expect.stringContaining(remedy)]);
+});
+
+test.each([
+  ["each distinct value", { mode: { var: "m" } }, [{ m: "on" }, { m: "x" }, { m: "auto" }, { m: "x" }], '"auto", "x"'],
+  ["its default, where a device gets that", { mode: { var: "m", default: "x" } }, [{ m: "on" }, undefined], '"x"'],
+  ["its values in a list", { days: { list: ["mon", { var: "m" }] } }, [{ m: "mon" }, { m: "sun" }], '"sun"'],
+])("a variable for a choice is judged by %s", (_, values, devices, strays) => {
+  expect(findMismatches(config(values), SCHEMA, () => devices)).toEqual([
+    expect.stringContaining(`where the variable m is ${strays}. `),
+  ]);
+});
+
+test("a variable whose values are all choices passes, whatever its unused default", () => {
+  const mode = { var: "m", default: "x" };
+  expect(findMismatches(config({ mode }), SCHEMA, () => [{ m: "on" }, { m: "off" }])).toEqual([]);
+});
+
+test("the devices' values are not gathered for a key with no choices", () => {
+  const deviceValues = vi.fn();
+  expect(findMismatches(config({ host: { var: "host" } }), SCHEMA, deviceValues)).toEqual([]);
+  expect(deviceValues).not.toHaveBeenCalled();
 });

@@ -1,128 +1,148 @@
-// The apps that a plan adds or reconfigures are looked up in Play: once an app, however many devices get it.
+// Sorts the policies that are to be checked by app, so that Play is asked once an app, and each distinct entry of an app
+// is judged once, however many devices have it.
 
 import { isActive } from "../../identity/lifecycle.js";
 import type { AppliedState } from "../../model/applied.js";
 import type { DeclaredState } from "../../model/declared.js";
-import type { Restriction } from "../../model/live.js";
-import type { AppPolicy, Config } from "../../model/policy.js";
-import type { FieldChange, Notice } from "../../model/report.js";
+import { setNamesOf } from "../../model/layers.js";
+import type { LiveProduct, Restriction } from "../../model/live.js";
+import type { AppPolicy, Policy, Values } from "../../model/policy.js";
 import { policyHashesOf } from "../../policy/assignment.js";
-import { policyByHash } from "../../policy/hash.js";
-import { findMismatches } from "../../policy/restrictions.js";
+import { CHROME, webAppsWithoutChrome } from "../../policy/web-apps.js";
 import { groupBy, once } from "../../util/collections.js";
 import { compareText } from "../../util/text.js";
 import type { AccountPlan } from "../account-plan.js";
+import type { ChangedApps, PolicyToCheck } from "./product-scope.js";
 
-/** An app to look up, with each of its new configurations. */
-export interface ProductToCheck {
-  readonly packageName: string;
-  readonly configs: readonly Config[];
-  /** An earlier apply has given it out, so it is no misspelling, and must not hold up the rest. */
-  readonly isApplied: boolean;
+/** One way in which policies have an app. */
+export interface AppUse {
+  readonly app: AppPolicy;
+  readonly productSets: readonly string[];
+  /** Each device's variables. Few schemas have a say in them, so they are gathered only on demand. */
+  readonly values: () => readonly (Values | undefined)[];
 }
 
-/** What Play says of it. `restrictions` is absent when there is nothing to compare with. */
+export interface ProductToCheck {
+  readonly packageName: string;
+  readonly uses: readonly AppUse[];
+  /** It has been given out already, so it is no misspelling, and must not hold up the rest. */
+  readonly isGivenOut: boolean;
+}
+
+/** What Play says of it. */
 export interface Product extends ProductToCheck {
-  readonly exists: boolean;
+  /** Null when Play does not know it, and absent when it could not be looked up. */
+  readonly live?: LiveProduct | null;
+  /** Absent when there is nothing to compare with. */
   readonly restrictions?: readonly Restriction[];
-  /** Why an applied app could not be looked up. */
+  /** Why a look-up failed. */
   readonly failure?: string;
 }
 
-/** Many accounts have the same change, so each list of apps is made once, under `key`. */
-interface NewApps {
-  readonly key: unknown;
-  readonly list: () => AppPolicy[];
+export interface WebAppWithoutChrome {
+  readonly packageName: string;
+  readonly productSets: readonly string[];
+  readonly isChromeRemoved: boolean;
 }
 
-export function productsToCheck(
-  plans: readonly AccountPlan[],
-  declaredState: DeclaredState,
-  appliedState: AppliedState,
-): ProductToCheck[] {
-  const lists = new Map<unknown, AppPolicy[]>();
-  for (const plan of plans) {
-    const sources = [...writtenToDevices(plan, declaredState), ...reachingNoDevice(plan, declaredState, appliedState)];
-    for (const { key, list } of sources) {
-      if (!lists.has(key)) lists.set(key, list());
-    }
-  }
-  const applied = once(() => appliedPackages(appliedState));
-  return [...groupBy([...lists.values()].flat(), (app) => app.package)]
-    .map(([packageName, apps]) => ({
-      packageName,
-      configs: [...new Set(apps.map((app) => app.config))].filter((config) => config.length > 0),
-      isApplied: applied().has(packageName),
-    }))
+export interface CatalogueQuestions {
+  readonly products: readonly ProductToCheck[];
+  readonly webApps: readonly WebAppWithoutChrome[];
+}
+
+/** The devices that have one policy through the same product sets. */
+interface Alike {
+  readonly policy: Policy;
+  readonly members: readonly PolicyToCheck[];
+  /** Each once. Undefined stands for the whole policy. */
+  readonly changes: readonly (ChangedApps | undefined)[];
+  readonly setsStating: (...packages: string[]) => readonly string[];
+}
+
+type Manifest = Pick<DeclaredState, "policies" | "statedBy">;
+
+export function questionsOn(
+  toCheck: readonly PolicyToCheck[],
+  manifest: Manifest,
+  isGivenOut: (packageName: string) => boolean,
+): CatalogueQuestions {
+  const groups = groupAlike(toCheck, manifest);
+  const products = [...groupBy(groups.flatMap(usesIn), ({ app }) => app.package)]
+    .map(([packageName, uses]) => ({ packageName, uses: mergeSame(uses), isGivenOut: isGivenOut(packageName) }))
     .sort((a, b) => compareText(a.packageName, b.packageName));
+  return { products, webApps: groups.flatMap(webAppsIn) };
 }
 
-function appliedPackages({ accounts, devices, policies }: AppliedState): Set<string> {
+function groupAlike(toCheck: readonly PolicyToCheck[], manifest: Manifest): Alike[] {
+  const groups = groupBy(toCheck, ({ ref }) => [ref.hash, ...setNamesOf(ref)].join("\n"));
+  return [...groups.values()].flatMap((members) => {
+    const [first] = members;
+    if (!first) return [];
+    const sets = [...new Set(setNamesOf(first.ref))];
+    // The store does not keep which set states what, and the manifest can tell only of a policy that it still has.
+    const statedBy = manifest.policies.has(first.ref.hash) ? manifest.statedBy : undefined;
+    const setsStating = (...packages: string[]): string[] => {
+      const stating = sets.filter((set) => packages.some((name) => statedBy?.get(set)?.includes(name)));
+      return stating.length > 0 ? stating : sets;
+    };
+    return { policy: first.policy, members, changes: [...new Set(members.map(({ changed }) => changed))], setsStating };
+  });
+}
+
+function covers(changed: ChangedApps | undefined, packageName: string): boolean {
+  return changed?.packages.has(packageName) ?? true;
+}
+
+function usesIn({ policy, members, changes, setsStating }: Alike): AppUse[] {
+  return policy.apps
+    .filter((app) => changes.some((changed) => covers(changed, app.package)))
+    .map((app) => ({
+      app,
+      productSets: setsStating(app.package),
+      values: () => members.filter(({ changed }) => covers(changed, app.package)).map(({ ref }) => ref.values),
+    }));
+}
+
+function mergeSame(uses: readonly AppUse[]): AppUse[] {
+  return [...groupBy(uses, ({ app }) => JSON.stringify(app)).values()].flatMap((same) =>
+    same.slice(0, 1).map(({ app }) => ({
+      app,
+      productSets: [...new Set(same.flatMap(({ productSets }) => productSets))],
+      values: once(() => same.flatMap(({ values }) => values())),
+    })),
+  );
+}
+
+function webAppsIn({ policy, changes, setsStating }: Alike): WebAppWithoutChrome[] {
+  return webAppsWithoutChrome(policy)
+    .filter((name) => changes.some((changed) => covers(changed, name) || changed?.mayTakeChrome))
+    .map((packageName) => ({
+      packageName,
+      productSets: setsStating(packageName, CHROME),
+      isChromeRemoved: policy.removed.includes(CHROME),
+    }));
+}
+
+/** Whether an earlier apply gave the app out, or a device has it at Google, as one that was just imported may. */
+export function givenOut(plans: readonly AccountPlan[], appliedState: AppliedState): (packageName: string) => boolean {
+  const applied = once(() => packagesIn(policiesInUse(appliedState)));
+  const live = once(() => {
+    const devices = plans.flatMap(({ sides }) => sides.live?.devices ?? []);
+    return packagesIn(devices.flatMap(({ policy }) => policy?.policy ?? []));
+  });
+  return (packageName) => applied().has(packageName) || live().has(packageName);
+}
+
+function policiesInUse({ accounts, devices, policies }: AppliedState): Policy[] {
   const hashes = new Set([
     ...accounts.filter(isActive).flatMap(({ declaration }) => policyHashesOf(declaration)),
     ...[...devices.values()].flat().map(({ policyHash }) => policyHash ?? ""),
   ]);
-  return new Set([...hashes].flatMap((hash) => policies.get(hash)?.apps.map((app) => app.package) ?? []));
+  return [...hashes].flatMap((hash) => policies.get(hash) ?? []);
 }
 
-function writtenToDevices({ deviceSteps = [] }: AccountPlan, { policies }: DeclaredState): NewApps[] {
-  return deviceSteps
-    .filter((step) => step.writePolicy)
-    .map(({ change: { fields }, target }) => ({
-      key: fields,
-      list: () => {
-        const names = new Set(fields.filter(addsOrConfiguresApp).map(({ path }) => path[1]));
-        // A lock-out is no declared policy, and has no apps.
-        return policies.get(target.policyHash ?? "")?.apps.filter((app) => names.has(app.package)) ?? [];
-      },
-    }));
-}
-
-function addsOrConfiguresApp({ path, op }: FieldChange): boolean {
-  return path[0] === "apps" && (path[2] === "config" || (path.length === 2 && op === "add"));
-}
-
-/** A product set that reaches no device yet is checked now, while its author is looking. */
-function reachingNoDevice(
-  { sides, deviceSteps = [], notedDevices = [] }: AccountPlan,
-  declaredState: DeclaredState,
-  appliedState: AppliedState,
-): NewApps[] {
-  const appliedHashes = policyHashesOf(sides.applied?.declaration);
-  const reached = [...deviceSteps.map((step) => step.target), ...notedDevices].map((device) => device.policyHash);
-  const contentOf = (app: AppPolicy): string => JSON.stringify([app.package, app.config]);
-  return policyHashesOf(sides.declared)
-    .filter((hash) => !appliedHashes.includes(hash) && !reached.includes(hash))
-    .map((hash) => ({
-      key: String([hash, ...appliedHashes]),
-      list: () => {
-        const known = new Set(
-          appliedHashes.flatMap((old) => appliedState.policies.get(old)?.apps.map(contentOf) ?? []),
-        );
-        return policyByHash(declaredState.policies, hash).apps.filter((app) => !known.has(contentOf(app)));
-      },
-    }));
-}
-
-export function judgeProducts(products: readonly Product[]): { blockers: Notice[]; warnings: Notice[] } {
-  const blockers = products
-    .filter(({ exists, isApplied }) => !exists && !isApplied)
-    .map(({ packageName }) => ({
-      code: "unknown-product",
-      message: `Play does not know the app ${packageName}. Check its spelling, and that a private app is published to this enterprise.`,
-    }));
-  return { blockers, warnings: products.flatMap(warningsOn) };
-}
-
-function warningsOn({ packageName, configs, isApplied, exists, restrictions, failure }: Product): Notice[] {
-  if (failure !== undefined)
-    return [{ code: "products-unchecked", message: `${packageName} was not checked. ${failure}` }];
-  if (!exists && isApplied) {
-    const message =
-      `Play no longer knows the app ${packageName}, which was applied before. It may refuse any policy that holds ` +
-      "it, and those devices then fail. Take the app out of its product sets.";
-    return [{ code: "product-withdrawn", message }];
-  }
-  const mismatches = restrictions ? configs.flatMap((config) => findMismatches(config, restrictions)) : [];
-  return [...new Set(mismatches)].map((text) => ({ code: "config-mismatch", message: `${packageName}: ${text}` }));
+function packagesIn(policies: readonly Policy[]): Set<string> {
+  const packages = new Set<string>();
+  for (const { apps } of new Set(policies)) for (const app of apps) packages.add(app.package);
+  return packages;
 }

@@ -1,33 +1,46 @@
 import { factsOf } from "../../google/http/call-error.js";
 import type { GoogleReader, PlayReader } from "../../google/ports.js";
+import type { LiveProduct } from "../../model/live.js";
 import { forEachConcurrently } from "../../util/concurrency.js";
 import { EmmctlError } from "../../util/errors.js";
 import type { Product, ProductToCheck } from "../plan/products.js";
 
+interface LookUpOptions {
+  readonly isSandbox: boolean;
+  /** The run needs no call after these, and so can outlive an outage. */
+  readonly isLastRead?: boolean;
+}
+
 export async function readProducts(
   { play, concurrency }: GoogleReader,
   toCheck: readonly ProductToCheck[],
-  isSandbox: boolean,
+  options: LookUpOptions,
 ): Promise<Product[]> {
   const products: Product[] = [];
   await forEachConcurrently([...toCheck.entries()], concurrency, async ([index, product]) => {
-    try {
-      products[index] = await readProduct(play, product, isSandbox);
-    } catch (error) {
-      if (!product.isApplied || !(error instanceof EmmctlError) || factsOf(error).isFatal) throw error;
-      products[index] = { ...product, exists: true, failure: error.message };
-    }
+    products[index] = await readProduct(play, product, options);
   });
   return products;
 }
 
-async function readProduct(play: PlayReader, product: ProductToCheck, isSandbox: boolean): Promise<Product> {
-  const { packageName, configs } = product;
-  const [exists, schema] = await Promise.all([
-    play.hasProduct(packageName),
-    configs.length > 0 ? play.getRestrictions(packageName) : null,
-  ]);
-  // The sandbox knows only the schemas that it was given, so an empty one says nothing.
-  const saysNothing = schema === null || (isSandbox && schema.length === 0);
-  return { ...product, exists, restrictions: saysNothing ? undefined : schema };
+async function readProduct(
+  play: PlayReader,
+  product: ProductToCheck,
+  { isSandbox, isLastRead }: LookUpOptions,
+): Promise<Product> {
+  const { packageName, uses } = product;
+  let live: LiveProduct | null | undefined;
+  try {
+    live = await play.getProduct(packageName);
+    const isConfigured = uses.some(({ app }) => app.config.length > 0);
+    const schema = live && isConfigured ? await play.getRestrictions(packageName) : null;
+    // The sandbox knows only the schemas that it was given, so an empty one says nothing.
+    const saysNothing = schema === null || (isSandbox && schema.length === 0);
+    return { ...product, live, restrictions: saysNothing ? undefined : schema };
+  } catch (error) {
+    if (!(error instanceof EmmctlError) || error.code === "interrupted") throw error;
+    // A new app may be misspelt, so it must not go out unchecked.
+    if (!product.isGivenOut || (factsOf(error).isFatal && !isLastRead)) throw error;
+    return { ...product, live, failure: error.message };
+  }
 }
