@@ -102,6 +102,7 @@ function remedyFor({ type }: Restriction, [given]: readonly string[], [value]: r
     return " If the app takes it as JSON, as Chrome does, write { $json: [ … ] }.";
   }
   const isVariable = isPlaceholder(value) && "var" in value;
+  if (isVariable && TYPE_WORDS.get(type) === "a text" && given !== "multiselect") return ' Take "as" off the variable.';
   if (!isVariable || (type !== "bool" && type !== "integer")) return " Correct the value.";
   return ` Give the variable as: ${type === "bool" ? "boolean" : "integer"}.`;
 }

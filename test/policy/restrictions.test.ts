@@ -45,6 +45,7 @@ test.each([
   ["a list of maps", { host: { bundles: [config({ a: 1 })] } }, "write { $json: [ … ] }."],
   ["a map", { host: { bundle: config({ a: 1 }) } }, "write { $json: { … } }."],
   ["a variable for a boolean", { locked: { var: "locked" } }, "Give the variable as: boolean."],
+  ["a converted variable for a text", { host: { var: "n", as: "integer" } }, 'Take "as" off the variable.'],
   ["a list for a choice, which JSON would not mend", { mode: { list: ["on"] } }, "Correct the value."],
 ])("%s of the wrong type gets its remedy", (_, values, remedy) => {
   expect(findMismatches(config(values), SCHEMA)).toEqual([expect.stringContaining(remedy)]);
