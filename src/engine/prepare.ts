@@ -33,6 +33,7 @@ export interface PrepareInput extends CheckInput {
   readonly targets: readonly string[];
   readonly allowRemovals: number;
   readonly reveal?: boolean;
+  readonly isSandbox: boolean;
   readonly manifestWarnings: readonly Notice[];
   /** A plan that was seen earlier: read only what it touches, and keep only its changes. */
   readonly reviewed?: Reviewed & { readonly isKeyed: boolean };

@@ -83,10 +83,6 @@ export class PlayReadClient implements PlayReader {
     });
   }
 
-  async hasProduct(packageName: string): Promise<boolean> {
-    return (await this.getProduct(packageName)) !== null;
-  }
-
   getProduct(packageName: string): Promise<LiveProduct | null> {
     const params = { enterpriseId: this.enterprise.enterpriseId, productId: productIdOf(packageName) };
     return this.enterprise.find({

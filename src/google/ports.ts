@@ -57,7 +57,6 @@ export interface PlayReader {
   getDevice(device: DeviceRef): Promise<LiveDevice | null>;
   getPolicy(device: DeviceRef): Promise<LivePolicy | null>;
   getState(device: DeviceRef): Promise<DeviceState | null>;
-  hasProduct(packageName: string): Promise<boolean>;
   getProduct(packageName: string): Promise<LiveProduct | null>;
   getRestrictions(packageName: string): Promise<Restriction[] | null>;
 }

@@ -21,3 +21,14 @@ export function ownSetsOf(ref: ProductSetRef): string[] {
 export function setNamesOf(ref: ProductSetRef): string[] {
   return declaredLayersOf(ref).map(({ productSet }) => productSet);
 }
+
+/** Undefined for a lock-out, and for a device that is left alone. */
+export function appliedRefOf({
+  productSet: name,
+  policyHash: hash,
+  layers,
+  policyValues,
+}: DeviceRow): ProductSetRef | undefined {
+  if (name === null || hash === null) return undefined;
+  return { name, hash, layers: layers ?? undefined, values: policyValues ?? undefined };
+}

@@ -39,7 +39,7 @@ export async function drift(session: Session, manifest: DeclaredState, options: 
   const input = { declaredState, appliedState, targeted, untargeted, secrets, reveal: options.reveal };
   const { plans, waiting, warnings, errors } = compare(input);
   const ofCatalogue = await checkAppliedProducts(
-    { declaredState: manifest, appliedState, google: async () => google, isSandbox: session.settings.standIn },
+    { declaredState: manifest, appliedState, google: async () => google, isStandIn: session.settings.standIn },
     targeted,
   );
   return {

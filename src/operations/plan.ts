@@ -79,6 +79,7 @@ export async function commonInput(
     targets: options.targets ?? [],
     allowRemovals: options.allowRemovals ?? 0,
     skipGates: (options.skipGates ?? []).map((name) => normalName(name)),
+    isStandIn: settings.standIn,
     isSandbox: settings.sandbox,
     signal: options.signal,
     onEvent: options.onEvent,

@@ -1,7 +1,7 @@
 // Which policy a declaration gives to which device.
 
 import { findDevice, spellAndroidId } from "../model/android-id.js";
-import type { DeclaredAccount, DeclaredState, ProductSetRef } from "../model/declared.js";
+import type { DeclaredAccount, DeclaredDevice, DeclaredState, ProductSetRef } from "../model/declared.js";
 import type { Policy, Values } from "../model/policy.js";
 import { EmmctlError } from "../util/errors.js";
 import { quote } from "../util/text.js";
@@ -57,9 +57,21 @@ export function managesDevices(account: DeclaredAccount): boolean {
   return account.type === "google" || account.productSet !== undefined || account.devices !== undefined;
 }
 
+type Declaration = Partial<Pick<DeclaredDevice, "androidId" | "productSet">> & { readonly name: string };
+
+/** An open account stands in for its devices. */
+export function declarationsOf(account: DeclaredAccount | null | undefined): readonly Declaration[] {
+  return account ? (account.devices ?? [account]) : [];
+}
+
+/** Without an id, what any device of an open account gets. */
+export function declaredRefOf(account: DeclaredAccount | null | undefined, androidId = ""): ProductSetRef | undefined {
+  const goal = account && goalFor(account, androidId);
+  return goal?.kind === "assign" ? goal.productSet : undefined;
+}
+
 export function policyHashesOf(account: DeclaredAccount | null | undefined): string[] {
-  if (!account) return [];
-  return (account.devices ?? [account]).flatMap(({ productSet }) => productSet?.hash ?? []);
+  return declarationsOf(account).flatMap(({ productSet }) => productSet?.hash ?? []);
 }
 
 export function policiesUsedBy(

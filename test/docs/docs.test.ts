@@ -9,6 +9,7 @@ import { PICTURED_TITLE, runDemo } from "../../scripts/demo-steps.mjs";
 import { toSvg } from "../../scripts/svg.mjs";
 import { STATES } from "../../src/identity/lifecycle.js";
 import { SWITCHES } from "../../src/sandbox/switches.js";
+import { escapeForRegExp } from "../../src/util/text.js";
 import { cli, ROOT } from "../support/cli.js";
 import { newDatabase, sql, uniqueName } from "../support/database.js";
 import { fleet } from "../support/fleet.js";
@@ -62,6 +63,7 @@ test.each(blocks("yaml").map((text, index) => [index, text]))("manifest %i is va
   const files = {
     "m.yaml": text.startsWith("version") ? text : HEAD + text,
     "kiosks.csv": read("examples/kiosks/kiosks.csv"),
+    "certs/ca.pem": "certificate",
     "export.csv": "userPrincipalName,displayName,type,accountEnabled\nann@example.com,Ann Berg,Member,True\n",
   };
   expect(load(files).warnings).toEqual([]);
@@ -89,7 +91,7 @@ test("the JSON, the SQL and the JavaScript work", async () => {
 
 test("every flag, manifest key, variable and switch is documented", async () => {
   const keysOf = (schema) =>
-    typeof schema === "object"
+    typeof schema === "object" && schema !== null
       ? [...Object.keys(schema.properties ?? {}), ...Object.values(schema).flatMap(keysOf)]
       : [];
   const source = readdirSync(join(ROOT, "src"), { recursive: true })
@@ -103,7 +105,9 @@ test("every flag, manifest key, variable and switch is documented", async () => 
     ...Object.entries(SWITCHES).flat(2),
   ];
   expect(
-    [...new Set(names)].filter((name) => name !== "--version" && !new RegExp(`[\` ]${name}[\` :,\n]`).test(ALL)),
+    [...new Set(names)].filter(
+      (name) => name !== "--version" && !new RegExp(`[\` ]${escapeForRegExp(name)}[\` :,\n]`).test(ALL),
+    ),
   ).toEqual([]);
 });
 

@@ -31,25 +31,32 @@ describe.each(RELEASES)("the Postgres store of release $version", (release) => {
   );
 });
 
-test("Play's own JSON, which release 0.1.0 sent as a bundle, is no drift and is mended by one apply", async () => {
-  const managedProperty = [{ key: "lock_screen", valueBool: true }];
-  const f = await emptyFleet("postgres");
-  const old = released(
-    RELEASES.find(({ version }) => version === "0.1.0"),
-    f,
-  );
-  f.declare({
-    productSets: { pasted: { apps: { [CHROME]: { config: { managedProperty } } } } },
-    accounts: { ana: { productSet: "pasted" } },
-  });
-  await old.expectSuccess("apply --auto-approve");
-  f.act({ do: "enroll", user: f.users()[0].id, androidId: "a1" });
-  await old.expectSuccess("apply --auto-approve");
+const LOCK = [{ key: "lock_screen", valueBool: true }];
 
-  expect((await f.expectNoDrift()).changes).toEqual([]);
-  const { changes, warnings } = await f.json("plan");
-  expect(changes).toMatchObject([{ kind: "device", action: "update", account: "ana", androidId: "a1" }]);
-  expect(warnings[0].code).toBe("play-json-repaired");
-  expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1"] });
-  expect(f.policy("a1").productPolicy[0].managedConfiguration).toEqual({ managedProperty });
-});
+test.each([
+  ["Play's own JSON", { managedProperty: LOCK }, "play-json-repaired", LOCK],
+  ["$json", { list: { $json: ["*"] } }, "value-forms-repaired", [{ key: "list", valueString: '["*"]' }]],
+])(
+  "%s, which release 0.1.0 sent as a bundle, is no drift and is mended by one apply",
+  async (_, config, code, managedProperty) => {
+    const f = await emptyFleet("postgres");
+    const old = released(
+      RELEASES.find(({ version }) => version === "0.1.0"),
+      f,
+    );
+    f.declare({
+      productSets: { pasted: { apps: { [CHROME]: { config } } } },
+      accounts: { ana: { productSet: "pasted" } },
+    });
+    await old.expectSuccess("apply --auto-approve");
+    f.act({ do: "enroll", user: f.users()[0].id, androidId: "a1" });
+    await old.expectSuccess("apply --auto-approve");
+
+    expect((await f.expectNoDrift()).changes).toEqual([]);
+    const { changes, warnings } = await f.json("plan");
+    expect(changes).toMatchObject([{ kind: "device", action: "update", account: "ana", androidId: "a1" }]);
+    expect(warnings[0].code).toBe(code);
+    expect(await f.applyAndExpectEmptyPlan()).toEqual({ writes: ["devices.update a1"] });
+    expect(f.policy("a1").productPolicy[0].managedConfiguration).toEqual({ managedProperty });
+  },
+);

@@ -18,7 +18,8 @@ export interface CheckInput extends RunOptions {
   readonly readsBeforeWriting?: boolean;
   /** The assignments whose gates are not asked. */
   readonly skipGates: readonly string[];
-  readonly isSandbox: boolean;
+  /** The calls go to a sandbox, built in or served. */
+  readonly isStandIn: boolean;
 }
 
 export type Notices = Pick<Report, "blockers" | "warnings">;

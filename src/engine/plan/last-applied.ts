@@ -6,6 +6,7 @@ import { holdersOf } from "../../identity/holders.js";
 import { isActive } from "../../identity/lifecycle.js";
 import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState, DeviceException, DirectorySettings } from "../../model/declared.js";
+import { appliedRefOf } from "../../model/layers.js";
 import type { Change } from "../../model/report.js";
 import type { AccountSides } from "../../model/sides.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
@@ -36,9 +37,9 @@ export function asLastApplied(
 
 /** The store keeps no list of exceptions, but each device's row says what it got. */
 function exceptionsIn(rows: readonly DeviceRow[]): DeviceException[] {
-  return rows.flatMap(({ androidId, productSet: name, policyHash: hash, layers, policyValues }) => {
-    if (name === null || hash === null) return [];
-    return { androidId, productSet: { name, hash, layers: layers ?? undefined, values: policyValues ?? undefined } };
+  return rows.flatMap((row) => {
+    const productSet = appliedRefOf(row);
+    return productSet ? { androidId: row.androidId, productSet } : [];
   });
 }
 

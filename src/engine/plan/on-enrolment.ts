@@ -2,11 +2,11 @@
 // the device gets it on the day it enrols, perhaps from a job that nobody watches. So the plan that records it shows it.
 
 import { findDevice } from "../../model/android-id.js";
-import type { DeclaredAccount, ProductSetRef } from "../../model/declared.js";
+import type { ProductSetRef } from "../../model/declared.js";
 import { setNamesOf } from "../../model/layers.js";
 import type { Values } from "../../model/policy.js";
 import type { FieldChange, OnEnrolment } from "../../model/report.js";
-import { deliveryOf, policyHashesOf } from "../../policy/assignment.js";
+import { declarationsOf, declaredRefOf, deliveryOf, policyHashesOf } from "../../policy/assignment.js";
 import { NEVER_SET, type PolicySide } from "../../policy/diff.js";
 import { pickValues, valueIn } from "../../policy/variables.js";
 import { cached, groupBy, isSameData, once } from "../../util/collections.js";
@@ -45,20 +45,19 @@ function awaitedIn(context: PlanContext, { sides, target, accountStep }: Account
   const isEnrolled = (androidId: string | undefined): boolean =>
     (isSameAccount || account.type === "google") &&
     (androidId === undefined ? enrolled.length > 0 : findDevice(enrolled, androidId) !== undefined);
-  const declarations = account.devices ?? [{ name: undefined, androidId: undefined, productSet: account.productSet }];
-  return declarations.flatMap(({ name, androidId, productSet: declared }) => {
+  return declarationsOf(account).flatMap(({ name, androidId, productSet: declared }) => {
     if (!declared || isEnrolled(androidId)) return [];
-    const applied = lastRefOf(row?.declaration, androidId);
+    const applied = declaredRefOf(row?.declaration, androidId);
     if (isSameData(applied, declared)) return [];
     const isNamedAlready =
       accountStep?.op === "insert" && !declared.layers && declared.name === account.productSet?.name;
-    return { device: { account: account.name, androidId, device: name }, declared, applied, isNamedAlready };
+    return {
+      device: { account: account.name, androidId, device: androidId && name },
+      declared,
+      applied,
+      isNamedAlready,
+    };
   });
-}
-
-function lastRefOf(last: DeclaredAccount | null | undefined, androidId: string | undefined): ProductSetRef | undefined {
-  if (!last?.devices) return last?.productSet;
-  return androidId === undefined ? undefined : findDevice(last.devices, androidId)?.productSet;
 }
 
 class Preview {

@@ -1,12 +1,13 @@
 // What is checked against Play's catalogue: in a plan what changes, and in a drift check all that is applied.
 
 import { findDevice } from "../../model/android-id.js";
-import type { AppliedState, DeviceRow } from "../../model/applied.js";
-import type { DeclaredAccount, DeclaredState, ProductSetRef } from "../../model/declared.js";
+import type { AppliedState } from "../../model/applied.js";
+import type { DeclaredState, ProductSetRef } from "../../model/declared.js";
+import { appliedRefOf } from "../../model/layers.js";
 import type { AppPolicy, Policy } from "../../model/policy.js";
 import type { FieldChange } from "../../model/report.js";
 import type { AccountSides } from "../../model/sides.js";
-import { goalFor } from "../../policy/assignment.js";
+import { declarationsOf, declaredRefOf } from "../../policy/assignment.js";
 import { EMPTY_POLICY } from "../../policy/fields.js";
 import { policyByHash } from "../../policy/hash.js";
 import { needsOf } from "../../policy/placeholders.js";
@@ -38,7 +39,7 @@ export function appliedPolicies(
 ): PolicyToCheck[] {
   return accounts.flatMap(({ declared, applied }) => {
     const rows = (applied && devices.get(applied.key)) ?? [];
-    const refs = [...declarationsOf(declared).map(({ productSet }) => productSet), ...rows.map(refOf)];
+    const refs = [...declarationsOf(declared).map(({ productSet }) => productSet), ...rows.map(appliedRefOf)];
     return refs.flatMap((ref) => {
       const policy = ref && policies.get(ref.hash);
       return ref && policy ? { ref, policy } : [];
@@ -56,7 +57,7 @@ export function changedPolicies(
     .flatMap(({ deviceSteps = [] }) => deviceSteps)
     .filter(({ writePolicy, uninstall }) => writePolicy || uninstall.length > 0)
     .flatMap(({ target, change: { fields } }) => {
-      const ref = refOf(target);
+      const ref = appliedRefOf(target);
       return ref ? { ref, changed: cached(byFields, fields, () => changedIn(fields)) } : [];
     });
 
@@ -77,19 +78,6 @@ export function changedPolicies(
     changed,
     policy: policyByHash(declaredState.policies, ref.hash),
   }));
-}
-
-/** Undefined for a lock-out, and for a device that is left alone. */
-function refOf({ productSet: name, policyHash: hash, layers, policyValues }: DeviceRow): ProductSetRef | undefined {
-  if (name === null || hash === null) return undefined;
-  return { name, hash, layers: layers ?? undefined, values: policyValues ?? undefined };
-}
-
-/** An open account stands in for its devices. */
-function declarationsOf(
-  account: DeclaredAccount | undefined,
-): readonly { readonly androidId?: string; readonly productSet?: ProductSetRef }[] {
-  return account ? (account.devices ?? [account]) : [];
 }
 
 function changedIn(fields: readonly FieldChange[]): ChangedApps {
@@ -128,8 +116,7 @@ function editsReachingNoDevice({ sides, deviceSteps = [], notedDevices = [] }: A
       ? findDevice(reached, androidId)
       : reached.find(({ policyHash }) => policyHash === after.hash);
     if (row?.policyHash === after.hash) return [];
-    const lastGoal = last && goalFor(last, androidId ?? "");
-    return { before: lastGoal?.kind === "assign" ? lastGoal.productSet : undefined, after };
+    return { before: declaredRefOf(last, androidId), after };
   });
 }
 

@@ -6,7 +6,7 @@ import { EmmctlError } from "../../util/errors.js";
 import type { Product, ProductToCheck } from "../plan/products.js";
 
 interface LookUpOptions {
-  readonly isSandbox: boolean;
+  readonly isStandIn: boolean;
   /** The run needs no call after these, and so can outlive an outage. */
   readonly isLastRead?: boolean;
 }
@@ -26,7 +26,7 @@ export async function readProducts(
 async function readProduct(
   play: PlayReader,
   product: ProductToCheck,
-  { isSandbox, isLastRead }: LookUpOptions,
+  { isStandIn, isLastRead }: LookUpOptions,
 ): Promise<Product> {
   const { packageName, uses } = product;
   let live: LiveProduct | null | undefined;
@@ -35,7 +35,7 @@ async function readProduct(
     const isConfigured = uses.some(({ app }) => app.config.length > 0);
     const schema = live && isConfigured ? await play.getRestrictions(packageName) : null;
     // The sandbox knows only the schemas that it was given, so an empty one says nothing.
-    const saysNothing = schema === null || (isSandbox && schema.length === 0);
+    const saysNothing = schema === null || (isStandIn && schema.length === 0);
     return { ...product, live, restrictions: saysNothing ? undefined : schema };
   } catch (error) {
     if (!(error instanceof EmmctlError) || error.code === "interrupted") throw error;
