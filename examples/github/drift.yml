@@ -1,5 +1,5 @@
-# Checks each enterprise every night. Drift opens an issue, or updates the open one; an error fails the job.
-# So does a change on main that no job has applied.
+# Checks each enterprise every night. Drift and failing devices each open an issue, or update the open one.
+# An error fails the job. So does a change on main that no job has applied. Each check runs whatever the others find.
 name: emmctl drift
 on:
   schedule:
@@ -43,6 +43,26 @@ jobs:
             gh issue edit "$old" --body-file drift.md
           else
             gh issue create --title "$TITLE" --body-file drift.md
+          fi
+      - name: Check what the devices report
+        if: ${{ !cancelled() }}
+        env:
+          EMMCTL_DATABASE_URL: ${{ secrets.EMMCTL_READ_ONLY_DATABASE_URL }}
+          GOOGLE_APPLICATION_CREDENTIALS: ${{ runner.temp }}/key.json
+          GH_TOKEN: ${{ github.token }}
+          # Only to mask it. Without it, the messages of the app that has it are hidden.
+          KIOSK_API_KEY: ${{ secrets.KIOSK_API_KEY }}
+        run: |
+          status=0
+          npx emmctl status -f "$MANIFEST" --format markdown > status.md || status=$?
+          [ "$status" = 2 ] || exit "$status"
+          export TITLE="Failing devices in $MANIFEST"
+          old=$(gh issue list --search "$TITLE in:title" --json number,title \
+            --jq 'map(select(.title == env.TITLE))[0].number // empty')
+          if [ -n "$old" ]; then
+            gh issue edit "$old" --body-file status.md
+          else
+            gh issue create --title "$TITLE" --body-file status.md
           fi
       - name: Check that main is applied
         if: ${{ !cancelled() }}

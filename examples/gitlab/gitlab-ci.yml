@@ -1,4 +1,5 @@
-# Plan on a merge request, apply on the default branch, and on a schedule look for drift and unapplied changes.
+# Plan on a merge request, apply on the default branch, and on a schedule look for drift, failing devices and
+# unapplied changes.
 # The repository has a folder for each enterprise under enterprises/, and emmctl in its package.json.
 #
 # CI/CD variables: GOOGLE_APPLICATION_CREDENTIALS (of the type File), EMMCTL_DATABASE_URL (a read-only role for
@@ -76,6 +77,24 @@ drift:
         api --request PUT --data-urlencode description@drift.md "$issues/$old"
       else
         api --data-urlencode "title=Drift in $MANIFEST" --data "labels=$label" --data-urlencode description@drift.md "$issues"
+      fi
+
+# Jobs of their own, so that each runs whatever the others find.
+status:
+  extends: drift
+  script:
+    - |
+      status=0
+      npx emmctl status -f "$MANIFEST" --format markdown > status.md || status=$?
+      [ "$status" = 2 ] || exit "$status"
+      api() { curl --fail --silent --show-error --header "PRIVATE-TOKEN: $GITLAB_TOKEN" "$@"; }
+      issues="$CI_API_V4_URL/projects/$CI_PROJECT_ID/issues"
+      label="emmctl-status-$ENTERPRISE"
+      old=$(api "$issues?state=opened&labels=$label" | jq -r '.[0].iid // empty')
+      if [ -n "$old" ]; then
+        api --request PUT --data-urlencode description@status.md "$issues/$old"
+      else
+        api --data-urlencode "title=Failing devices in $MANIFEST" --data "labels=$label" --data-urlencode description@status.md "$issues"
       fi
 
 unapplied:

@@ -5,17 +5,18 @@ import type { RunOptions } from "../model/events.js";
 import type { HistoryEntry, RunSummary } from "../model/history.js";
 import type { AccountSelector, MappedAccount } from "../model/mapping.js";
 import type { Report } from "../model/report.js";
-import { EmmctlError } from "../util/errors.js";
+import type { Status } from "../model/status.js";
 import type { ApplyOptions } from "./apply.js";
 import type { DriftOptions } from "./drift.js";
 import type { EnrollRequest, EnrollResult } from "./enroll/request.js";
 import type { EnrollmentToken, EnrollmentTokenOptions } from "./enrollment-token.js";
 import type { ImportOptions, ImportResult } from "./import/import.js";
-import { contentsOf, type Manifest, type SavedPlan } from "./load.js";
+import { contentsOf, type Manifest, manifestOf, type SavedPlan } from "./load.js";
 import type { PlanOptions } from "./plan.js";
 import type { RevokeOptions, RevokeResult } from "./revoke/request.js";
 import { Session } from "./session/session.js";
 import { type OpenOptions, readSettings } from "./session/settings.js";
+import type { StatusOptions } from "./status/status.js";
 
 /** One enterprise, with its store and its way to Google. Calls may overlap, and share one pace. */
 export interface Enterprise {
@@ -28,6 +29,8 @@ export interface Enterprise {
   apply(options?: ApplyOptions): Promise<Report>;
   /** Where Google differs from what was last applied. There is drift if there are `changes`. */
   drift(options?: DriftOptions): Promise<Report>;
+  /** What the devices report. It writes nothing, and needs no `$env` variable. Look at `counts.failing`. */
+  status(options?: StatusOptions): Promise<Status>;
 
   /** The stored mapping: all of it, or one account with its retired forerunners. It never calls Google. */
   accounts(selector?: AccountSelector): Promise<MappedAccount[]>;
@@ -67,15 +70,13 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
   const contents = contentsOf(source);
   const { declaredState, saved } = contents;
   const session = new Session(readSettings(source.enterprise, contents.folder, options));
-  const manifest = (): LoadedManifest => {
-    if (contents.manifest) return contents.manifest;
-    throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
-  };
+  const manifest = (): LoadedManifest => manifestOf(source);
   return {
     plan: async (run = {}) =>
       (await import("./plan.js")).plan(session, { ...contents, declaredState: manifest().declaredState }, run),
     apply: async (run = {}) => (await import("./apply.js")).apply(session, contents, saved, run),
     drift: async (run = {}) => (await import("./drift.js")).drift(session, declaredState, run),
+    status: async (run = {}) => (await import("./status/status.js")).status(session, manifest(), run),
     accounts: async (selector) =>
       (await import("./show.js")).show(await session.store("read"), declaredState, selector),
     history: async (run = {}) =>

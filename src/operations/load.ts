@@ -37,6 +37,12 @@ export function contentsOf(source: Manifest | SavedPlan): Contents {
   throw new EmmctlError("usage", "Pass the very object that loadManifest or loadPlan returned.");
 }
 
+export function manifestOf(source: Manifest | SavedPlan): LoadedManifest {
+  const { manifest } = contentsOf(source);
+  if (manifest) return manifest;
+  throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
+}
+
 /** Reads a file or a directory. It throws an `InvalidFileError` that holds every mistake. */
 export async function loadManifest(path: string): Promise<Manifest> {
   const manifest = (await import("../manifest/load.js")).readManifest(path);

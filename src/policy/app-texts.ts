@@ -42,7 +42,8 @@ export class AppTexts {
     if (names.length === 0) return false;
     // An earlier policy may have had another value.
     if (!isStateSince(state, report, row?.policyChangedAt ?? null)) return true;
-    if (!row?.policyHash) return names.some((name) => this.secrets.digestOf(name) === undefined);
+    // Neither has digests to compare with.
+    if (!row?.policyHash || row.lockedOut) return names.some((name) => this.secrets.digestOf(name) === undefined);
     return row.digests.some(([name, digest]) => names.includes(name) && this.secrets.digestOf(name) !== digest);
   }
 }

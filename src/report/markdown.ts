@@ -15,7 +15,7 @@ const LONGEST_LINE = 600;
 /** In the order in which sections are given room. */
 const IMPORTANCE = { mustRead: 0, removal: 1, losesApps: 2, change: 3, warning: 4, preview: 5, record: 6, waiting: 7 };
 
-interface Section {
+export interface Section {
   readonly importance: number;
   /** What its items are, in the note on what was cut. */
   readonly noun: string;
@@ -37,8 +37,17 @@ function longestBacktickRun(text: string): number {
 }
 
 export function renderMarkdown(report: Report, kind: ReportKind): string {
-  const head = `### emmctl ${kind}: \`${report.enterprise.slice(0, 100)}\`\n\n**${countsOf(report, kind)}**`;
+  const head = headOf(kind, report.enterprise, countsOf(report, kind));
   const sections = sectionsOf(report).filter((section) => section.lines.length > 0);
+  return joinSections(head, sections, "The text and JSON formats show everything.");
+}
+
+export function headOf(command: string, enterprise: string, outcome: string): string {
+  return `### emmctl ${command}: \`${enterprise.slice(0, 100)}\`\n\n**${outcome}**`;
+}
+
+/** As much as fits a comment. `advice` follows the note on what was cut. */
+export function joinSections(head: string, sections: readonly Section[], advice: string): string {
   const shown = new Map<Section, string>();
   const leftOut = new Map<string, number>();
   let isShortened = false;
@@ -59,8 +68,7 @@ export function renderMarkdown(report: Report, kind: ReportKind): string {
     ...[...leftOut].map(([noun, amount]) => count(amount, noun)),
     ...(isShortened ? ["the lines marked as cut"] : []),
   ];
-  const note =
-    cuts.length > 0 ? [`**Cut to fit:** ${cuts.join(", ")}. The text and JSON formats show everything.`] : [];
+  const note = cuts.length > 0 ? [`**Cut to fit:** ${cuts.join(", ")}. ${advice}`] : [];
   return `${[head, ...sections.flatMap((section) => shown.get(section) ?? []), ...note].join("\n\n")}\n`;
 }
 

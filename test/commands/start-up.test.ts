@@ -45,11 +45,14 @@ test("no command's --help loads more than commander and two small helpers", asyn
 });
 
 // It brings some 400 files with it. Only saved plans, state exports and the built-in sandbox need it.
-test.each(["validate", "plan", "apply --auto-approve"])("`%s` does not load @effect/schema", async (line) => {
-  const f = await fleet();
-  await f.givenApplied({ accounts: { ana: {} } }, { ana: "a1" });
-  f.declare({ accounts: { ana: { productSet: "lean" }, ben: {} } });
-  const loaded = await loadedBy((env) => f.launch(line, env));
-  expect(loaded.packages).toContain("yaml");
-  expect(loaded.packages).not.toContain("@effect/schema");
-});
+test.each(["validate", "explain", "status", "plan", "apply --auto-approve"])(
+  "`%s` does not load @effect/schema",
+  async (line) => {
+    const f = await fleet();
+    await f.givenApplied({ accounts: { ana: {} } }, { ana: "a1" });
+    f.declare({ accounts: { ana: { productSet: "lean" }, ben: {} } });
+    const loaded = await loadedBy((env) => f.launch(line, env));
+    expect(loaded.packages).toContain("yaml");
+    expect(loaded.packages).not.toContain("@effect/schema");
+  },
+);

@@ -1,0 +1,119 @@
+// The lines that describe a policy, for one grant or for a group that has the same layers. In a group, a value is
+// filled in only if it is the same for all.
+
+import type { Assignment, LayerName } from "../../model/declared.js";
+import { SET_SEPARATOR } from "../../model/layers.js";
+import type { ConfigScalar } from "../../model/policy.js";
+import { configLeaves, isPlaceholder, isTextList, type LeafValue } from "../../policy/config.js";
+import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
+import { fillingOf, fillOrName, type Grant, missingVariablesOf, type TracedStack } from "../../policy/grants.js";
+import { appOf } from "../../policy/layers.js";
+import { describeSource, needsOf, usesIn } from "../../policy/placeholders.js";
+import type { AppOrigin } from "../../policy/stacks.js";
+import { variableOf } from "../../policy/variables.js";
+import { indented } from "../../report/names.js";
+import { aFew, compareText, quote } from "../../util/text.js";
+
+/** Says what a group of grants has for a value of a configuration. */
+export type ShowValue = (value: LeafValue) => string;
+
+export function valuesOf(grants: readonly Grant[]): ShowValue {
+  const [first] = grants;
+  if (!first?.stack) return describeSource;
+  const filling = fillingOf(first);
+  const varying = needsOf(first.stack.policy).names.filter((name) => {
+    const value = variableOf(first.recipient, name);
+    return grants.some(({ recipient }) => variableOf(recipient, name) !== value);
+  });
+  const show = (value: ConfigScalar): string => {
+    if (!isPlaceholder(value) || "file" in value) return describeSource(value);
+    const names = [...new Set(usesIn(value).map(({ variable }) => variable.var))];
+    if (names.some((name) => varying.includes(name))) return describeSource(value);
+    const filled = fillOrName(value, filling);
+    const text = "json" in value ? `JSON ${filled}` : JSON.stringify(filled);
+    if (names.length === 0) return text;
+    const isDefault = "var" in value && value.default !== undefined && !filling.values?.[value.var];
+    return `${text} (${isDefault ? "the default of " : ""}${names.length > 1 ? "variables" : "variable"} ${names.join(", ")})`;
+  };
+  return (value) => (isTextList(value) ? `[${value.map(show).join(", ")}]` : show(value));
+}
+
+export function describeLayers(layers: readonly LayerName[]): string {
+  return layers
+    .map(({ productSet, assignment }) =>
+      assignment === undefined ? productSet : `${productSet} (assignment ${assignment})`,
+    )
+    .join(SET_SEPARATOR);
+}
+
+/** Such as `where region is "east" or "north", for 10% by store`. */
+export function describeRule({ where, percent, by }: Assignment): string {
+  const parts = [
+    where.length > 0 && `where ${where.map(describeTest).join(" and ")}`,
+    percent < 100 && `for ${percent}%${by === undefined ? "" : ` by ${by}`}`,
+  ];
+  return parts.filter(Boolean).join(", ") || "for everyone with a product set";
+}
+
+export function describeTest({ variable, values }: Assignment["where"][number]): string {
+  return `${variable} is ${values.length > 1 ? "one of " : ""}${aFew(values.map(quote), 5)}`;
+}
+
+export function describeOrigin({ entry, layer }: AppOrigin): string {
+  const parts = [
+    `product set ${entry.productSet} (${entry.file}:${entry.line})`,
+    entry.productSet !== layer.productSet && `which ${layer.productSet} extends`,
+    layer.assignment !== undefined && `through assignment ${layer.assignment}`,
+  ];
+  return parts.filter(Boolean).join(", ");
+}
+
+const VERBS = { replace: "from", merge: "changed by", drop: "dropped by" };
+
+export function originLines(origins: readonly AppOrigin[]): string[] {
+  // What would merge into an app that is not there has no effect.
+  const isThere = origins[0]?.entry.mode === "replace";
+  return origins.map((origin) => {
+    const { mode } = origin.entry;
+    return `${mode === "merge" && !isThere ? "nothing to merge into for" : VERBS[mode]} ${describeOrigin(origin)}`;
+  });
+}
+
+/** `install`, the other settings that are not the default, and the configuration. Nothing if the app is not there. */
+export function settingLines(name: string, origins: readonly AppOrigin[], show: ShowValue): string[] {
+  const entries = origins.map(({ entry }) => entry);
+  const app = appOf(name, entries);
+  if (!app) return [];
+  const settings = changedSettings({ ...APP_DEFAULTS, install: "" }, app).map(
+    ({ path, value }) => `${path.join(".")}: ${Array.isArray(value) ? `[${value.join(", ")}]` : value}`,
+  );
+  const config = [...configLeaves(app.config).values()].map(({ path, value }) => {
+    const key = path.reduce((joined, step) => (/^\[\d+\]$/.test(step) ? joined + step : `${joined}.${step}`));
+    return `${key}: ${value === null ? "(empty)" : show(value)}`;
+  });
+  return [...settings, ...config];
+}
+
+export function policyLines(stack: TracedStack, grants: readonly Grant[]): string[] {
+  const show = valuesOf(grants);
+  const settings = Object.entries(DEVICE_FIELDS).flatMap(([name, { shown }]) => {
+    const value = shown(stack.policy);
+    return value === undefined ? [] : `${name}: ${value}`;
+  });
+  const apps = [...stack.origins]
+    .sort(([a], [b]) => compareText(a, b))
+    .flatMap(([name, origins]) => {
+      const own = settingLines(name, origins, show);
+      return [own.length > 0 ? name : `${name} (not given)`, ...indented([...originLines(origins), ...own])];
+    });
+  return [...missingLines(grants), ...settings, ...(apps.length > 0 ? apps : ["no apps"])];
+}
+
+export function missingLines(grants: readonly Grant[]): string[] {
+  const lacking = grants.flatMap((grant) =>
+    grant.kind === "exception"
+      ? missingVariablesOf(grant, fillingOf(grant)).map((name) => `${name} under ${grant.recipient.account.name}`)
+      : [],
+  );
+  return lacking.length > 0 ? [`An apply would fail on it, for want of a usable value of ${aFew(lacking)}.`] : [];
+}
