@@ -85,7 +85,7 @@ export class Grants {
 /** What fills a grant's placeholders. */
 export interface Filling {
   readonly values?: Values;
-  /** `validate` leaves none but in an exception, or where an id that is not known yet is to be converted. */
+  /** `validate` leaves none but in an exception, of which it cannot know the account. */
   readonly unmet: PolicyNeeds["uses"];
 }
 
@@ -99,9 +99,8 @@ export function fillingOf({ recipient, stack }: Grant): Filling {
 }
 
 /** The variables that would keep an apply from sending the policy. */
-export function missingVariablesOf({ kind }: Grant, { unmet }: Filling): string[] {
-  const names = new Set(unmet.map(({ variable }) => variable.var));
-  return [...names].filter((name) => kind !== "open" || name !== ANDROID_ID_VARIABLE).sort();
+export function missingVariablesOf({ unmet }: Filling): string[] {
+  return [...new Set(unmet.map(({ variable }) => variable.var))].sort();
 }
 
 /** What cannot be filled in stays visible, and is never empty. */

@@ -66,7 +66,7 @@ function policyOf(grant: Grant, onlyApp: string | undefined): ExplainedPolicy {
   const vars = { ...recipient.accountVars, ...recipient.deviceVars };
   if (!stack) return { productSets: [], assignments: [], vars, apps: {} };
   const filling = fillingOf(grant);
-  const missingVars = missingVariablesOf(grant, filling);
+  const missingVars = missingVariablesOf(filling);
   const { availability, maintenanceWindow, reports } = stack.policy;
   const settings = {
     availability,

@@ -46,7 +46,7 @@ export function describeLayers(layers: readonly LayerName[]): string {
     .join(SET_SEPARATOR);
 }
 
-/** Such as `where region is "east" or "north", for 10% by store`. */
+/** Such as `where region is "north", for 10% by store`. */
 export function describeRule({ where, percent, by }: Assignment): string {
   const parts = [
     where.length > 0 && `where ${where.map(describeTest).join(" and ")}`,
@@ -112,7 +112,7 @@ export function policyLines(stack: TracedStack, grants: readonly Grant[]): strin
 export function missingLines(grants: readonly Grant[]): string[] {
   const lacking = grants.flatMap((grant) =>
     grant.kind === "exception"
-      ? missingVariablesOf(grant, fillingOf(grant)).map((name) => `${name} under ${grant.recipient.account.name}`)
+      ? missingVariablesOf(fillingOf(grant)).map((name) => `${name} under ${grant.recipient.account.name}`)
       : [],
   );
   return lacking.length > 0 ? [`An apply would fail on it, for want of a usable value of ${aFew(lacking)}.`] : [];

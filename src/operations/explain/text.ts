@@ -110,7 +110,7 @@ function whoGets(manifest: Resolved, grants: readonly Grant[], app: string, most
   const outcome = [
     getting.length > 0 ? `${app} is given to ${whoIs(getting)}.` : `Nobody gets ${app}.`,
     openStore.length > 0 && `Besides, availability: all opens the whole public store to ${whoIs(openStore)}.`,
-    most !== undefined && concerned.length > most + 1 && "--where or --format json names them all.",
+    most !== undefined && concerned.length > most + 1 && "With --where, or in the JSON, all who get it are named.",
   ];
   return [...blocks("Given to", getting), ...blocks("Kept from", denied), [outcome.filter(Boolean).join(" ")]];
 }

@@ -65,7 +65,7 @@ function assignmentLines(manifest: Resolved, grant: Grant, app: string): string[
     .map((assignment) => {
       const { name, productSet } = assignment;
       const isReached = grant.stack?.layers.some((layer) => layer.assignment === name);
-      if (isReached) return `Assignment ${name} reaches it: it holds ${describeRule(assignment)}.`;
+      if (isReached) return `Assignment ${name} reaches it, and applies ${describeRule(assignment)}.`;
       const effect = effectOf(manifest, productSet, app);
       return `Assignment ${name} would ${effect} the app, but ${whyNotReached(manifest, grant, assignment)}.`;
     });
