@@ -1,8 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Writable } from "node:stream";
 import { explain, explainAsText, loadManifest } from "emmctl";
 import { describe, expect, test } from "vitest";
+import { writePieces } from "../../cmd/stream.js";
 import { cli, ROOT, scratch } from "../support/cli.js";
 import { EXIT } from "../support/exit-codes.js";
 import { HEAD } from "../support/manifests.js";
@@ -155,6 +157,19 @@ describe("the JSON", () => {
   });
 });
 
+test("pieces of output wait for a slow reader, and end when it has gone", async () => {
+  const queued = [];
+  const stdout = new Writable({
+    highWaterMark: 1,
+    write(_chunk, _encoding, done) {
+      queued.push(this.writableLength);
+      setImmediate(done, queued.length === 3 ? new Error("EPIPE") : null);
+    },
+  });
+  await writePieces({ stdout, signal: new AbortController().signal }, ["a", "b", "c", "d"]);
+  expect(queued).toEqual([1, 1, 1]);
+});
+
 describe("a device that an assignment names by id", () => {
   const byId = (set) =>
     folderWith({
@@ -168,6 +183,12 @@ describe("a device that an assignment names by id", () => {
       { androidId: "b7", apps: { [LEDGER]: { install: "forced" }, "com.example.mail": { config: { id: "b7" } } } },
     ]);
     expect(await text("ben", byId("finance-apps"))).toContain("Device b7, if it enrols under ben");
+  });
+
+  test("has its own id filled in", async () => {
+    const more = "assignments: { two: { productSet: finance-apps, where: { device.androidId: [b7, b8] } } }";
+    const [{ exceptions }] = (await json("ben", folderWith({ "more.yaml": more }))).accounts;
+    expect(exceptions.map(({ apps }) => apps["com.example.mail"].config.id)).toEqual(["b7", "b8"]);
   });
 
   test("names the variable that it would lack", async () => {

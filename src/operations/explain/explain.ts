@@ -21,8 +21,9 @@ import {
   type TracedStack,
 } from "../../policy/grants.js";
 import { appOf } from "../../policy/layers.js";
-import { hasPlaceholders } from "../../policy/placeholders.js";
+import { hasPlaceholders, needsOf } from "../../policy/placeholders.js";
 import type { AppOrigin } from "../../policy/stacks.js";
+import { ANDROID_ID_VARIABLE } from "../../policy/variables.js";
 import { windowAsTyped } from "../../policy/window.js";
 import { cached } from "../../util/collections.js";
 import { compareText } from "../../util/text.js";
@@ -40,11 +41,17 @@ function* accountsOf(manifest: Resolved, options: ExplainOptions): Generator<Exp
   for (const { account, grants, open } of select(manifest, options)) {
     const kept = grants.filter((grant) => mustHave === undefined || hasApp(grant, mustHave));
     if (mustHave !== undefined && kept.length === 0) continue;
+    const made = new Map<Grant["stack"], ExplainedPolicy>();
+    // An account's exceptions differ only in their stack, unless the policy holds their id.
+    const policyFor = (grant: Grant): ExplainedPolicy =>
+      grant.kind === "exception" && !usesId(grant)
+        ? cached(made, grant.stack, () => policyOf(grant, app))
+        : policyOf(grant, app);
     const devicesOf = (kind: Grant["kind"]): ExplainedDevice[] =>
       kept.flatMap((grant) => {
         const { device } = grant.recipient;
         if (grant.kind !== kind || !device) return [];
-        return { name: device.name, androidId: device.androidId, ...policyOf(grant, app) };
+        return { name: device.name, androidId: device.androidId, ...policyFor(grant) };
       });
     const productSets = account.productSet ? ownSetsOf(account.productSet) : [];
     yield {
@@ -59,6 +66,10 @@ function* accountsOf(manifest: Resolved, options: ExplainOptions): Generator<Exp
       exceptions: devicesOf("exception"),
     };
   }
+}
+
+function usesId({ stack }: Grant): boolean {
+  return stack !== undefined && needsOf(stack.policy).names.includes(ANDROID_ID_VARIABLE);
 }
 
 function policyOf(grant: Grant, onlyApp: string | undefined): ExplainedPolicy {
