@@ -231,6 +231,18 @@ describe("a secret in an app's text", () => {
     expect(await everyFormat(f, options)).not.toContain("cr.et");
   });
 
+  test("is hidden on a device that was locked out, when its variable is unset", async () => {
+    const f = await leaking();
+    await f.expectSuccess("revoke --android-id a1 --only --auto-approve");
+    // The sandbox lets no app report that has left the policy, though a real one stays on the device.
+    const key = f.world.policyKey(f.id, "", "a1");
+    const late = { package: POS, key: "login", severity: "error", message: SECRET, atMs: Date.now() + 1000 };
+    f.world.reports.set(key, { atMs: late.atMs, states: [late] });
+    expect(deviceOf(await status(f, "", { env: { POS_TOKEN: undefined } }), "n1").states).toMatchObject([
+      { hidden: true },
+    ]);
+  });
+
   test("stays hidden once the new value is applied", async () => {
     const f = await leaking();
     f.env.POS_TOKEN = "another";
