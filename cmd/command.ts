@@ -5,7 +5,8 @@ import type { Context } from "./context.js";
  * What each file in commands/ exports as `command`.
  *
  * The file is also loaded for its `--help`, which must stay quick. So the only code that it imports from src/ at its
- * top is util/text.js and util/errors.js. Its handler gets the rest from `context`, or with `await import()`.
+ * top is util/text.js, util/errors.js and util/duration.js. Its handler gets the rest from `context`, or with
+ * `await import()`.
  */
 export interface CommandDefinition<Flags = object> {
   /** `<name>` if it is required, and `[name]` if it is optional. */

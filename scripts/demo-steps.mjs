@@ -19,11 +19,12 @@ function replaceInFile(folder, file, from, to) {
 /** The step whose output the README shows. */
 export const PICTURED_TITLE = "Someone edits the files: a buyer leaves, the tills get a new server, and one moves lane";
 
-const pilotReports = (state) => `sandbox report --target till-* --app com.example.pos --key printer ${state}`;
+const pilotReports = (state) =>
+  `sandbox report --target till-0101-? --target till-0103-? --app com.example.pos --key printer ${state}`;
 const setPercent = (from, to) => (folder) => replaceInFile(folder, "emmctl.yaml", `percent: ${from}`, `percent: ${to}`);
 
 const EVERY_DAY = [
-  { title: "One roster and a page of YAML. What would emmctl do with them?", run: "apply --auto-approve" },
+  { title: "One roster and a page of YAML make the accounts", run: "apply --auto-approve" },
   { title: "The devices enrol", run: "sandbox enroll --waiting" },
   { title: "Now they can be given their apps", run: "apply --auto-approve" },
   { title: "What does one till get, and why?", run: "explain till-0103-2" },

@@ -15,7 +15,8 @@ export const command: CommandDefinition<Flags> = {
 };
 
 async function drift(context: Context, flags: Flags): Promise<number> {
-  const enterprise = await context.open();
+  const { loadManifest } = await import("../../src/index.js");
+  const enterprise = await context.open(await loadManifest(context.manifestPath, { forDrift: true }));
   const report = await enterprise.drift({ ...context.runOptions, targets: flags.target, reveal: flags.reveal });
   context.printReport(report, { drift: true });
   return report.changes.length > 0 ? EXIT.changes : EXIT.success;

@@ -60,7 +60,7 @@ const Content = S.Struct({
     exceptions: S.optional(
       S.Array(S.Tuple(S.String, S.Array(S.Struct({ androidId: S.String, productSet: ProductSetRefSchema })))),
     ),
-    statedBy: S.optional(S.Array(S.Tuple(S.String, Texts))),
+    statedBy: S.optional(S.Array(S.Tuple(S.String, S.Array(Texts)))),
   }),
 });
 

@@ -3,6 +3,7 @@
 
 import type { Assignment, DeclaredState, DeviceException, ProductSetRef } from "../model/declared.js";
 import type { Policy } from "../model/policy.js";
+import { pathsStatedBy } from "../policy/layers.js";
 import { type PolicyNeeds, unmetUses } from "../policy/placeholders.js";
 import type { Stack, Stacks } from "../policy/stacks.js";
 import { ANDROID_ID_VARIABLE, type Recipient, valueIn } from "../policy/variables.js";
@@ -55,9 +56,7 @@ export class Layering {
       productSets: new Map(ownStacks.map(({ ref }) => [ref.name, ref])),
       policies: new Map(all.map(({ ref, policy }): [string, Policy] => [ref.hash, policy])),
       exceptions: this.#exceptions,
-      statedBy: new Map(
-        [...this.stacks.sets].map(([name, { settings, apps }]) => [name, [...Object.keys(settings), ...apps.keys()]]),
-      ),
+      statedBy: new Map([...this.stacks.sets].map(([name, layer]) => [name, pathsStatedBy(layer)])),
     };
   }
 }

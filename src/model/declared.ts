@@ -119,8 +119,8 @@ export interface DeclaredState {
   readonly assignments: readonly Assignment[];
   /** Many open accounts share one list, so each holds only its key. */
   readonly exceptions: ReadonlyMap<string, readonly DeviceException[]>;
-  /** By product set, the packages and the device settings that it states. */
-  readonly statedBy: ReadonlyMap<string, readonly string[]>;
+  /** By product set, what it states: the paths of fields, or of whole apps, as a plan gives them. */
+  readonly statedBy: ReadonlyMap<string, readonly (readonly string[])[]>;
   /** Sorted by name. */
   readonly accounts: readonly DeclaredAccount[];
   /** These two are absent from a saved plan, which holds what came of them. */

@@ -12,7 +12,7 @@ import type { EnrollRequest, EnrollResult } from "./enroll/request.js";
 import type { EnrollmentToken, EnrollmentTokenOptions } from "./enrollment-token.js";
 import type { ImportOptions, ImportResult } from "./import/import.js";
 import { contentsOf, type Manifest, manifestOf, type SavedPlan } from "./load.js";
-import type { PlanOptions } from "./plan.js";
+import type { Declarations, PlanOptions } from "./plan.js";
 import type { RevokeOptions, RevokeResult } from "./revoke/request.js";
 import { Session } from "./session/session.js";
 import { type OpenOptions, readSettings } from "./session/settings.js";
@@ -71,10 +71,10 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
   const { declaredState, saved } = contents;
   const session = new Session(readSettings(source.enterprise, contents.folder, options));
   const manifest = (): LoadedManifest => manifestOf(source);
+  const ofManifest = (): Declarations => ({ ...contents, declaredState: manifest().declaredState });
   return {
-    plan: async (run = {}) =>
-      (await import("./plan.js")).plan(session, { ...contents, declaredState: manifest().declaredState }, run),
-    apply: async (run = {}) => (await import("./apply.js")).apply(session, contents, saved, run),
+    plan: async (run = {}) => (await import("./plan.js")).plan(session, ofManifest(), run),
+    apply: async (run = {}) => (await import("./apply.js")).apply(session, saved ? contents : ofManifest(), saved, run),
     drift: async (run = {}) => (await import("./drift.js")).drift(session, declaredState, run),
     status: async (run = {}) => (await import("./status/status.js")).status(session, manifest(), run),
     accounts: async (selector) =>

@@ -38,14 +38,19 @@ export function contentsOf(source: Manifest | SavedPlan): Contents {
 }
 
 export function manifestOf(source: Manifest | SavedPlan): LoadedManifest {
-  const { manifest } = contentsOf(source);
+  const { manifest, saved } = contentsOf(source);
   if (manifest) return manifest;
-  throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
+  if (saved) throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
+  throw new EmmctlError("usage", "This needs the whole manifest. Load it without forDrift.");
 }
 
-/** Reads a file or a directory. It throws an `InvalidFileError` that holds every mistake. */
-export async function loadManifest(path: string): Promise<Manifest> {
-  const manifest = (await import("../manifest/load.js")).readManifest(path);
+/**
+ * Reads a file or a directory. It throws an `InvalidFileError` that holds every mistake. With `forDrift` it opens no
+ * file that `$file` names, and the result cannot be planned or applied.
+ */
+export async function loadManifest(path: string, options: { readonly forDrift?: boolean } = {}): Promise<Manifest> {
+  const withFiles = options.forDrift !== true;
+  const manifest = (await import("../manifest/load.js")).readManifest(path, { withFiles });
   const { declaredState, folder, warnings } = manifest;
   const devices = declaredState.accounts.reduce((sum, account) => sum + (account.devices?.length ?? 0), 0);
   const counts = { accounts: declaredState.accounts.length, devices, productSets: declaredState.productSets.size };
@@ -55,7 +60,7 @@ export async function loadManifest(path: string): Promise<Manifest> {
     code: "manifest",
     message: `${relative(folder, file)}:${line}:${column}: ${message}`,
   }));
-  contents.set(source, { declaredState, folder, manifest, warnings: notices });
+  contents.set(source, { declaredState, folder, manifest: withFiles ? manifest : undefined, warnings: notices });
   return source;
 }
 

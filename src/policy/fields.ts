@@ -62,7 +62,7 @@ export interface AppSetting {
 }
 
 /** An app's settings under the manifest's names, always in this order. */
-export function settingsOf(app: AppSettings): AppSetting[] {
+export function settingsOf(app: Partial<AppSettings>): AppSetting[] {
   const settings: Record<keyof AppSettings, AppSetting> = {
     install: { path: ["install"], value: app.install },
     update: { path: ["update"], value: app.update },

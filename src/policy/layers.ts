@@ -3,8 +3,8 @@
 import type { EnterpriseSettings } from "../model/declared.js";
 import type { AppPolicy, AppSettings, Config, ConfigValue, DeviceSettings, Policy } from "../model/policy.js";
 import { compareText } from "../util/text.js";
-import { bundleOf } from "./config.js";
-import { APP_DEFAULTS, EMPTY_POLICY } from "./fields.js";
+import { bundleOf, configLeaves } from "./config.js";
+import { APP_DEFAULTS, EMPTY_POLICY, settingsOf } from "./fields.js";
 import { hashPolicy } from "./hash.js";
 
 /** What one product set says under an app's name. */
@@ -52,6 +52,17 @@ export function statedIn(entries: readonly AppEntry[]): Partial<AppSettings> & {
     .flatMap((entry) => Object.entries(entry.settings))
     .filter(([, value]) => value !== undefined);
   return { ...Object.fromEntries(settings), config: entries.map((entry) => entry.config).reduce(mergeConfigs, []) };
+}
+
+/** In the form of a plan's fields. An entry that does not merge has the say over its whole app. */
+export function pathsStatedBy({ settings, apps }: Layer): (readonly string[])[] {
+  const ofApps = [...apps].flatMap(([name, entries]) => {
+    if (entries[0]?.mode !== "merge") return [["apps", name]];
+    const { config, ...stated } = statedIn(entries);
+    const ofSettings = settingsOf(stated).filter(({ value }) => value !== undefined);
+    return [...ofSettings, ...configLeaves(config).values()].map(({ path }) => ["apps", name, ...path]);
+  });
+  return [...Object.keys(settings).map((name) => [name]), ...ofApps];
 }
 
 /** Maps merge. Anything else, a list too, replaces what is below it. */

@@ -57,6 +57,16 @@ test("a plan names the sets and assignments behind a change, and no others", asy
   expect(await textOf(f, "plan")).toContain("    leaves the assignment finance\n");
 });
 
+test.each([
+  ["newer", { minimumVersion: 511 }, "2 devices, product set newer, assignment pilot"],
+  ["till", { update: "postponed" }, "4 devices, product set till"],
+])("an edit of %s is put down to that set, though two layers name the app", async (set, edit, title) => {
+  const { f, manifest } = await chain({ pilot: { productSet: "newer", where: { store: "01" } } });
+  Object.assign(manifest.productSets[set].apps[POS], edit);
+  f.declare(manifest);
+  expect(await textOf(f, "plan")).toContain(`~ update ${title}\n`);
+});
+
 test("an assignment never reaches a locked-out device", async () => {
   const { f } = await chain({ all: { productSet: "ledger" } });
   await f.enroll("u1", "b1");

@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are the manifest's templates
 import { readFileSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { loadManifest, openEnterprise } from "../../src/index.js";
 import { cli } from "../support/cli.js";
 import { newDatabase, sql } from "../support/database.js";
 import { EXIT } from "../support/exit-codes.js";
@@ -102,10 +103,12 @@ test("a plan shows a file's path and digest, and a saved plan sends the text tha
   expect(configOf(f, "a4")).toEqual({ ca: "second\n", server: "https://pos/02" });
 });
 
-test("drift does not open a file", async () => {
+test("drift does not open a file, and what it loads cannot be applied", async () => {
   const { f } = await chain({ ca: { $file: "ca.pem" } });
   rmSync(f.path("ca.pem"));
   await f.expectNoDrift();
+  const enterprise = openEnterprise(await loadManifest(f.file, { forDrift: true }), { env: f.env });
+  await expect(enterprise.apply()).rejects.toThrow("needs the whole manifest");
 });
 
 test("an export carries values and layers to another store", async () => {

@@ -11,7 +11,7 @@ import { fleet, manyAccounts } from "../support/fleet.js";
 const example = (path) => join(ROOT, "examples", path);
 
 test.each([
-  ["retail", 4],
+  ["retail", 20],
   ["kiosks", 2],
   ["google-verify", 1],
   ["ldap-manage", 0],
@@ -128,7 +128,7 @@ describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
   test("comment a plan", async () => {
     const { read, job } = await pipeline(scriptsOf);
     expect(await job("plan")).toBe(EXIT.success);
-    expect(read("comment.md")).toContain("5 to create");
+    expect(read("comment.md")).toContain("20 to create");
     expect(read("forge.log")).toMatch(/body=?@comment.md/);
   });
 
@@ -138,7 +138,7 @@ describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
     const { f, read, push, job } = await pipeline(scriptsOf);
     const newest = push("more.yaml", NEWCOMER);
     expect(await job("apply")).toBe(EXIT.success);
-    expect(f.users()).toHaveLength(6);
+    expect(f.users()).toHaveLength(21);
     expect(read("installed.log").trim()).toBe(newest);
   });
 
@@ -156,9 +156,9 @@ describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
     await f.applyAndExpectEmptyPlan();
     const commit = push("more.yaml", "accounts: {}");
     expect(await job("apply", { ALLOW_REMOVALS: "30" })).toBe(EXIT.blocked);
-    expect(f.users()).toHaveLength(35);
+    expect(f.users()).toHaveLength(50);
     expect(await job("apply", { ALLOW_REMOVALS: "30", commit })).toBe(EXIT.success);
-    expect(f.users()).toHaveLength(5);
+    expect(f.users()).toHaveLength(20);
   });
 
   test("fail at night until a commit that no job applied is applied", async () => {
@@ -186,11 +186,12 @@ describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
   test("put a blocked plan in the existing comment, and do not apply it", async () => {
     const { f, checkout, read, job } = await appliedPipeline();
     deleteOneAccount(f);
-    writeFileSync(join(checkout, "enterprises/retail/accounts.yaml"), "accounts: {}");
+    const roster = join(checkout, "enterprises/retail/fleet.csv");
+    writeFileSync(roster, readFileSync(roster, "utf8").replace(/^till-010[2-8].*\n/gm, ""));
     expect(await job("plan", { EXISTING: "77" })).toBe(EXIT.blocked);
     expect(read("comment.md")).toContain("Blocked");
     expect(read("forge.log")).toMatch(/(PATCH|PUT).*\/77/);
     expect(await job("apply")).toBe(EXIT.blocked);
-    expect(f.users()).toHaveLength(4);
+    expect(f.users()).toHaveLength(19);
   });
 });

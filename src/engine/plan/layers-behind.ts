@@ -4,7 +4,7 @@ import { appliedLayersOf } from "../../model/layers.js";
 import type { FieldChange, LayerBehind } from "../../model/report.js";
 
 /**
- * The layers that bring a device's change: those that state what changes, and those that it gains or loses.
+ * The layers that bring a device's change: those that it gains or loses, and the highest that states each field.
  * Undefined for a device that has had only one at a time, where `productSet` says it all.
  */
 export function layersBehind(
@@ -16,15 +16,20 @@ export function layersBehind(
   if (target.productSet === null || (!target.layers && !applied?.layers)) return undefined;
   const [before, after] = [appliedLayersOf(applied), appliedLayersOf(target)];
   if (before.length === 0) return [...after];
-  const changed = fields.map(({ path }) => path[1] ?? path[0]);
-  const statesChange = ({ productSet }: LayerName): boolean =>
-    statedBy.get(productSet)?.some((name) => changed.includes(name)) ?? false;
-  const moves = [
-    ...after.filter((layer) => !hasSet(before, layer)).map((layer): LayerBehind => ({ ...layer, move: "joins" })),
-    ...before.filter((layer) => !hasSet(after, layer)).map((layer): LayerBehind => ({ ...layer, move: "leaves" })),
+  const left = before.filter((layer) => !hasSet(after, layer));
+  const authors = fields.map(({ path }) => {
+    const changed = path[0] === "uninstall" ? ["apps", ...path.slice(1)] : path;
+    const states = ({ productSet }: LayerName): boolean =>
+      statedBy.get(productSet)?.some((stated) => stated.every((key, index) => key === changed[index])) ?? false;
+    return left.find(states) ?? after.findLast(states);
+  });
+  const behind = [
+    ...after.flatMap((layer): LayerBehind[] => {
+      if (!hasSet(before, layer)) return [{ ...layer, move: "joins" }];
+      return authors.includes(layer) ? [layer] : [];
+    }),
+    ...left.map((layer): LayerBehind => ({ ...layer, move: "leaves" })),
   ];
-  const stating = after.filter((layer) => hasSet(before, layer) && statesChange(layer));
-  const behind = [...stating, ...moves];
   // An app that was taken out of a set is stated by none.
   return behind.length > 0 ? behind : [...after];
 }

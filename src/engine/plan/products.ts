@@ -82,7 +82,7 @@ function groupAlike(toCheck: readonly PolicyToCheck[], manifest: Manifest): Alik
     // The store does not keep which set states what, and the manifest can tell only of a policy that it still has.
     const statedBy = manifest.policies.has(first.ref.hash) ? manifest.statedBy : undefined;
     const setsStating = (...packages: string[]): string[] => {
-      const stating = sets.filter((set) => packages.some((name) => statedBy?.get(set)?.includes(name)));
+      const stating = sets.filter((set) => statedBy?.get(set)?.some(([, app = ""]) => packages.includes(app)));
       return stating.length > 0 ? stating : sets;
     };
     return { policy: first.policy, members, changes: [...new Set(members.map(({ changed }) => changed))], setsStating };
