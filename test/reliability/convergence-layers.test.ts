@@ -73,15 +73,19 @@ class Story {
     for (const change of outsideChanges) this.#change(change);
     const tampered = [...before.keys()].filter((id) => !isDeepStrictEqual(before.get(id), this.#live(id)));
     const drifted = [...tampered, ...this.unseen].filter((id) => this.#meaning(id).policy);
-    const leftAlone = [...this.enrolled].filter((id) => !this.#meaning(id).policy);
+    const applied = new Map([...this.enrolled].map((id) => [id, this.#meaning(id).policy]));
     this.draft = edited(this.draft, list);
     await this.#expectDrift(drifted);
     await this.#declare();
-    await this.#expectConvergence(how, [
-      ...tampered,
-      ...this.unseen,
-      ...leftAlone.filter((id) => this.#meaning(id).policy),
-    ]);
+    const takenOver = [...applied.keys()].filter((id) => this.#takesOver(id, applied.get(id)));
+    await this.#expectConvergence(how, [...tampered, ...this.unseen, ...takenOver]);
+  }
+
+  /** Whether the manifest now states what the store cannot know: a policy that was left alone, or reports as they are. */
+  #takesOver(androidId, applied) {
+    const { policy } = this.#meaning(androidId);
+    if (!policy || !applied) return policy !== undefined;
+    return applied.reports === undefined && policy.reports === this.#live(androidId).reports;
   }
 
   #live(androidId) {

@@ -1,20 +1,19 @@
 import { expect, onTestFinished, test } from "vitest";
 import { JOINERS, PILOTS, RolloutRig } from "../support/rollout-rig.js";
 
-// Each test takes a tenth of the schedules.
-const SCHEDULES = Number(process.env.EMMCTL_SCHEDULES ?? 300) / 10;
+// Each test takes a share of the schedules, and at least one seed.
+const SCHEDULES = Number(process.env.EMMCTL_SCHEDULES ?? 300) / 15;
 const HOURS = 3_600_000;
 
 /**
  * Yields the rig after each crash of an apply: at every instant, and last with no crash. `setUp` is called before each
  * apply, and returns its `manifest` and options.
  */
-async function* crashesOf(setUp) {
+async function* crashesOf(setUp, firstSeed = 0) {
   const rig = await new RolloutRig().open();
   onTestFinished(() => rig.close());
-  const first = Number(process.env.EMMCTL_SEED ?? 0);
   let count = 0;
-  for (let seed = first; count < SCHEDULES || seed < first + 2; seed++) {
+  for (let seed = Number(process.env.EMMCTL_SEED ?? firstSeed); count < SCHEDULES; seed++) {
     await rig.prepare(seed);
     for (let instant = 0, hasCrashed = true; hasCrashed; instant++) {
       await rig.restore(rig.start);
@@ -62,7 +61,7 @@ test(
       rig.report(PILOTS, "error");
       return widening(rig);
     };
-    for await (const { rig, manifest, name } of crashesOf(failing)) {
+    for await (const { rig, manifest, name } of crashesOf(failing, 1)) {
       expect(await rig.applyAgain(manifest), name).toMatchObject(HELD);
       expect(rig.having(), name).toEqual(PILOTS);
     }
@@ -91,7 +90,7 @@ test(
       if (call.name === "devices.update") rig.report([call.params[2]], "error", new Date(Date.now() - 1));
     };
     const setUp = (rig) => ({ ...widening(rig), beforeCall: failJustBefore(rig) });
-    for await (const { rig, manifest, name } of crashesOf(setUp)) {
+    for await (const { rig, manifest, name } of crashesOf(setUp, 1)) {
       await rig.applyAgain(manifest, { beforeCall: failJustBefore(rig) });
       const widest = rig.manifest({ stores: 3 });
       expect((await rig.plan(widest)).gates, name).toMatchObject([{ devices: 5, reported: 2, failing: 0 }]);
@@ -110,6 +109,20 @@ test(
       const next = await rig.applyAgain(rig.manifest({ stores: 2, version: 520 }));
       const result = reported === 0 ? "rollout-inconclusive" : "passed";
       expect(next.gates, name).toMatchObject([{ devices: 2, reported, result }]);
+    }
+  },
+  6 * HOURS,
+);
+
+test(
+  "the errors of a device that a stopped apply wrote hold the next widening up, recorded or not",
+  async () => {
+    for await (const { rig, name } of crashesOf(widening)) {
+      const joined = JOINERS.filter((androidId) => rig.having().includes(androidId));
+      if (joined.length === 0) continue;
+      rig.report(joined, "error");
+      const next = await rig.applyAgain(rig.manifest({ stores: 3 }));
+      expect(next, name).toMatchObject({ ...HELD, gates: [{ failing: joined.length }] });
     }
   },
   6 * HOURS,

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { federated } from "../support/credentials.js";
 import { dumpTables, newDatabase } from "../support/database.js";
+import { EXIT } from "../support/exit-codes.js";
 import { CHROME, fleet, googleError } from "../support/fleet.js";
 
 const HASH = "$6$marked$hash";
@@ -120,4 +121,40 @@ test("no command, failing or verbose, puts a secret in its output, a file or a t
   expect(written).toEqual(expect.arrayContaining(["saved.plan", "state.json"]));
   const places = [...outputs, ...written.map((name) => readFileSync(f.path(name), "utf8")), await dumpTables(database)];
   expect(places.filter((text) => SECRETS.test(text) || text.includes("fault in emmctl"))).toEqual([]);
+});
+
+test("no layer, variable or gate brings a secret out, though an app quotes it in its report", async () => {
+  const database = await newDatabase();
+  const f = await fleet({ database });
+  f.env.KEY = "marked-value";
+  const manifest = (key, where) => ({
+    productSets: {
+      base: { reports: true, apps: { [CHROME]: { config: { key, list: [{ $var: "store" }, key] } } } },
+      next: { apps: { [CHROME]: { merge: true, minimumVersion: 510 } } },
+    },
+    assignments: { next: { productSet: "next", where, gate: {} } },
+    accounts: { ana: { productSet: "base", vars: { store: "1" } }, bob: { productSet: "base", vars: { store: "2" } } },
+  });
+  await f.givenApplied(manifest({ $env: "KEY" }, { store: "1" }), { ana: "a1", bob: "b1" });
+  const error = { do: "report", package: CHROME, severity: "error" };
+  await f.tamper("ana", { ...error, key: "marked-value", message: "marked-value was refused" });
+  await f.tamper("ana", { ...error, key: "long", message: `${"x".repeat(192)}marked-value` });
+
+  const outputs = [];
+  for (const [key, KEY] of [
+    [{ $env: "KEY" }, "marked-value"],
+    [{ $env: "KEY" }, "marked-rotated"],
+    [{ $var: "store" }, undefined],
+  ]) {
+    f.declare(manifest(key, { store: ["1", "2"] }));
+    for (const line of ["plan --reveal", "apply --auto-approve", "plan --format json", "plan --format markdown"]) {
+      const { code, stdout, stderr } = await f.run(line, { env: { KEY } });
+      expect(code, stderr).toBe(EXIT.blocked);
+      outputs.push(stdout + stderr);
+    }
+  }
+  await f.expectSuccess(`plan --skip-gate next --out ${f.path("saved.plan")}`);
+  await f.expectSuccess(`apply ${f.path("saved.plan")}`);
+  const places = [...outputs, readFileSync(f.path("saved.plan"), "utf8"), await dumpTables(database)];
+  expect(places.filter((text) => SECRETS.test(text))).toEqual([]);
 });
