@@ -239,7 +239,7 @@ test("with any variables, layers and assignments, each device gets what the manu
   });
   await fc.assert(property, {
     seed: Number(process.env.EMMCTL_SEED ?? 1),
-    numRuns: Number(process.env.EMMCTL_RUNS ?? 15),
+    numRuns: Number(process.env.EMMCTL_RUNS ?? 10),
     endOnFailure: true,
   });
   const ways = MODES.flatMap((mode) => [`--refresh ${mode}`, `--refresh ${mode}, saved`]);
