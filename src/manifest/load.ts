@@ -2,16 +2,18 @@
 // assignments, read the rosters, and then resolve the accounts. No step stops at a mistake, so that one run reports them all.
 
 import { dirname, isAbsolute, join, relative } from "node:path";
+import { deviceKey } from "../model/android-id.js";
 import { DEFAULT_GUARDS, type DeclaredRoster, type DeclaredState } from "../model/declared.js";
 import { SET_SEPARATOR } from "../model/layers.js";
 import { Stacks } from "../policy/stacks.js";
+import { once } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
 import { normalName } from "../util/text.js";
 import { type DeclaredVars, resolveAccounts } from "./accounts.js";
 import { resolveAssignments } from "./assignments.js";
 import { type Roster, readRoster } from "./csv/roster.js";
 import { checkIgnoreColumns, checkVariableNames, type RosterSummary } from "./csv/roster-columns.js";
-import type { ManifestDocument, RosterInput } from "./definition.js";
+import type { AccountInput, ManifestDocument, RosterInput } from "./definition.js";
 import { findManifestFiles, type ManifestFiles } from "./files.js";
 import { LayerChecks } from "./layer-checks.js";
 import { Layering } from "./layering.js";
@@ -79,9 +81,6 @@ export function readManifest(path: string, { withRosters = true, withFiles = tru
     problems,
   );
   const assignments = resolveAssignments(typedAssignments.values(), productSets, problems);
-  const identifierSalt = enterprise?.identifierSalt ?? "";
-  const stacks = new Stacks(productSets.layers, [...assignments.keys()], { identifierSalt, ignoreApps });
-  const layering = new Layering(stacks);
   const rosters = documents.flatMap((document) => locateRosters(document, productSets, problems));
   const tables = withRosters
     ? rosters.flatMap((roster) => readRosterIfPossible(roster, productSets, problems) ?? [])
@@ -94,6 +93,11 @@ export function readManifest(path: string, { withRosters = true, withFiles = tru
   for (const { name, input, container } of named.values()) {
     if (typedMaps.has(container)) warnOfPersonalData(input, name, problems);
   }
+  const identifierSalt = enterprise?.identifierSalt ?? "";
+  const declaredKeys = once(() => deviceKeysIn([...named.values()].map(({ input }) => input)));
+  const isDeclared = (key: string): boolean => declaredKeys().has(key);
+  const stacks = new Stacks(productSets.layers, [...assignments.keys()], { identifierSalt, ignoreApps }, isDeclared);
+  const layering = new Layering(stacks);
   const displayName = normalName(enterprise?.displayName);
   const { accounts, vars } = resolveAccounts(named.values(), {
     productSets,
@@ -132,6 +136,11 @@ export function readManifest(path: string, { withRosters = true, withFiles = tru
     rosterSummaries: tables.map((table) => table.summary),
     warnings,
   };
+}
+
+function deviceKeysIn(accounts: readonly AccountInput[]): Set<string> {
+  const declared = accounts.flatMap(({ devices = {} }) => Object.values(devices));
+  return new Set(declared.map(({ androidId }) => deviceKey(androidId)));
 }
 
 function toDeclaredRoster({ accounts, summary }: Roster, folder: string): DeclaredRoster {

@@ -108,8 +108,10 @@ export class ConfigDiffer {
     let before = from && show(from.filled);
     let after = to?.filled;
     if (from && isDescribed(applied) && this.#isSame(from, applied)) {
-      before = describeSource(applied.typed);
-      described.push("before");
+      // What changed may be a secret's value, and the two sides must not read the same.
+      const isRetyped = !isSameData(applied.typed, to?.typed);
+      before = isRetyped ? describeSource(applied.typed) : HIDDEN;
+      if (isRetyped) described.push("before");
     }
     if (isDescribed(to)) {
       after = describeSource(to.typed);

@@ -1,7 +1,6 @@
 // A *grant* is what the manifest gives one recipient: a declared device, an open account in place of any of its
 // devices, or a device of an open account that an assignment names by id (an *exception*).
 
-import { deviceKey } from "../model/android-id.js";
 import type { DeclaredAccount, DeclaredDevice, DeclaredState, LayerName, ProductSetRef } from "../model/declared.js";
 import { declaredLayersOf } from "../model/layers.js";
 import type { Placeholder, Policy, Values } from "../model/policy.js";
@@ -42,12 +41,8 @@ export function recipientOf(
 
 export class Grants {
   readonly #stacks = new Map<string, TracedStack>();
-  readonly #declaredIds: ReadonlySet<string>;
 
-  constructor(private readonly manifest: Resolved) {
-    const devices = manifest.declaredState.accounts.flatMap((account) => account.devices ?? []);
-    this.#declaredIds = new Set(devices.map(({ androidId }) => deviceKey(androidId)));
-  }
+  constructor(private readonly manifest: Resolved) {}
 
   of(account: DeclaredAccount): Grant[] {
     const { manifest } = this;
@@ -57,10 +52,7 @@ export class Grants {
       );
     }
     const recipient = recipientOf(manifest, account);
-    // A declared device gets its policy from the account that declares it, wherever else it is signed in.
-    const exceptions = (manifest.declaredState.exceptions.get(account.productSet?.exceptions ?? "") ?? []).filter(
-      ({ androidId }) => !this.#declaredIds.has(deviceKey(androidId)),
-    );
+    const exceptions = manifest.declaredState.exceptions.get(account.productSet?.exceptions ?? "") ?? [];
     return [
       this.#grant("open", recipient, account.productSet),
       ...exceptions.map(({ androidId, productSet }) =>

@@ -51,12 +51,16 @@ export class Stacks {
     readonly sets: ReadonlyMap<string, Layer>,
     private readonly assignments: readonly Assignment[],
     private readonly enterprise: Pick<EnterpriseSettings, "identifierSalt" | "ignoreApps">,
+    /** Whether a closed account declares the device of this key, which then gets nothing from an open one. */
+    private readonly isDeclared: (deviceKey: string) => boolean = () => false,
   ) {}
 
   /** A recipient without a device is an open account. */
   give(ownSets: readonly string[], recipient: Recipient): Given {
     const isOpen = recipient.device === undefined;
-    const matching = this.assignments.filter(({ where }) => matchesWhere(isOpen ? withoutId(where) : where, recipient));
+    const matching = this.assignments.filter((assignment) =>
+      isOpen ? this.#mayMatchOpen(assignment, recipient) : matchesWhere(assignment.where, recipient),
+    );
     const lacksBy = matching.filter((assignment) => rolloutKeyOf(assignment, recipient) === undefined);
     const reached = matching.filter((assignment) => this.#isInShare(assignment, recipient));
     const forAll = isOpen ? reached.filter((assignment) => idsOf(assignment) === undefined) : reached;
@@ -96,6 +100,10 @@ export class Stacks {
     return new Map(origins);
   }
 
+  #mayMatchOpen(assignment: Assignment, recipient: Recipient): boolean {
+    return matchesWhere(withoutId(assignment.where), recipient) && !idsOf(assignment)?.every(this.isDeclared);
+  }
+
   #isInShare(assignment: Assignment, recipient: Recipient): boolean {
     const { percent, productSet } = assignment;
     const key = rolloutKeyOf(assignment, recipient);
@@ -105,7 +113,8 @@ export class Stacks {
 
   #exceptionsOf(ownSets: readonly string[], reached: readonly Assignment[]): Exceptions {
     return cached(this.#exceptions, keyOf(ownSets, reached), () => {
-      const ids = [...new Set(reached.flatMap((assignment) => idsOf(assignment) ?? []))].sort();
+      const named = new Set(reached.flatMap((assignment) => idsOf(assignment) ?? []));
+      const ids = [...named].filter((id) => !this.isDeclared(id)).sort();
       const byId = ids.map((androidId) => {
         const own = reached.filter((assignment) => idsOf(assignment)?.includes(androidId) ?? true);
         return { androidId, stack: this.stackOf(ownSets, own) };

@@ -85,6 +85,7 @@ test("twenty first runs on an empty database migrate it once", async () => {
   expect(await sql(database, "select version from emmctl.migrations order by 1")).toEqual([
     { version: 1 },
     { version: 2 },
+    { version: 3 },
   ]);
 });
 

@@ -11,6 +11,6 @@ describe.each(RELEASES)("the embedded store of release $version", (release) => {
   test("is migrated by state migrate, and by no command that reads", async () => {
     const emmctl = today(await open(stages.applied));
     for (const line of ["plan", "drift", "show", "history", "state export", "doctor"]) await emmctl.expectSuccess(line);
-    expect(await emmctl.expectJson("state migrate")).toMatchObject({ from: release.schema, to: 2 });
+    expect(await emmctl.expectJson("state migrate")).toMatchObject({ from: release.schema, to: 3 });
   });
 });

@@ -88,8 +88,8 @@ describe.each([
 describe("the schema becomes version 2", () => {
   test("by state migrate, once", async () => {
     const f = await open(applied);
-    expect(await migrate(f)).toMatchObject({ from: 1, to: 2 });
-    expect(await migrate(f)).toMatchObject({ from: 2, to: 2 });
+    expect(await migrate(f)).toMatchObject({ from: 1, to: 3 });
+    expect(await migrate(f)).toMatchObject({ from: 3, to: 3 });
   });
 
   test.each([

@@ -22,7 +22,7 @@ const MOST_ERRORS_SHOWN = 3;
 const LONGEST_ERROR = 200;
 
 export function judgeWidening(widening: Widening, { reportOf, texts, nowMs }: Evidence): GateVerdict {
-  const { assignment, gate, members, joining } = widening;
+  const { assignment, gate, members, drifted, joining } = widening;
   const reported = members.flatMap((member) => {
     const { row } = member;
     const report = reportOf(member);
@@ -30,6 +30,8 @@ export function judgeWidening(widening: Widening, { reportOf, texts, nowMs }: Ev
     const errors = errorsAgainst(assignment.apps, report, row.policyChangedAt).map((state) =>
       texts.safe(state, report, row),
     );
+    // Its report may be on the policy before. So it cannot vouch for this one, though an error may be this one's.
+    if (drifted.has(row) && errors.length === 0) return [];
     const hasSoaked = gate.soakMs === 0 || nowMs - Date.parse(row.policyChangedAt ?? "") >= gate.soakMs;
     return { errors: errors.map(describeError), hasSoaked };
   });
@@ -76,10 +78,12 @@ function share(part: number, whole: number): string {
   return `${digits(part)} of ${count(whole, "device")}${percent}`;
 }
 
-function describeError({ package: app, key, message = "", isHidden }: SafeState): string {
+function describeError({ package: app, key, message, isHidden }: SafeState): string {
   const short = (text: string): string =>
     quote(text.length > LONGEST_ERROR ? `${text.slice(0, LONGEST_ERROR)}…` : text);
-  return `${printable(app)}, ${short(key)}: ${isHidden ? "(hidden, since it may hold a secret)" : short(message)}`;
+  // The app chooses the key too.
+  if (isHidden) return `${printable(app)}: (hidden, since it may hold a secret)`;
+  return `${printable(app)}, ${short(key)}: ${message === undefined ? "(no message)" : short(message)}`;
 }
 
 function commonest(errors: readonly string[]): string[] {

@@ -116,7 +116,7 @@ function editsReachingNoDevice({ sides, deviceSteps = [], notedDevices = [] }: A
       ? findDevice(reached, androidId)
       : reached.find(({ policyHash }) => policyHash === after.hash);
     if (row?.policyHash === after.hash) return [];
-    return { before: declaredRefOf(last, androidId), after };
+    return { before: declaredRefOf(last, androidId) ?? last?.productSet, after };
   });
 }
 

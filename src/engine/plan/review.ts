@@ -101,7 +101,8 @@ function effectOf({ kind, action, fields, devices }: Change): string {
   return JSON.stringify([
     kind,
     action,
-    fields.map(({ path, op, before, after }) => [path, op, before, after]),
+    // Only Play knows that reports were off before a set stated them, and a switch has no other way to change.
+    fields.map(({ path, op, before, after }) => (path[0] === "reports" ? [path, after] : [path, op, before, after])),
     devices,
   ]);
 }

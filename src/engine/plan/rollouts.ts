@@ -21,6 +21,8 @@ export interface Widening {
   readonly assignment: Assignment;
   readonly gate: Gate;
   readonly members: readonly Member[];
+  /** Devices whose policy changed at an unknown time, as when an apply stopped between its write and its record. */
+  readonly drifted: ReadonlyMap<DeviceRow, DeviceStep>;
   /** How many devices the run brings in. */
   readonly joining: number;
   /** How many of the members it gives another policy. */
@@ -40,8 +42,10 @@ export function findWidenings(
     const written = writtenIn(plans).filter(({ target }) => target.layers?.some((layer) => layer.assignment === name));
     const joining = written.filter(({ applied }) => applied && !hasAssignment(applied, assignment)).length;
     const rewritten = written.filter(({ applied }) => hasAssignment(applied, assignment)).length;
-    const members = joining > 0 ? membersOf(assignment, appliedState) : [];
-    return members.length > 0 ? { assignment, gate, members, joining, rewritten } : [];
+    if (joining === 0) return [];
+    const drifted = driftedIn(plans);
+    const members = membersOf(assignment, appliedState, drifted);
+    return members.length > 0 ? { assignment, gate, members, drifted, joining, rewritten } : [];
   });
 }
 
@@ -64,12 +68,24 @@ function hasAssignment(row: DeviceRow | undefined, { name, productSet }: Assignm
   return assigned.some((layer) => layer.assignment === name || layer.productSet === productSet);
 }
 
-function membersOf(assignment: Assignment, { accounts, devices }: AppliedState): Member[] {
+function membersOf(
+  assignment: Assignment,
+  { accounts, devices }: AppliedState,
+  drifted: Widening["drifted"],
+): Member[] {
+  // A device that Play has given the assignment already is a member, though its row does not say so yet.
+  const isMember = (row: DeviceRow): boolean => {
+    const step = drifted.get(row);
+    return hasAssignment(row, assignment) || (step?.writePolicy === false && hasAssignment(step.target, assignment));
+  };
   return accounts
     .filter((account) => isActive(account) && account.userId !== null)
-    .flatMap((account) =>
-      (devices.get(account.key) ?? []).filter((row) => hasAssignment(row, assignment)).map((row) => ({ account, row })),
-    );
+    .flatMap((account) => (devices.get(account.key) ?? []).filter(isMember).map((row) => ({ account, row })));
+}
+
+function driftedIn(plans: readonly AccountPlan[]): Widening["drifted"] {
+  const steps = plans.flatMap(({ deviceSteps = [] }) => deviceSteps).filter(({ change }) => change.cause === "drift");
+  return new Map(steps.flatMap((step) => (step.applied ? [[step.applied, step] as const] : [])));
 }
 
 function writtenIn(plans: readonly AccountPlan[]): DeviceStep[] {

@@ -72,8 +72,8 @@ export class Rig {
     return apply(this.session, contents, contents.saved, {});
   }
 
-  enroll({ declaredState }, request) {
-    return enroll(this.session, declaredState, request);
+  enroll(manifest, request) {
+    return enroll(this.session, manifest, request);
   }
 
   revoke({ declaredState }, options) {
