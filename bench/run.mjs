@@ -186,7 +186,7 @@ async function costOfEachTask(size) {
 }
 
 async function variables() {
-  const size = Number(process.env.BENCH_SIZE ?? 100_000);
+  const size = 100_000;
   const { fleet: plain } = await applyWhole(newFleet(size, { asRoster: true }));
   const { fleet: filled } = await applyWhole(newFleet(size, { asRoster: true, hasVariables: true }));
   const compare = async (task, line, expect, rounds) => {

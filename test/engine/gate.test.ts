@@ -19,6 +19,7 @@ function verdictOn(reports, gate = {}) {
     assignment: { name: "pilot", apps: ["pos"] },
     gate: { maxFailingPercent: 25, minReportingPercent: 50, soakMs: 0, ...gate },
     members,
+    drifted: new Map(),
     joining: 9,
     rewritten: 0,
   };
