@@ -1,35 +1,27 @@
 // Files to declared state: read each YAML document and check it against the schema, resolve the product sets and the
-// assignments, read the rosters, and then resolve the accounts. No step stops at a mistake, so that one run reports them all.
+// assignments, read the rosters, and then resolve the accounts. No step stops at a mistake, so that one run reports
+// them all.
 
-import { dirname, isAbsolute, join, relative } from "node:path";
 import { deviceKey } from "../model/android-id.js";
-import { DEFAULT_GUARDS, type DeclaredRoster, type DeclaredState } from "../model/declared.js";
-import { SET_SEPARATOR } from "../model/layers.js";
+import { DEFAULT_GUARDS, type DeclaredState } from "../model/declared.js";
 import { Stacks } from "../policy/stacks.js";
 import { once } from "../util/collections.js";
-import { EmmctlError } from "../util/errors.js";
 import { normalName } from "../util/text.js";
 import { type DeclaredVars, resolveAccounts } from "./accounts.js";
 import { resolveAssignments } from "./assignments.js";
-import { type Roster, readRoster } from "./csv/roster.js";
-import { checkIgnoreColumns, checkVariableNames, type RosterSummary } from "./csv/roster-columns.js";
-import type { AccountInput, ManifestDocument, RosterInput } from "./definition.js";
+import type { RosterSummary } from "./csv/roster-columns.js";
+import type { AccountInput, ManifestDocument } from "./definition.js";
 import { findManifestFiles, type ManifestFiles } from "./files.js";
 import { LayerChecks } from "./layer-checks.js";
 import { Layering } from "./layering.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "./limits.js";
-import { asList, joinByName, nameFault, warnOfNoBreakSpace } from "./names.js";
+import { joinByName, nameFault, warnOfNoBreakSpace } from "./names.js";
 import { warnOfPersonalData } from "./personal-data.js";
-import { InvalidFileError, type Problem } from "./problem.js";
+import type { Problem } from "./problem.js";
 import { Problems } from "./problems.js";
 import { checkPackage, ProductSets } from "./product-sets.js";
+import { type LocatedRoster, locateRosters, readRosterIfPossible, toDeclaredRoster } from "./rosters.js";
 import { type Documents, readDocuments } from "./yaml/documents.js";
-
-export interface LocatedRoster {
-  readonly input: RosterInput;
-  readonly path: string;
-  readonly caPath?: string;
-}
 
 export interface LoadedManifest extends ManifestFiles {
   readonly declaredState: DeclaredState;
@@ -143,31 +135,6 @@ function deviceKeysIn(accounts: readonly AccountInput[]): Set<string> {
   return new Set(declared.map(({ androidId }) => deviceKey(androidId)));
 }
 
-function toDeclaredRoster({ accounts, summary }: Roster, folder: string): DeclaredRoster {
-  return {
-    file: relative(folder, summary.file),
-    accounts: new Set(Object.keys(accounts)),
-    columns: summary.used.map(({ column }) => column),
-    ignored: summary.ignored,
-  };
-}
-
-/** A file that cannot be read is reported where it is named, beside the other mistakes. */
-function readRosterIfPossible(
-  { input, path }: LocatedRoster,
-  productSets: ProductSets,
-  problems: Problems,
-): Roster | undefined {
-  try {
-    return readRoster(path, input, productSets, problems);
-  } catch (error) {
-    if (!(error instanceof EmmctlError) || error instanceof InvalidFileError) throw error;
-    const hint = (input.ldap ?? input.google) && error.code === "file" ? " `emmctl roster pull` writes it." : "";
-    problems.error(problems.valueAt(input, "file"), error.message + hint);
-    return undefined;
-  }
-}
-
 function reportMissing({ documents, typedKeys, isComplete, start }: Documents, problems: Problems): void {
   if (!isComplete) return;
   if (!typedKeys.has("version")) problems.error(start, 'the manifest has no version. Add "version: 1"');
@@ -205,35 +172,4 @@ function checkEnterprise(enterprise: NonNullable<ManifestDocument["enterprise"]>
   if (fault) problems.error(problems.valueAt(enterprise, "displayName"), fault);
   warnOfNoBreakSpace(enterprise, "displayName", displayName ?? "", problems);
   warnOfPersonalData(enterprise, "", problems);
-}
-
-function locateRosters(document: ManifestDocument, productSets: ProductSets, problems: Problems): LocatedRoster[] {
-  return (document.rosters ?? []).map((input) => {
-    const { ldap, google, defaults } = input;
-    if (ldap && google) problems.error(problems.keyAt(input, "google"), "a roster has one source: ldap or google");
-    if (defaults) respellSets(defaults, productSets);
-    for (const group of (ldap ?? google)?.groups ?? []) respellCell(group, productSets);
-    if (defaults) warnOfPersonalData(defaults, "", problems);
-    checkIgnoreColumns(input, problems);
-    checkVariableNames(input, problems);
-    const caPath = ldap?.caFile && besideManifestFile(ldap, "caFile", ldap.caFile, problems);
-    return { input, path: besideManifestFile(input, "file", input.file, problems), caPath };
-  });
-}
-
-/** Puts the sets' own spelling into `holder`. An unknown set is reported here and taken out, so that no row repeats it. */
-function respellSets(holder: { productSet?: string | readonly string[] }, productSets: ProductSets): void {
-  if (holder.productSet === undefined) return;
-  holder.productSet = asList(holder.productSet).flatMap((name) => productSets.namesInCell(name));
-  holder.productSet = productSets.namedBy(holder);
-}
-
-/** Likewise for a group, whose product sets `roster pull` writes into one cell. */
-function respellCell(group: { productSet?: string | readonly string[] }, productSets: ProductSets): void {
-  respellSets(group, productSets);
-  group.productSet = asList(group.productSet).join(SET_SEPARATOR);
-}
-
-function besideManifestFile(holder: object, key: string, path: string, problems: Problems): string {
-  return isAbsolute(path) ? path : join(dirname(problems.valueAt(holder, key).source.path), path);
 }

@@ -7,7 +7,7 @@ import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
 import type { Report } from "../model/report.js";
 import { Secrets } from "../policy/secrets.js";
-import { EmmctlError } from "../util/errors.js";
+import { requireApplied } from "./session/applied.js";
 import type { Session } from "./session/session.js";
 
 export interface DriftOptions extends RunOptions {
@@ -19,15 +19,7 @@ export interface DriftOptions extends RunOptions {
 
 export async function drift(session: Session, manifest: DeclaredState, options: DriftOptions): Promise<Report> {
   session.requireCredentials();
-  const store = await session.store("read", options);
-  const appliedState = await store.load();
-  if (!appliedState.enterprise) {
-    throw new EmmctlError(
-      "wrong-store",
-      `The store (${store.description}) has never seen ${manifest.enterprise.id}, so there is nothing to compare with. ` +
-        "Check EMMCTL_DATABASE_URL, or apply first.",
-    );
-  }
+  const appliedState = await requireApplied(session, manifest.enterprise.id, options);
   const { declaredState, accounts } = asLastApplied(manifest, appliedState);
   const unread = selectTargets(accounts, options.targets ?? []);
   const google = await session.google({ ...options, directoryScope: "read" });

@@ -4,11 +4,7 @@
 import { isActive } from "../../identity/lifecycle.js";
 import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js";
 import type { Assignment, DeclaredState, Gate } from "../../model/declared.js";
-import type { FieldChange, Notice } from "../../model/report.js";
-import { isSameRule, isWithin } from "../../policy/rules.js";
-import { cached } from "../../util/collections.js";
-import { describeDuration } from "../../util/duration.js";
-import { aFew, count, quote } from "../../util/text.js";
+import { isWithin } from "../../policy/rules.js";
 import type { AccountPlan, DeviceStep } from "../account-plan.js";
 
 /** A device that has an assignment. */
@@ -50,7 +46,7 @@ export function findWidenings(
 }
 
 /** A new name for an assignment of the same set is the same assignment. */
-function recordedFor(
+export function recordedFor(
   { name, productSet }: Assignment,
   declared: readonly Assignment[],
   { enterprise }: AppliedState,
@@ -63,7 +59,7 @@ function recordedFor(
 }
 
 /** By its name or by its set, so that changing one of the two does not make a rollout start from nothing. */
-function hasAssignment(row: DeviceRow | undefined, { name, productSet }: Assignment): boolean {
+export function hasAssignment(row: DeviceRow | undefined, { name, productSet }: Assignment): boolean {
   const assigned = (row?.layers ?? []).filter((layer) => layer.assignment !== undefined);
   return assigned.some((layer) => layer.assignment === name || layer.productSet === productSet);
 }
@@ -88,85 +84,11 @@ function driftedIn(plans: readonly AccountPlan[]): Widening["drifted"] {
   return new Map(steps.flatMap((step) => (step.applied ? [[step.applied, step] as const] : [])));
 }
 
-function writtenIn(plans: readonly AccountPlan[]): DeviceStep[] {
+/** The steps that give a device other apps or settings. A lock-out is none. */
+export function writtenIn(plans: readonly AccountPlan[]): DeviceStep[] {
   return plans
     .flatMap(({ deviceSteps = [] }) => deviceSteps)
     .filter(
       ({ change, writePolicy, uninstall }) => change.action === "update" && (writePolicy || uninstall.length > 0),
     );
-}
-
-export function warnOfLoosenedGates(
-  plans: readonly AccountPlan[],
-  { assignments }: DeclaredState,
-  appliedState: AppliedState,
-): Notice[] {
-  const gated = (appliedState.enterprise?.assignments ?? []).flatMap((old) =>
-    old.gate ? { old, gate: old.gate } : [],
-  );
-  const messages = gated.flatMap(({ old, gate }) => {
-    // A new assignment of the same set would be a way round the gate.
-    const heirs = assignments.filter((assignment) => {
-      const recorded = recordedFor(assignment, assignments, appliedState);
-      return recorded ? recorded === old : assignment.productSet === old.productSet;
-    });
-    return heirs.length > 0 ? heirs.flatMap((heir) => loosening(old, gate, heir)) : spreadWithoutGate(old, plans);
-  });
-  return messages.map((message) => ({ code: "gate-loosened", message }));
-}
-
-function loosening(old: Assignment, before: Gate, { name, gate }: Assignment): string[] {
-  const whose = name === old.name ? quote(name) : `${quote(old.name)}, for ${quote(name)}`;
-  if (!gate) return [`This plan removes the gate of ${whose}.`];
-  const loosened = [
-    gate.maxFailingPercent > before.maxFailingPercent &&
-      `maxFailingPercent from ${before.maxFailingPercent} to ${gate.maxFailingPercent}`,
-    gate.minReportingPercent < before.minReportingPercent &&
-      `minReportingPercent from ${before.minReportingPercent} to ${gate.minReportingPercent}`,
-    gate.soakMs < before.soakMs && `soak from ${describeDuration(before.soakMs)} to ${describeDuration(gate.soakMs)}`,
-  ].filter(Boolean);
-  return loosened.length > 0 ? [`This plan loosens the gate of ${whose}: ${loosened.join(", ")}.`] : [];
-}
-
-/** Folding a finished rollout writes nothing, and needs no warning. Folding an unfinished one gives it to everyone. */
-function spreadWithoutGate(old: Assignment, plans: readonly AccountPlan[]): string[] {
-  const reached = writtenIn(plans).filter(
-    ({ applied, change }) =>
-      applied && !hasAssignment(applied, old) && change.fields.some(({ path }) => old.apps.includes(path[1] ?? "")),
-  );
-  if (reached.length === 0) return [];
-  return [
-    `This plan removes the assignment ${quote(old.name)} with its gate, and changes its apps on ${count(reached.length, "device")} that it had not reached.`,
-  ];
-}
-
-/** Taking back a setting does not take back the version that it brought. */
-export function warnOfNoDowngrade(
-  plans: readonly AccountPlan[],
-  { assignments }: DeclaredState,
-  appliedState: AppliedState,
-): Notice[] {
-  const written = writtenIn(plans);
-  const stepsBack = new Map<readonly FieldChange[], string[]>();
-  for (const { change } of written) cached(stepsBack, change.fields, () => change.fields.flatMap(stepBackIn));
-  const narrowed = (appliedState.enterprise?.assignments ?? []).filter((old) => {
-    const heir = assignments.find((assignment) => recordedFor(assignment, assignments, appliedState) === old);
-    const isLeft = ({ applied, target }: DeviceStep): boolean =>
-      hasAssignment(applied, old) && !hasAssignment(target, old);
-    return !(heir && isSameRule(heir, old)) && written.some(isLeft);
-  });
-  const steps = [...narrowed.map(({ name }) => `narrows ${quote(name)}`), ...new Set([...stepsBack.values()].flat())];
-  if (steps.length === 0) return [];
-  const message =
-    `This plan ${aFew(steps, 5)}. Android does not downgrade: a device keeps the version that it has. To get rid of a ` +
-    "bad one, publish a fix with a higher version code.";
-  return [{ code: "no-downgrade", message }];
-}
-
-function stepBackIn({ path: [head, app, setting], op, before, after }: FieldChange): string[] {
-  if (head !== "apps" || op !== "change") return [];
-  if (setting === "minimumVersion" && Number(after) < Number(before)) return [`lowers the minimumVersion of ${app}`];
-  const kept: unknown[] = [after].flat();
-  const leavesTrack = setting === "tracks" && [before].flat().some((track) => !kept.includes(track));
-  return leavesTrack ? [`leaves a track of ${app}`] : [];
 }

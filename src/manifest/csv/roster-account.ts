@@ -1,75 +1,20 @@
 import { splitFormerNames } from "../../identity/former-names.js";
 import { ANDROID_ID, deviceKey } from "../../model/android-id.js";
-import { ACCOUNT_TYPES, type AccountType, EMAIL } from "../../model/declared.js";
+import type { AccountType } from "../../model/declared.js";
 import { SET_SEPARATOR } from "../../model/layers.js";
-import { NO, pickValues, YES } from "../../policy/variables.js";
+import { pickValues } from "../../policy/variables.js";
 import { setOwn } from "../../util/collections.js";
 import { didYouMean } from "../../util/suggest.js";
 import { printable, quote } from "../../util/text.js";
 import type { AccountInput, DeviceInput, RosterColumn, RosterInput } from "../definition.js";
 import type { Position, Problems } from "../problems.js";
 import type { ProductSets } from "../product-sets.js";
+import { ADDRESS, type CellType, FLAG, GENERATION, ORG_UNIT, SUSPENDED, TEXT, TYPE } from "./cell-types.js";
 import type { RosterTable } from "./roster-columns.js";
 import { hasSourceIds } from "./roster-columns.js";
 import { type Row, spreadsheetDamage } from "./table.js";
 
 type AccountColumn = RosterColumn & keyof AccountInput;
-
-/** How a column's cells are read. `expected` completes the sentence "... is not". */
-interface CellType<Value> {
-  readonly parse: (cell: string) => Value | undefined;
-  readonly expected: string;
-  readonly words?: readonly string[];
-}
-
-function oneOf<Value>(meanings: readonly [Value, readonly string[]][], expected: string): CellType<Value> {
-  const byWord = new Map(meanings.flatMap(([value, words]) => words.map((word) => [word, value] as const)));
-  return { parse: (cell) => byWord.get(cell.toLowerCase()), expected, words: [...byWord.keys()] };
-}
-
-function matching(pattern: RegExp, expected: string): CellType<string> {
-  return { parse: (cell) => (pattern.test(cell) ? cell : undefined), expected };
-}
-
-const TEXT: CellType<string> = { parse: (cell) => cell, expected: "text" };
-const ADDRESS = matching(EMAIL, "an e-mail address");
-const ORG_UNIT = matching(/^\//, "a path that starts with /");
-const TYPE = oneOf(
-  ACCOUNT_TYPES.map((type) => [type, [type]]),
-  "user, device or google",
-);
-const GENERATION: CellType<number> = {
-  parse: (cell) => (/^[1-9]\d{0,5}$/.test(cell) ? Number(cell) : undefined),
-  expected: "a whole number from 1",
-};
-export const FLAG = oneOf(
-  [
-    [true, YES],
-    [false, NO],
-  ],
-  "true or false",
-);
-// "Locked" is left out: a lock after wrong passwords passes by itself, and must not suspend anyone.
-export const SUSPENDED = oneOf(
-  [
-    [
-      true,
-      [
-        ...YES,
-        "suspended",
-        "disabled",
-        "inactive",
-        "deactivated",
-        "deprovisioned",
-        "blocked",
-        "archived",
-        "terminated",
-      ],
-    ],
-    [false, [...NO, "active", "enabled", "not suspended"]],
-  ],
-  "true, false, or a word such as suspended or active",
-);
 
 export interface RosterReading {
   readonly table: RosterTable;

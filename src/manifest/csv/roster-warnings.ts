@@ -3,7 +3,8 @@
 import { count, quote } from "../../util/text.js";
 import type { AccountInput, RosterColumn } from "../definition.js";
 import { looksLikePeople, personalDataIn } from "../personal-data.js";
-import { FLAG, type RosterReading, SUSPENDED } from "./roster-account.js";
+import { FLAG, SUSPENDED } from "./cell-types.js";
+import type { RosterReading } from "./roster-account.js";
 import { headerKey, type Row } from "./table.js";
 
 type Accounts = Readonly<Record<string, AccountInput>>;

@@ -13,8 +13,8 @@ import { PLAY_STORE } from "../../policy/health.js";
 import { matchesWhere, type Where } from "../../policy/rules.js";
 import { Secrets } from "../../policy/secrets.js";
 import { ANDROID_ID_VARIABLE, type Recipient } from "../../policy/variables.js";
-import { EmmctlError } from "../../util/errors.js";
 import { readWhere, requireApp } from "../filters.js";
+import { requireApplied } from "../session/applied.js";
 import type { Session } from "../session/session.js";
 import { type ChosenAccount, type ReadDevice, readFleet } from "./read.js";
 import { packagesOf, summarise } from "./summarise.js";
@@ -35,15 +35,7 @@ export async function status(session: Session, manifest: Resolved, options: Stat
   const { app, targets = [], reveal } = options;
   const where = readWhere(options.where, manifest);
   session.requireCredentials();
-  const store = await session.store("read", options);
-  const appliedState = await store.load();
-  if (!appliedState.enterprise) {
-    throw new EmmctlError(
-      "wrong-store",
-      `The store (${store.description}) has never seen ${declaredState.enterprise.id}, so it knows no account to ask about. ` +
-        "Check EMMCTL_DATABASE_URL, or apply first.",
-    );
-  }
+  const appliedState = await requireApplied(session, declaredState.enterprise.id, options);
   const accounts = chooseAccounts(manifest, appliedState, targets, where);
   const google = await session.google({ ...options, directoryScope: "read" });
   const devices = await readFleet(google, accounts, appliedState, options);

@@ -1,0 +1,80 @@
+// The entries under `rosters:`. `csv/` reads the files that they name.
+
+import { dirname, isAbsolute, join, relative } from "node:path";
+import type { DeclaredRoster } from "../model/declared.js";
+import { SET_SEPARATOR } from "../model/layers.js";
+import { EmmctlError } from "../util/errors.js";
+import { type Roster, readRoster } from "./csv/roster.js";
+import { checkIgnoreColumns, checkVariableNames } from "./csv/roster-columns.js";
+import type { ManifestDocument, RosterInput } from "./definition.js";
+import { asList } from "./names.js";
+import { warnOfPersonalData } from "./personal-data.js";
+import { InvalidFileError } from "./problem.js";
+import type { Problems } from "./problems.js";
+import type { ProductSets } from "./product-sets.js";
+
+export interface LocatedRoster {
+  readonly input: RosterInput;
+  readonly path: string;
+  readonly caPath?: string;
+}
+
+export function locateRosters(
+  document: ManifestDocument,
+  productSets: ProductSets,
+  problems: Problems,
+): LocatedRoster[] {
+  return (document.rosters ?? []).map((input) => {
+    const { ldap, google, defaults } = input;
+    if (ldap && google) problems.error(problems.keyAt(input, "google"), "a roster has one source: ldap or google");
+    if (defaults) respellSets(defaults, productSets);
+    for (const group of (ldap ?? google)?.groups ?? []) respellCell(group, productSets);
+    if (defaults) warnOfPersonalData(defaults, "", problems);
+    checkIgnoreColumns(input, problems);
+    checkVariableNames(input, problems);
+    const caPath = ldap?.caFile && besideManifestFile(ldap, "caFile", ldap.caFile, problems);
+    return { input, path: besideManifestFile(input, "file", input.file, problems), caPath };
+  });
+}
+
+/** Puts the sets' own spelling into `holder`. An unknown set is reported here and taken out, so that no row repeats it. */
+function respellSets(holder: { productSet?: string | readonly string[] }, productSets: ProductSets): void {
+  if (holder.productSet === undefined) return;
+  holder.productSet = asList(holder.productSet).flatMap((name) => productSets.namesInCell(name));
+  holder.productSet = productSets.namedBy(holder);
+}
+
+/** Likewise for a group, whose product sets `roster pull` writes into one cell. */
+function respellCell(group: { productSet?: string | readonly string[] }, productSets: ProductSets): void {
+  respellSets(group, productSets);
+  group.productSet = asList(group.productSet).join(SET_SEPARATOR);
+}
+
+function besideManifestFile(holder: object, key: string, path: string, problems: Problems): string {
+  return isAbsolute(path) ? path : join(dirname(problems.valueAt(holder, key).source.path), path);
+}
+
+export function toDeclaredRoster({ accounts, summary }: Roster, folder: string): DeclaredRoster {
+  return {
+    file: relative(folder, summary.file),
+    accounts: new Set(Object.keys(accounts)),
+    columns: summary.used.map(({ column }) => column),
+    ignored: summary.ignored,
+  };
+}
+
+/** A file that cannot be read is reported where it is named, beside the other mistakes. */
+export function readRosterIfPossible(
+  { input, path }: LocatedRoster,
+  productSets: ProductSets,
+  problems: Problems,
+): Roster | undefined {
+  try {
+    return readRoster(path, input, productSets, problems);
+  } catch (error) {
+    if (!(error instanceof EmmctlError) || error instanceof InvalidFileError) throw error;
+    const hint = (input.ldap ?? input.google) && error.code === "file" ? " `emmctl roster pull` writes it." : "";
+    problems.error(problems.valueAt(input, "file"), error.message + hint);
+    return undefined;
+  }
+}
