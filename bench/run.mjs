@@ -206,7 +206,7 @@ async function variables() {
   await compare("empty plan", `plan ${UNLIMITED_RATE}`, /No changes/, 1);
 
   for (const fleet of [plain, filled]) fleet.writeManifest({ serverPath: "v2" });
-  const oneGroup = new RegExp(`^~ update ${number(size)} devices`);
+  const oneGroup = new RegExp(`^~ update ${number(size)} devices`, "m");
   await compare("one edit as one group, no refresh", "plan --refresh none", oneGroup, 3);
   await compare("one edit as one group", `plan ${UNLIMITED_RATE}`, oneGroup, 1);
 
