@@ -1,7 +1,7 @@
 // The flags that `explain` and `status` share.
 import { Option } from "commander";
 import type { WhereFilter } from "../src/index.js";
-import { type NameAndValue, namesAndValues } from "./flags.js";
+import { type NameAndValue, nameAndValue, repeatable } from "./flags.js";
 
 export interface FilterFlags {
   readonly app?: string;
@@ -10,7 +10,7 @@ export interface FilterFlags {
 
 export const filterOptions = [
   new Option("--app <package>", "only this app, and those who get it"),
-  namesAndValues("--where <name=value>", "only the accounts and devices with this value of a variable"),
+  repeatable("--where <name=value>", "only the accounts and devices with this value of a variable", nameAndValue),
 ];
 
 /** A name that stands several times may have any of its values. */

@@ -68,19 +68,22 @@ function onlyOneManifest(path: string, earlier: string | undefined): string {
   );
 }
 
-/** A flag whose values are collected in a list. */
-export function repeatable(flag: string, description: string): Option {
-  const append = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+/** A flag whose values are each parsed, and collected in a list. */
+export function repeatable(flag: string, description: string, parse: (text: string) => unknown = String): Option {
+  const append = (text: string, earlier: unknown[] = []): unknown[] => [...earlier, parse(text)];
   return new Option(flag, `${description}; may be repeated`).argParser(append);
 }
 
-export type NameAndValue = readonly [name: string, value: string];
+/** Splits `NAME=VALUE` at its first `=`. */
+export function splitPair(text: string): [name: string, value: string | undefined] {
+  const at = text.indexOf("=");
+  return at === -1 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
+}
 
-/** A flag such as `--var store=0101`, whose values are collected in a list. */
-export function namesAndValues(flag: string, description: string): Option {
-  return new Option(flag, `${description}; may be repeated`).argParser((text: string, earlier: NameAndValue[] = []) => {
-    const at = text.indexOf("=");
-    if (at < 1) throw new InvalidArgumentError("Write it as NAME=VALUE.");
-    return [...earlier, [text.slice(0, at), text.slice(at + 1)] as const];
-  });
+export type NameAndValue = [name: string, value: string];
+
+export function nameAndValue(text: string): NameAndValue {
+  const [name, value] = splitPair(text);
+  if (name !== "" && value !== undefined) return [name, value];
+  throw new InvalidArgumentError("It must be NAME=VALUE.");
 }

@@ -4,7 +4,7 @@ import { printable, quote } from "../../src/util/text.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT, usageError } from "../exit.js";
-import { byUserIdOption, type NameAndValue, namesAndValues, repeatable } from "../flags.js";
+import { byUserIdOption, type NameAndValue, nameAndValue, repeatable } from "../flags.js";
 
 interface Flags {
   readonly userId?: string;
@@ -27,7 +27,7 @@ export const command: CommandDefinition<Flags> = {
     new Option("--create", "make the account even if it is not declared"),
     new Option("--type <type>", "with --create (default: user)").choices(["user", "device"]),
     repeatable("--product-set <name>", "with --create"),
-    namesAndValues("--var <name=value>", "with --create, one of the account's variables"),
+    repeatable("--var <name=value>", "with --create, one of the account's variables", nameAndValue),
   ],
   examples: ["enroll ana --android-id 3a1f00c2d4e5b6a7", "enroll --renew --user-id 108234567890123456789"],
   run: enroll,

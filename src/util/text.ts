@@ -52,3 +52,9 @@ export function normalName(name: string | undefined): string | undefined {
 export function escapeForRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
 }
+
+/** Matches a whole text. `*` and `?` are wild. */
+export function globToRegExp(glob: string, flags = ""): RegExp {
+  const parts = glob.split(/\*+/).map((part) => part.split("?").map(escapeForRegExp).join("."));
+  return new RegExp(`^${parts.join(".*")}$`, `su${flags}`);
+}

@@ -33,7 +33,7 @@ test("tamper refuses a bad edit of a configuration, and changes nothing", async 
     ["ana --set-text a=b", "--app PACKAGE"],
     [`ana --app ${CHAT}`, "--app goes with"],
     [`--app ${CHAT} --set-text a=b`, "Name the account"],
-    [`ana --app ${CHAT} --set-text a`, "KEY=VALUE"],
+    [`ana --app ${CHAT} --set-text a`, "NAME=VALUE"],
     [`ana --app ${CHAT} --set-integer a=1.5`, "32 bits"],
     [`ana --app ${CHAT} --set-integer a=2147483648`, "32 bits"],
     [`ana --app ${CHAT} --set-boolean a=yes`, "true or false"],

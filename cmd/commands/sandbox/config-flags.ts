@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option } from "commander";
 import type { ConfigEdit } from "../../../src/sandbox/records.js";
 import { quote } from "../../../src/util/text.js";
 import { usageError } from "../../exit.js";
-import { listOption, splitPair } from "./values.js";
+import { nameAndValue, repeatable } from "../../flags.js";
 
 type Setting<Value> = [key: string, value: Value];
 
@@ -17,10 +17,10 @@ export interface ConfigFlags {
 
 export const configOptions = [
   new Option("--app <package>", "the app whose configuration the next four flags edit"),
-  listOption("--set-text <key=text>", "set a key to a text", toText),
-  listOption("--set-integer <key=n>", "set a key to an integer", toInteger),
-  listOption("--set-boolean <key=value>", "set a key to true or false", toBoolean),
-  listOption("--unset <key>", "take a key away", String),
+  repeatable("--set-text <key=text>", "set a key to a text", nameAndValue),
+  repeatable("--set-integer <key=n>", "set a key to an integer", toInteger),
+  repeatable("--set-boolean <key=value>", "set a key to true or false", toBoolean),
+  repeatable("--unset <key>", "take a key away"),
 ];
 
 /** Undefined when none of the flags was given. */
@@ -36,21 +36,15 @@ export function configEditOf(flags: ConfigFlags): ConfigEdit | undefined {
   return { package: app, set: Object.fromEntries(settings), unset };
 }
 
-function toText(text: string): Setting<string> {
-  const [key, value] = splitPair(text);
-  if (key !== "" && value !== undefined) return [key, value];
-  throw new InvalidArgumentError("It must be KEY=VALUE.");
-}
-
 function toInteger(text: string): Setting<number> {
-  const [key, value] = toText(text);
+  const [key, value] = nameAndValue(text);
   const integer = Number(value);
   if (/^-?\d+$/.test(value) && integer === (integer | 0)) return [key, integer];
   throw new InvalidArgumentError("The value must be an integer of 32 bits. For anything else, use --set-text.");
 }
 
 function toBoolean(text: string): Setting<boolean> {
-  const [key, value] = toText(text);
+  const [key, value] = nameAndValue(text);
   if (value === "true" || value === "false") return [key, value === "true"];
   throw new InvalidArgumentError("The value must be true or false.");
 }

@@ -4,7 +4,7 @@ import { count } from "../../../src/util/text.js";
 import type { CommandDefinition } from "../../command.js";
 import type { Context } from "../../context.js";
 import { EXIT } from "../../exit.js";
-import { listOption, splitPair } from "./values.js";
+import { repeatable, splitPair } from "../../flags.js";
 
 type Track = ProductRecord["tracks"][number];
 type Version = ProductRecord["versions"][number];
@@ -25,13 +25,13 @@ const PRODUCTION = "production";
 export const command: CommandDefinition<Flags> = {
   argument: "<package>",
   options: [
-    listOption("--track <id[=alias]>", "add a track, or change its alias", toTrack),
-    listOption("--app-version <code[=tracks]>", "put a version in these tracks (default: production)", toVersion),
+    repeatable("--track <id[=alias]>", "add a track, or change its alias", toTrack),
+    repeatable("--app-version <code[=tracks]>", "put a version in these tracks (default: production)", toVersion),
     new Option("--schema <file>", "its configuration schema, as JSON in the form of getAppRestrictionsSchema"),
     new Option("--withdraw", "make it no longer generally available").conflicts("restore"),
     new Option("--restore", "undo --withdraw, and tamper's --unpublish"),
-    listOption("--remove-track <track>", "take a track away", String),
-    listOption("--remove-version <code>", "take a version away", toCode),
+    repeatable("--remove-track <track>", "take a track away"),
+    repeatable("--remove-version <code>", "take a version away", toCode),
     new Option("--reset", "first forget all that it was given"),
   ],
   examples: [

@@ -9,7 +9,7 @@ import type { Secrets } from "../../policy/secrets.js";
 import { isSameData } from "../../util/collections.js";
 import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
-import { normalName, quote } from "../../util/text.js";
+import { globToRegExp, normalName, quote } from "../../util/text.js";
 
 /** Splits off the accounts whose declared or applied name matches a pattern, in which `*` and `?` are wild. */
 export function selectTargets(accounts: readonly AccountSides[], patterns: readonly string[]): Scope {
@@ -31,11 +31,6 @@ function matching(accounts: readonly AccountSides[], glob: string): AccountSides
     "usage",
     `--target ${quote(glob)} matches no account${didYouMean(glob, accounts.map(nameOf))}.`,
   );
-}
-
-function globToRegExp(glob: string): RegExp {
-  const escaped = glob.replace(/[\\^$.+()[\]{}|/]/g, "\\$&");
-  return new RegExp(`^${escaped.replaceAll("?", ".").replace(/\*+/g, ".*")}$`, "u");
 }
 
 /** What `--refresh changed` reads: an account whose declaration, secrets included, is not what was last applied. */

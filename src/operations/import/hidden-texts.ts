@@ -5,7 +5,7 @@ import type { Notice } from "../../model/report.js";
 import { isSecret, secretNamesOf } from "../../policy/config.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached } from "../../util/collections.js";
-import { aFew, count, escapeForRegExp, normalName, quote } from "../../util/text.js";
+import { aFew, count, globToRegExp, normalName, quote } from "../../util/text.js";
 import { firstFreeName } from "./names.js";
 import { describePlace, type Place, placeOf, valuesIn } from "./places.js";
 
@@ -33,7 +33,7 @@ export class HiddenTexts {
     private readonly options: HidingOptions,
   ) {
     this.#taken = new Set(known.flatMap(secretNamesOf));
-    this.#globs = new Map(options.secret?.map((glob) => [glob, patternOf(glob)]));
+    this.#globs = new Map(options.secret?.map((glob) => [glob, globToRegExp(normalName(glob), "i")]));
     for (const { place, value } of options.hasRoster ? known.flatMap(valuesIn) : []) {
       for (const { env } of [value].flat().filter(isSecret)) {
         cached(this.#stood, place.id, () => new Set()).add(env);
@@ -118,13 +118,6 @@ export class HiddenTexts {
     this.variables.add(name);
     return name;
   }
-}
-
-function patternOf(glob: string): RegExp {
-  const parts = normalName(glob)
-    .split(/\*+/)
-    .map((part) => part.split("?").map(escapeForRegExp).join("."));
-  return new RegExp(`^${parts.join(".*")}$`, "isu");
 }
 
 /** By any one key, or by the keys from the top down with dots between them. */
