@@ -296,7 +296,7 @@ test.each([
   ["--where regoin=north", 'no account has the variable "regoin" (did you mean "region"?)'],
   ["--where __proto__=x", 'no account has the variable "__proto__"'],
   ["--where region=", "has no value to look for"],
-  ["--where region", "Write it as NAME=VALUE"],
+  ["--where region", "It must be NAME=VALUE"],
 ])("`%s` exits 1 with: %s", async (line, message) => {
   expect(await cli(`explain ${line} -f ${folderWith()}`)).toEqual({
     code: EXIT.failure,

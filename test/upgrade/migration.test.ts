@@ -85,7 +85,7 @@ describe.each([
   });
 });
 
-describe("the schema becomes version 2", () => {
+describe("the schema becomes version 3", () => {
   test("by state migrate, once", async () => {
     const f = await open(applied);
     expect(await migrate(f)).toMatchObject({ from: 1, to: 3 });
@@ -101,20 +101,20 @@ describe("the schema becomes version 2", () => {
   ])("by `%s`", async (line) => {
     const f = await open(applied);
     await today(f).expectSuccess(line);
-    expect(await versionOf(f)).toBe(2);
+    expect(await versionOf(f)).toBe(3);
   });
 
   test("by import", async () => {
     const f = await open(applied);
     await today(f).expectSuccess(`import found --user-id ${f.addUser("asset#3")}`);
-    expect(await versionOf(f)).toBe(2);
+    expect(await versionOf(f)).toBe(3);
   });
 
   test("once, when several commands start together", async () => {
     const f = await open(applied);
     const results = await Promise.all(["state migrate", "enroll spare", "plan", "show"].map((line) => f.run(line)));
     expect(results.map(({ code }) => code)).toEqual([0, 0, 0, 0]);
-    expect(await versionOf(f)).toBe(2);
+    expect(await versionOf(f)).toBe(3);
   });
 
   test("with every table that it had, and the same mapping view", async () => {
@@ -132,7 +132,7 @@ describe("the schema becomes version 2", () => {
     other.env.EMMCTL_DATABASE_URL = urlOf(f);
     const before = await f.accounts();
     await today(other).expectSuccess(`state import ${other.path(EXPORT)}`);
-    expect(await versionOf(f)).toBe(2);
+    expect(await versionOf(f)).toBe(3);
     expect(await f.accounts()).toEqual(before);
   });
 });
