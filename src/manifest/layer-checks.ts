@@ -72,7 +72,7 @@ export class LayerChecks {
   #reportUnmet({ use: { app, variable, source }, isMissing, values }: UnmetVariable): void {
     const position = this.productSets.forms.positions.get(source);
     if (!position) throw new Error(`no position is known for the variable ${variable.var}`);
-    const needs = `${app} needs the variable ${quote(variable.var)}`;
+    const needs = `${app} needs the variable ${this.#withHint(variable.var)}`;
     if (!isMissing && variable.as) {
       const wrong = [...values].map(([label, value]) => `${quote(value ?? "")} for ${label}`);
       this.problems.error(
@@ -81,13 +81,9 @@ export class LayerChecks {
       );
       return;
     }
-    const hint = this.layering.variables.has(variable.var) ? "" : didYouMean(variable.var, this.layering.variables);
     const orDefault = "var" in source ? ", or give it a default here" : "";
     const advice = HOW_TO_SET.get(variable.var) ?? `Set it under vars or in the roster${orDefault}`;
-    this.problems.error(
-      position,
-      `${needs}${hint}, which is missing or empty for ${named([...values.keys()])}. ${advice}`,
-    );
+    this.problems.error(position, `${needs}, which is missing or empty for ${named([...values.keys()])}. ${advice}`);
   }
 
   #checkAssignment(assignment: Assignment): void {
@@ -97,10 +93,7 @@ export class LayerChecks {
     if (lacking && by !== undefined) {
       this.problems.error(
         this.#positionOf(assignment, "by"),
-        `${quote(name)} goes by the variable ${quote(by)}${didYouMean(
-          by,
-          [...this.layering.variables].filter((other) => other !== by),
-        )}, which is missing or empty for ${named(lacking)}. Set it, or leave them out with where`,
+        `${quote(name)} goes by the variable ${this.#withHint(by)}, which is missing or empty for ${named(lacking)}. Set it, or leave them out with where`,
       );
     }
     const silent = gate ? stacks.filter(({ policy }) => policy.reports !== true) : [];
@@ -165,6 +158,12 @@ export class LayerChecks {
         `this changes nothing: it merges into ${name}, which no device has from a lower layer. Check the package's name, or take merge out to add the app`,
       );
     }
+  }
+
+  /** A variable that nobody has may be misspelt. */
+  #withHint(variable: string): string {
+    const { variables } = this.layering;
+    return quote(variable) + (variables.has(variable) ? "" : didYouMean(variable, variables));
   }
 
   #whoHas(stacks: readonly Stack[]): string {
