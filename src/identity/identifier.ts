@@ -1,5 +1,5 @@
 import { createHmac } from "node:crypto";
-import type { AccountType, DeclaredAccount, EnterpriseSettings } from "../model/declared.js";
+import { type AccountType, type DeclaredAccount, type EnterpriseSettings, firstNameOf } from "../model/declared.js";
 
 type Salted = Pick<EnterpriseSettings, "id" | "identifierSalt">;
 
@@ -16,10 +16,6 @@ export function deriveIdentifier(enterprise: Salted, type: AccountType, firstNam
 /** For a holder's renewals, counted from 1. No manifest can derive one of these, so they use up no generation. */
 export function renewalIdentifier(enterprise: Salted, account: DeclaredAccount, renewal: number): string {
   return derive(enterprise, [account.type, firstNameOf(account), account.generation, "renewal", renewal]);
-}
-
-function firstNameOf(account: Pick<DeclaredAccount, "name" | "renamedFrom">): string {
-  return account.renamedFrom?.[0] ?? account.name;
 }
 
 /** The oldest first. */

@@ -4,9 +4,9 @@
 import type { Assignment, DeclaredState, DeviceException, ProductSetRef } from "../model/declared.js";
 import type { Policy } from "../model/policy.js";
 import { pathsStatedBy } from "../policy/layers.js";
-import { type PolicyNeeds, unmetUses } from "../policy/placeholders.js";
+import type { PolicyNeeds } from "../policy/placeholders.js";
 import type { Stack, Stacks } from "../policy/stacks.js";
-import { ANDROID_ID_VARIABLE, type Recipient, valueIn } from "../policy/variables.js";
+import { type Recipient, valueIn } from "../policy/variables.js";
 import { cached } from "../util/collections.js";
 
 /** A variable that one app needs, and those who lack it or have a value of the wrong type. */
@@ -29,14 +29,11 @@ export class Layering {
   constructor(readonly stacks: Stacks) {}
 
   give(ownSets: readonly string[], recipient: Recipient): ProductSetRef {
-    const { ref, stack, exceptions, lacksBy } = this.stacks.give(ownSets, recipient);
+    const { ref, stack, exceptions, lacksBy, unmet } = this.stacks.give(ownSets, recipient);
     const label = labelOf(recipient);
     cached(this.recipients, stack, () => []).push(label);
     for (const assignment of lacksBy) cached(this.lackingBy, assignment, () => []).push(label);
-    // An open account's devices get their ids once they are seen.
-    for (const use of unmetUses(stack.policy, ref.values).filter(
-      ({ variable }) => variable.var !== ANDROID_ID_VARIABLE,
-    )) {
+    for (const use of unmet) {
       const value = valueIn(ref.values, use.variable.var);
       const isMissing = value === undefined;
       const key = JSON.stringify([use.app, use.variable.var, isMissing || use.variable.as]);

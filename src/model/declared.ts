@@ -87,6 +87,11 @@ export interface DeclaredAccount {
   readonly devices?: readonly DeclaredDevice[];
 }
 
+/** Its identifier and its place in a rollout derive from this, so never change it. */
+export function firstNameOf(account: Pick<DeclaredAccount, "name" | "renamedFrom">): string {
+  return account.renamedFrom?.[0] ?? account.name;
+}
+
 export interface EnterpriseSettings {
   readonly id: string;
   readonly identifierSalt: string;

@@ -121,3 +121,13 @@ export function fieldChange(name: string, before: Shown | undefined, after: Show
   if (after === null || after === undefined) return [{ path, op: "remove", before }];
   return [{ path, op: "change", before, after }];
 }
+
+/** Whether a step of a field's path is a position in a list, such as `[0]`. */
+export function isPosition(step: string): boolean {
+  return /^\[\d+\]$/.test(step);
+}
+
+/** Such as `config.servers[0].host`. */
+export function joinPath(path: readonly string[]): string {
+  return path.reduce((joined, step) => (isPosition(step) ? joined + step : `${joined}.${step}`));
+}

@@ -14,6 +14,7 @@ import { cached, isSameData } from "../util/collections.js";
 import { compareText } from "../util/text.js";
 import { configLeaves, isPlaceholder, isSecret, type Leaf, type LeafValue } from "./config.js";
 import { describeSource, type FilledLeaf, fillLeaf, usesIn } from "./placeholders.js";
+import { placeOf, valuesIn } from "./places.js";
 import type { Secrets } from "./secrets.js";
 import { valueIn } from "./variables.js";
 
@@ -64,7 +65,7 @@ export class ConfigDiffer {
         const [from, to] = [sideValue(before.get(key), sides.from), sideValue(after.get(key), sides.to)];
         if (from && to && this.#isSame(from, to)) return [];
         const applied = sides.applied && sideValue(last?.get(key), sides.applied);
-        const mayReveal = this.#secretPlaces?.has(placeOf(packageName, path)) === false;
+        const mayReveal = this.#secretPlaces?.has(placeOf(packageName, path.slice(1)).id) === false;
         return [
           this.#describe(path, { from, to, applied }, (value) => this.#show(value, to, applied, sides, mayReveal)),
         ];
@@ -203,15 +204,8 @@ function changedVariables(applied: SideValue, declared: SideValue): string[] {
   );
 }
 
-/** Without the positions in lists, since an item may have moved. */
-function placeOf(packageName: string, path: readonly string[]): string {
-  return JSON.stringify([packageName, ...path.filter((step) => !/^\[\d+\]$/.test(step))]);
-}
-
 function secretPlacesOf(policy: Policy): string[] {
-  return policy.apps.flatMap((app) =>
-    [...configLeaves(app.config).values()]
-      .filter(({ value }) => [value].flat().some(isSecret))
-      .map(({ path }) => placeOf(app.package, path)),
-  );
+  return valuesIn(policy)
+    .filter(({ value }) => [value].flat().some(isSecret))
+    .map(({ place }) => place.id);
 }

@@ -2,7 +2,7 @@
 
 import { createHmac } from "node:crypto";
 import { deviceKey } from "../model/android-id.js";
-import type { Assignment } from "../model/declared.js";
+import { type Assignment, firstNameOf } from "../model/declared.js";
 import { groupBy, isSameData } from "../util/collections.js";
 import { compareText, normalName } from "../util/text.js";
 import { ANDROID_ID_VARIABLE, type Recipient, variableOf } from "./variables.js";
@@ -33,10 +33,14 @@ export function matchesWhere(where: Where, recipient: Recipient): boolean {
   });
 }
 
+/** The tests that an account can meet before its devices are known. */
+export function withoutId(where: Where): Where {
+  return where.filter(({ variable }) => variable !== ANDROID_ID_VARIABLE);
+}
+
 /** What decides a recipient's place in a rollout. Undefined if it lacks the variable that `by` names. */
 export function rolloutKeyOf({ by }: Rule, recipient: Recipient): string | undefined {
-  const { name, renamedFrom } = recipient.account;
-  if (by === undefined) return renamedFrom?.[0] ?? name;
+  if (by === undefined) return firstNameOf(recipient.account);
   const value = variableOf(recipient, by);
   return value === undefined ? undefined : foldValue(by, value);
 }

@@ -8,15 +8,14 @@ import { cached } from "../util/collections.js";
 import { sha256 } from "../util/hash.js";
 import { hashPolicy } from "./hash.js";
 import { type AppEntry, combineLayers, type Layer, policyOf } from "./layers.js";
-import { needsOf } from "./placeholders.js";
-import { matchesWhere, rolloutKeyOf, rolloutPlace, type Where } from "./rules.js";
+import { needsOf, type PolicyNeeds, unmetUses } from "./placeholders.js";
+import { matchesWhere, rolloutKeyOf, rolloutPlace, withoutId } from "./rules.js";
 import { ANDROID_ID_VARIABLE, pickValues, type Recipient, variableOf } from "./variables.js";
 
 export interface Stack {
   /** Without values. */
   readonly ref: ProductSetRef;
   readonly policy: Policy;
-  readonly ownSets: readonly string[];
   readonly assignments: readonly Assignment[];
 }
 
@@ -34,6 +33,8 @@ export interface Given {
   readonly exceptions?: Exceptions;
   /** The assignments that it matches, but whose `by` it has no value for. */
   readonly lacksBy: readonly Assignment[];
+  /** The variables that its policy needs, and that it has no usable value for. */
+  readonly unmet: PolicyNeeds["uses"];
 }
 
 /** An entry behind an app, with the layer through which the device has it. */
@@ -69,7 +70,9 @@ export class Stacks {
     const names = exceptions ? namesUsedBy([stack, ...exceptions.stacks]) : needsOf(stack.policy).names;
     const values = pickValues(names, (name) => variableOf(recipient, name));
     const ref = values || exceptions ? { ...stack.ref, values, exceptions: exceptions?.key } : stack.ref;
-    return { ref, stack, exceptions, lacksBy };
+    // An open account's devices get their ids once they are seen.
+    const unmet = unmetUses(stack.policy, values).filter(({ variable }) => variable.var !== ANDROID_ID_VARIABLE);
+    return { ref, stack, exceptions, lacksBy, unmet };
   }
 
   stackOf(ownSets: readonly string[], assignments: readonly Assignment[] = []): Stack {
@@ -80,7 +83,7 @@ export class Stacks {
       ];
       const policy = policyOf(this.layersOf(layers), this.enterprise.ignoreApps);
       const ref = { name: ownSets.join(SET_SEPARATOR), hash: hashPolicy(policy) };
-      return { ref: layers.length > 1 ? { ...ref, layers } : ref, policy, ownSets, assignments };
+      return { ref: layers.length > 1 ? { ...ref, layers } : ref, policy, assignments };
     });
   }
 
@@ -133,10 +136,6 @@ function keyOf(ownSets: readonly string[], assignments: readonly Assignment[]): 
 
 function idsOf({ where }: Assignment): readonly string[] | undefined {
   return where.find(({ variable }) => variable === ANDROID_ID_VARIABLE)?.values;
-}
-
-function withoutId(where: Where): Where {
-  return where.filter(({ variable }) => variable !== ANDROID_ID_VARIABLE);
 }
 
 function namesUsedBy(stacks: readonly Stack[]): string[] {

@@ -1,5 +1,5 @@
 import { diffLines } from "diff/lib/diff/line.js";
-import type { FieldChange } from "../model/report.js";
+import { type FieldChange, joinPath } from "../model/report.js";
 import { printable, quote } from "../util/text.js";
 import type { Line } from "./lines.js";
 
@@ -31,7 +31,7 @@ function ownLines(field: FieldChange): Line[] {
 
 function valueLines(field: FieldChange, path: readonly string[], depth: number): Line[] {
   const { op, before, after, described = [], variables = [] } = field;
-  const name = printable(path.reduce((joined, key) => (/^\[\d+\]$/.test(key) ? joined + key : `${joined}.${key}`)));
+  const name = printable(joinPath(path));
   const sign = SIGNS[op];
   const source =
     variables.length > 0 && !described.includes("after")

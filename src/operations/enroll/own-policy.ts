@@ -4,8 +4,7 @@ import type { LoadedManifest } from "../../manifest/load.js";
 import { ownNameFault, valueFault } from "../../manifest/variables.js";
 import type { DeclaredState, ProductSetRef } from "../../model/declared.js";
 import type { Values } from "../../model/policy.js";
-import { unmetUses, whyUnmet } from "../../policy/placeholders.js";
-import { ANDROID_ID_VARIABLE } from "../../policy/variables.js";
+import { whyUnmet } from "../../policy/placeholders.js";
 import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
 import { normalName, quote } from "../../util/text.js";
@@ -27,11 +26,11 @@ export function ownPolicyOf(
   if (unknown !== undefined) {
     throw new EmmctlError("usage", `Unknown product set ${quote(unknown)}${didYouMean(unknown, stacks.sets.keys())}.`);
   }
-  const { ref, stack, exceptions, lacksBy } = stacks.give(ownSets, { account: { name }, accountVars });
+  const { ref, stack, exceptions, lacksBy, unmet } = stacks.give(ownSets, { account: { name }, accountVars });
   const faults = [
-    ...unmetUses(stack.policy, ref.values)
-      .filter(({ variable }) => variable.var !== ANDROID_ID_VARIABLE)
-      .map(({ app, variable }) => `${app} needs the variable ${variable.var}, but ${whyUnmet(variable, ref.values)}.`),
+    ...unmet.map(
+      ({ app, variable }) => `${app} needs the variable ${variable.var}, but ${whyUnmet(variable, ref.values)}.`,
+    ),
     ...lacksBy.map(
       ({ name: assignment, by }) =>
         `The assignment ${quote(assignment)} goes by the variable ${by}, but it has no value.`,

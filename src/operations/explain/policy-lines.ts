@@ -4,6 +4,7 @@
 import type { Assignment, LayerName } from "../../model/declared.js";
 import { SET_SEPARATOR } from "../../model/layers.js";
 import type { ConfigScalar } from "../../model/policy.js";
+import { joinPath } from "../../model/report.js";
 import { configLeaves, isPlaceholder, isTextList, type LeafValue } from "../../policy/config.js";
 import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
 import { fillingOf, fillOrName, type Grant, missingVariablesOf, type TracedStack } from "../../policy/grants.js";
@@ -88,8 +89,7 @@ export function settingLines(name: string, origins: readonly AppOrigin[], show: 
     ({ path, value }) => `${path.join(".")}: ${Array.isArray(value) ? `[${value.join(", ")}]` : value}`,
   );
   const config = [...configLeaves(app.config).values()].map(({ path, value }) => {
-    const key = path.reduce((joined, step) => (/^\[\d+\]$/.test(step) ? joined + step : `${joined}.${step}`));
-    return `${key}: ${value === null ? "(empty)" : show(value)}`;
+    return `${joinPath(path)}: ${value === null ? "(empty)" : show(value)}`;
   });
   return [...settings, ...config];
 }

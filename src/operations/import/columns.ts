@@ -1,9 +1,9 @@
 // Chooses which slots become a roster's columns, and which share one.
 
 import type { Values } from "../../model/policy.js";
+import type { Place } from "../../policy/places.js";
 import { cached } from "../../util/collections.js";
 import type { VariableNames } from "./names.js";
-import type { Place } from "./places.js";
 import type { Slot } from "./slots.js";
 
 /** One device of a product set. All of a set's have the same slots, in the same order. */

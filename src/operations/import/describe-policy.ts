@@ -2,9 +2,9 @@ import { isPackage } from "../../manifest/product-sets.js";
 import type { AppPolicy, Config, ConfigScalar, Policy } from "../../model/policy.js";
 import { type ConfigPath, foldConfig } from "../../policy/config.js";
 import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
+import { placeOf, valuesIn } from "../../policy/places.js";
 import { ANDROID_ID_VARIABLE, isStorableValue } from "../../policy/variables.js";
 import type { HiddenTexts } from "./hidden-texts.js";
-import { placeOf, valuesIn } from "./places.js";
 import { type FleetValues, Slot } from "./slots.js";
 
 const KNOWN_WORDS = ["available", "once", "forced", "default", "postponed", "highPriority", "any", "unmetered"];

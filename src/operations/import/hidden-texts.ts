@@ -3,11 +3,11 @@
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { isSecret, secretNamesOf } from "../../policy/config.js";
+import { describePlace, type Place, placeOf, valuesIn } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached } from "../../util/collections.js";
 import { aFew, count, globToRegExp, normalName, quote } from "../../util/text.js";
 import { firstFreeName } from "./names.js";
-import { describePlace, type Place, placeOf, valuesIn } from "./places.js";
 
 export interface HidingOptions {
   readonly reveal?: boolean;

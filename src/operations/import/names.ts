@@ -2,10 +2,10 @@ import { COLUMNS, variablesOf } from "../../manifest/csv/roster-columns.js";
 import { headerKey } from "../../manifest/csv/table.js";
 import type { LoadedManifest } from "../../manifest/load.js";
 import { needsOf } from "../../policy/placeholders.js";
+import type { Place } from "../../policy/places.js";
 import { isOwnVariableName } from "../../policy/variables.js";
 import { normalName } from "../../util/text.js";
 import { declaredPoliciesOf } from "./declared-sets.js";
-import type { Place } from "./places.js";
 
 const MAX_NAME_LENGTH = 60;
 

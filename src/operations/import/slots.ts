@@ -4,9 +4,9 @@
 import { fitsInCell } from "../../manifest/csv/table.js";
 import type { Policy, Variable } from "../../model/policy.js";
 import { type ConfigPath, isInt32 } from "../../policy/config.js";
+import { type Place, placeOf, valuesIn } from "../../policy/places.js";
 import { cached } from "../../util/collections.js";
 import { compareText } from "../../util/text.js";
-import { type Place, placeOf, valuesIn } from "./places.js";
 
 export type PlainValue = string | number | boolean;
 

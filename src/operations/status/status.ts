@@ -10,9 +10,9 @@ import type { Status } from "../../model/status.js";
 import { AppTexts } from "../../policy/app-texts.js";
 import { type Resolved, recipientOf } from "../../policy/grants.js";
 import { PLAY_STORE } from "../../policy/health.js";
-import { matchesWhere, type Where } from "../../policy/rules.js";
+import { matchesWhere, type Where, withoutId } from "../../policy/rules.js";
 import { Secrets } from "../../policy/secrets.js";
-import { ANDROID_ID_VARIABLE, type Recipient } from "../../policy/variables.js";
+import type { Recipient } from "../../policy/variables.js";
 import { readWhere, requireApp } from "../filters.js";
 import { requireApplied } from "../session/applied.js";
 import type { Session } from "../session/session.js";
@@ -78,7 +78,7 @@ function chooseAccounts(
   const pairs = pairAccounts(withAppliedNames(declaredState, appliedState.accounts), appliedState);
   // `withAppliedNames` may copy an account, and `vars` knows only the original.
   const originals = new Map(declaredState.accounts.map((account) => [account.name, account]));
-  const withoutId = where.filter(({ variable }) => variable !== ANDROID_ID_VARIABLE);
+  const ofAccounts = withoutId(where);
   return selectTargets(pairs, targets).targeted.flatMap((sides) => {
     const account = sides.applied;
     if (!account?.userId || !isActive(account)) return [];
@@ -91,7 +91,7 @@ function chooseAccounts(
       return declared && device ? recipientOf(manifest, declared, device) : { ...ofAccount, device: { androidId } };
     };
     const candidates = [ofAccount, ...(declared?.devices ?? []).map(({ androidId }) => ofDevice(androidId))];
-    if (!candidates.some((recipient) => matchesWhere(withoutId, recipient))) return [];
+    if (!candidates.some((recipient) => matchesWhere(ofAccounts, recipient))) return [];
     return { account, wantsDevice: (androidId: string) => matchesWhere(where, ofDevice(androidId)) };
   });
 }

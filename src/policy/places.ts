@@ -1,5 +1,6 @@
-import type { Policy } from "../../model/policy.js";
-import { type ConfigPath, configLeaves, type LeafValue } from "../../policy/config.js";
+import type { Policy } from "../model/policy.js";
+import { isPosition } from "../model/report.js";
+import { type ConfigPath, configLeaves, type LeafValue } from "./config.js";
 
 /** A key of an app's configuration, with the keys above it. Positions in lists are left out, since items move. */
 export interface Place {
@@ -9,7 +10,7 @@ export interface Place {
 }
 
 export function placeOf(app: string, path: ConfigPath): Place {
-  const keys = path.filter((step) => typeof step === "string").filter((step) => !/^\[\d+\]$/.test(step));
+  const keys = path.filter((step) => typeof step === "string").filter((step) => !isPosition(step));
   return { app, keys, id: JSON.stringify([app, ...keys]) };
 }
 
