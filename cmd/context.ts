@@ -8,20 +8,24 @@ import {
   type Manifest,
   type OpenOptions,
   openEnterprise,
+  type RenderOptions,
   type Report,
   type RunOptions,
   renderReport,
   type SavedPlan,
 } from "../src/index.js";
+import { codeBlock } from "../src/report/comment.js";
 import { renderJson } from "../src/report/json.js";
-import { codeBlock } from "../src/report/markdown.js";
 import { type Style, wrap } from "../src/report/terminal.js";
 import { interrupted, messageOf } from "../src/util/errors.js";
+import { writeWhole } from "../src/util/files.js";
 import { printableLines } from "../src/util/text.js";
-import { usageError } from "./exit.js";
-import type { GlobalFlags } from "./flags.js";
+import { noHtml, usageError } from "./exit.js";
+import type { GlobalFlags, HtmlFlags } from "./flags.js";
 import type { Io, Output } from "./io.js";
 import { Progress } from "./progress.js";
+
+const COMMANDS_WITH_HTML = ["plan", "apply", "drift", "status", "show"];
 
 export function printError(io: Io, error: unknown, isVerbose: boolean): void {
   const message = printableLines(messageOf(error));
@@ -55,6 +59,7 @@ export class Context {
     if (flags.format === "csv" && command !== "show") {
       throw usageError("Only `show` has --format csv. Use text, json or markdown.");
     }
+    if (flags.format === "html" && !COMMANDS_WITH_HTML.includes(command)) throw noHtml();
     this.#progress = new Progress(io.stderr, flags.verbose ?? false);
     this.openOptions = { env: io.env, sandbox: flags.sandbox, rate: flags.rate, lockTimeout: flags.lockTimeout };
     this.runOptions = { signal: io.signal, onEvent: this.#progress.onEvent };
@@ -92,9 +97,19 @@ export class Context {
     this.print(data, `${wrap(printableLines(sentence), this.style, 0)}\n`);
   }
 
-  printReport(report: Report, { drift = false }: { drift?: boolean } = {}): void {
+  /** How `renderReport` and `renderStatus` are to print. */
+  get renderOptions(): RenderOptions {
     const { format } = this.flags;
-    this.write(renderReport(report, { ...this.style, drift, format: format === "csv" ? "text" : format }));
+    return { ...this.style, format: format === "csv" ? "text" : format };
+  }
+
+  printReport(report: Report, { drift = false }: { drift?: boolean } = {}): void {
+    this.write(renderReport(report, { ...this.renderOptions, drift }));
+  }
+
+  /** For `--html`, with which one run gives both a comment and the page that it links to. */
+  saveHtml({ html: path }: HtmlFlags, render: (options: RenderOptions) => string): void {
+    if (path !== undefined) writeWhole(path, render({ format: "html" }));
   }
 
   write(text: string): void {

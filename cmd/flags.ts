@@ -1,11 +1,13 @@
 // The flags that several commands share, and the parsers of flag values.
+import { accessSync, constants, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
 import type { PlanOptions } from "../src/index.js";
 
 /** The flags that every command takes. A handler finds them in `context.flags`. */
 export interface GlobalFlags {
   readonly file?: string;
-  readonly format: "text" | "json" | "markdown" | "csv";
+  readonly format: "text" | "json" | "markdown" | "html" | "csv";
   readonly sandbox?: boolean;
   readonly rate?: number;
   readonly lockTimeout?: number;
@@ -17,8 +19,11 @@ export const globalOptions = [
     "-f, --file <path>",
     "the manifest, a file or a directory (default: this directory, if it holds emmctl.yaml)",
   ).argParser(onlyOneManifest),
-  new Option("--format <format>", "the form of the result; csv is for show")
-    .choices(["text", "json", "markdown", "csv"])
+  new Option(
+    "--format <format>",
+    "the form of the result; html is for plan, apply, drift, status and show --plan, and csv for show",
+  )
+    .choices(["text", "json", "markdown", "html", "csv"])
     .default("text"),
   new Option("--sandbox", "use the built-in stand-in for Google, with a store of its own"),
   new Option("--rate <n>", "the ceiling on Play calls a second (default: 200)").argParser(decimalNumber),
@@ -33,8 +38,16 @@ export const byAndroidIdOption = new Option("--android-id <id>", "find the accou
 export const targetOption = repeatable("--target <glob>", "only the accounts that match");
 export const switchOption = repeatable("--switch <name=setting>", "settle one of the open questions about Google");
 
+export interface HtmlFlags {
+  readonly html?: string;
+}
+
+export const htmlOption = new Option("--html <file>", "also write the result to this file, as HTML").argParser(
+  htmlFile,
+);
+
 /** The flags that `plan` and `apply` both take. */
-export interface PlanningFlags extends Pick<PlanOptions, "refresh" | "allowRemovals" | "passwords"> {
+export interface PlanningFlags extends HtmlFlags, Pick<PlanOptions, "refresh" | "allowRemovals" | "passwords"> {
   readonly target?: string[];
   readonly skipGate?: string[];
 }
@@ -49,6 +62,7 @@ export const planningOptions = [
   new Option("--allow-removals <n>", "let up to this many removals past the guards").argParser(wholeNumber),
   repeatable("--skip-gate <name>", "let this assignment widen without its gate"),
   new Option("--passwords <file>", "a CSV file of password hashes, for manage mode"),
+  htmlOption,
 ];
 
 export function wholeNumber(text: string): number {
@@ -59,6 +73,18 @@ export function wholeNumber(text: string): number {
 export function decimalNumber(text: string): number {
   if (/^\d{1,9}(\.\d+)?$/.test(text)) return Number(text);
   throw new InvalidArgumentError("It must be a number, 0 or more.");
+}
+
+/** Checked before the run, so that a slip neither overwrites a manifest nor shows only after an apply. */
+function htmlFile(path: string): string {
+  if (!/\.html?$/i.test(path)) throw new InvalidArgumentError("Its name must end in .html.");
+  try {
+    accessSync(`${dirname(path)}/`, constants.W_OK);
+  } catch {
+    throw new InvalidArgumentError("Its folder must exist, and be writable.");
+  }
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new InvalidArgumentError("That is a folder.");
+  return path;
 }
 
 function onlyOneManifest(path: string, earlier: string | undefined): string {

@@ -9,6 +9,7 @@ trap 'rm -rf "$scratch"' EXIT
 try_commands() {
   "$@" init --enterprise LC01abcdef
   "$@" plan --sandbox | grep "1 to create"
+  "$@" plan --sandbox --format html | grep "<h1.*1 to create"
   "$@" apply --sandbox --auto-approve | grep "Applied: 1 change"
   "$@" plan --sandbox --detailed-exitcode
 }
@@ -21,7 +22,7 @@ enter_new_project() {
 }
 
 package="$scratch/$(cd "$root" && npm pack --silent --pack-destination "$scratch")"
-strays=$(tar -tzf "$package" | grep -vE '^package/(dist/(cmd|src)/.*\.(js|d\.ts)|schemas/.*\.json|package\.json|README\.md)$' || true)
+strays=$(tar -tzf "$package" | grep -vE '^package/(dist/(browser|cmd|src)/.*\.(js|d\.ts)|browser/style\.css|schemas/.*\.json|package\.json|README\.md)$' || true)
 if [ -n "$strays" ]; then
   echo "The package holds files that do not run: $strays"
   exit 1

@@ -28,7 +28,7 @@ function isStale() {
   if (!existsSync(STAMP)) return true;
   const builtAt = statSync(STAMP).mtimeMs;
   // Folders count too, since deleting a file changes only the time of its folder.
-  const sources = ["cmd", "src"].flatMap((top) => [
+  const sources = ["browser", "cmd", "src"].flatMap((top) => [
     top,
     ...readdirSync(top, { recursive: true }).map((entry) => join(top, entry)),
   ]);
@@ -38,6 +38,7 @@ function isStale() {
 function build() {
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, [COMPILER]);
+  run(process.execPath, [COMPILER, "-p", "browser"]);
   chmodSync("dist/cmd/emmctl.js", 0o755);
   writeFileSync(STAMP, "");
 }

@@ -27,7 +27,7 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
       context.printReport(plan);
       isPlanPrinted = true;
     } else if (mustAsk) {
-      // As JSON or Markdown, stdout holds only the result. The person still needs to see what they approve.
+      // In any other format, stdout holds only the result. The person still needs to see what they approve.
       context.io.stderr.write(renderReport(plan));
     }
     return mustAsk ? context.ask("Apply these changes?") : true;
@@ -43,6 +43,7 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
   });
   if (isPlanPrinted) context.write(`\n${renderOutcome(report, "apply", context.style)}`);
   else context.printReport(report);
+  context.saveHtml(flags, (options) => renderReport(report, options));
 
   if (report.blockers.length > 0) return EXIT.blocked;
   if (!report.stopped && report.changes.every((change) => change.status === "done")) return EXIT.success;
@@ -51,9 +52,9 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
 }
 
 function noteIncomplete(context: Context, { stopped }: Report): void {
-  // The report gives the cause, so it is repeated only where the person may not see the report.
-  const isReportOnScreen = context.flags.format === "text" && context.io.stdout.isTTY;
-  const cause = stopped && !isReportOnScreen ? `${stopped.message} ` : "";
+  // The report gives the cause. Only one that goes to a program or a file leaves the log without it.
+  const isReportInLog = context.flags.format === "text" || context.io.stdout.isTTY;
+  const cause = stopped && !isReportInLog ? `${stopped.message} ` : "";
   context.note(
     `Error: The apply is incomplete. ${cause}What was done is recorded, and another apply goes on from there.`,
   );

@@ -17,11 +17,12 @@ export const command: CommandDefinition<Flags> = {
     new Option("--detailed-exitcode", "exit 2 when there are changes"),
     revealOption,
   ],
-  examples: ["plan -f fleet/", "plan -f fleet/ --out fleet.plan --format markdown"],
+  examples: ["plan -f fleet/", "plan -f fleet/ --out fleet.plan --format markdown --html plan.html"],
   run: plan,
 };
 
 async function plan(context: Context, flags: Flags): Promise<number> {
+  const { renderReport } = await import("../../src/index.js");
   const enterprise = await context.open();
   const report = await enterprise.plan({
     ...context.runOptions,
@@ -30,6 +31,7 @@ async function plan(context: Context, flags: Flags): Promise<number> {
     skipGates: flags.skipGate,
   });
   context.printReport(report);
+  context.saveHtml(flags, (options) => renderReport(report, options));
   if (report.blockers.length > 0) {
     if (flags.out !== undefined) context.note("A blocked plan is not saved.");
     return EXIT.blocked;

@@ -4,7 +4,7 @@ import { EmmctlError } from "../../src/util/errors.js";
 import { printable, quote } from "../../src/util/text.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
-import { EXIT, usageError } from "../exit.js";
+import { EXIT, noHtml, usageError } from "../exit.js";
 import { byAndroidIdOption, byUserIdOption } from "../flags.js";
 
 interface Flags {
@@ -35,11 +35,12 @@ async function show(context: Context, flags: Flags, account: string | undefined)
   const isCsv = context.flags.format === "csv";
 
   if (flags.plan !== undefined) {
-    if (isCsv || !showsAll) throw usageError("--plan shows a whole plan, as text, json or markdown.");
+    if (isCsv || !showsAll) throw usageError("--plan shows a whole plan, as text, json, markdown or html.");
     const savedPlan = await loadPlan(flags.plan);
     context.printReport(savedPlan.report);
     return EXIT.success;
   }
+  if (context.flags.format === "html") throw noHtml();
 
   const enterprise = await context.open();
   const accounts = await enterprise.accounts(showsAll ? undefined : { ...flags, account });

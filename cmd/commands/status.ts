@@ -3,15 +3,20 @@ import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
 import { type FilterFlags, filterOptions, whereFilterOf } from "../filters.js";
-import { targetOption } from "../flags.js";
+import { type HtmlFlags, htmlOption, targetOption } from "../flags.js";
 
-interface Flags extends FilterFlags {
+interface Flags extends FilterFlags, HtmlFlags {
   readonly target?: string[];
   readonly reveal?: boolean;
 }
 
 export const command: CommandDefinition<Flags> = {
-  options: [...filterOptions, targetOption, new Option("--reveal", "also show the data that apps send with a state")],
+  options: [
+    ...filterOptions,
+    targetOption,
+    new Option("--reveal", "also show the data that apps send with a state"),
+    htmlOption,
+  ],
   examples: ["status -f fleet/", "status --app com.example.pos --where region=north"],
   run: status,
 };
@@ -21,7 +26,7 @@ async function status(context: Context, flags: Flags): Promise<number> {
   const { app, target: targets, reveal } = flags;
   const enterprise = await context.open();
   const result = await enterprise.status({ ...context.runOptions, app, where: whereFilterOf(flags), targets, reveal });
-  const { format } = context.flags;
-  context.write(renderStatus(result, { ...context.style, format: format === "csv" ? "text" : format }));
+  context.write(renderStatus(result, context.renderOptions));
+  context.saveHtml(flags, (options) => renderStatus(result, options));
   return result.counts.failing > 0 ? EXIT.changes : EXIT.success;
 }

@@ -21,11 +21,13 @@ import { checkGuards, figuresOf, warnOfLoosening } from "./plan/guards.js";
 import { warnOfLoosenedGates } from "./plan/loosened-gates.js";
 import { warnOfLostControl } from "./plan/lost-control.js";
 import { warnOfNoDowngrade } from "./plan/no-downgrade.js";
+import { warnOfPossibleRenames } from "./plan/possible-renames.js";
 import { explainRepairs } from "./plan/repairs.js";
 import { type Fingerprinting, keepReviewed, type Reviewed, review } from "./plan/review.js";
 import { differsFromApplied, selectTargets } from "./plan/scope.js";
 import type { Unread } from "./plan/unread.js";
 import { unreadWrites } from "./plan/unread.js";
+import { coverageOf } from "./refresh/coverage.js";
 import { confirmAccess, refresh, refreshPolicies } from "./refresh/refresh.js";
 
 export interface PrepareInput extends CheckInput {
@@ -73,7 +75,7 @@ export async function prepare(input: PrepareInput): Promise<Prepared> {
     checkGates(input, comparison.plans, secrets),
     access,
   ]);
-  const report = reportOn(input, { ...comparison, plans }, products, gates);
+  const report = reportOn(input, scope, { ...comparison, plans }, products, gates);
   const prepared = { report, plans, fingerprinting, appliedState, skippedGates: gates.skipped };
   const unchecked = input.readsBeforeWriting && report.blockers.length === 0 ? unreadWrites(plans) : undefined;
   if (!unchecked) return prepared;
@@ -87,7 +89,7 @@ export async function prepare(input: PrepareInput): Promise<Prepared> {
     );
   return {
     ...prepared,
-    report: reportOn(input, { ...checked, plans: kept.plans }, products, gates),
+    report: reportOn(input, scope, { ...checked, plans: kept.plans }, products, gates),
     plans: kept.plans,
   };
 }
@@ -117,16 +119,23 @@ function compareOrThrow(
   return comparison;
 }
 
-function reportOn(input: PrepareInput, comparison: Comparison, products: Notices, gates: CheckedGates): Report {
+function reportOn(
+  input: PrepareInput,
+  scope: Scope,
+  comparison: Comparison,
+  products: Notices,
+  gates: CheckedGates,
+): Report {
   const { declaredState, appliedState } = input;
   const { plans } = comparison;
   const changes = plans.flatMap(changesOf);
   const figures = figuresOf(plans, appliedState, comparison.gone);
+  const { waiting, unread } = coverageOf(scope, comparison.waiting);
   return {
     format: 1,
     enterprise: declaredState.enterprise.id,
     changes,
-    waiting: comparison.waiting,
+    waiting,
     blockers: [
       ...comparison.blockers,
       ...checkGuards(figures, declaredState.guards, input.allowRemovals),
@@ -135,6 +144,7 @@ function reportOn(input: PrepareInput, comparison: Comparison, products: Notices
     ],
     warnings: [
       ...warnOfNewStore(input),
+      ...warnOfPossibleRenames(plans, declaredState, appliedState),
       ...warnOfLoosening(appliedState.enterprise?.guards, declaredState.guards),
       ...warnOfLoosenedGates(plans, declaredState, appliedState),
       ...gates.warnings,
@@ -147,6 +157,7 @@ function reportOn(input: PrepareInput, comparison: Comparison, products: Notices
     ],
     ...(comparison.onEnrolment.length > 0 && { onEnrolment: comparison.onEnrolment }),
     ...(gates.verdicts.length > 0 && { gates: gates.verdicts }),
+    ...(unread && { unread }),
   };
 }
 

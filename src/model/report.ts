@@ -59,6 +59,8 @@ export interface Change {
 export interface Waiting {
   readonly account: string;
   readonly androidId?: string;
+  /** Google was not asked, so it may be there by now. */
+  readonly unread?: true;
 }
 
 /** An edit that reaches devices only once they have enrolled. It is no change. */
@@ -109,6 +111,8 @@ export interface Report {
   /** These two are absent where there are none. */
   readonly onEnrolment?: readonly OnEnrolment[];
   readonly gates?: readonly GateVerdict[];
+  /** How many accounts `refresh` did not read, and how many `targets` left out. Absent if there are neither. */
+  readonly unread?: { readonly accounts: number; readonly untargeted: number };
   /** Why an apply stopped early, if it did. */
   readonly stopped?: Notice;
 }

@@ -1,7 +1,7 @@
 import type { HistoryEntry, RunSummary } from "../model/history.js";
 import { digits, printable, quote } from "../util/text.js";
-import { fieldLines } from "./fields.js";
-import { labelOf } from "./groups.js";
+import { fieldLines } from "./changes/fields.js";
+import { labelOf } from "./names.js";
 import { paint, type Style, table, wrap } from "./terminal.js";
 import { paintLine } from "./text.js";
 

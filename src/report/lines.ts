@@ -12,3 +12,8 @@ export function plain({ sign, depth, text }: Line): string {
   if (sign === " " && depth > 0) return `${indent}${text}`;
   return `${indent}${sign === "±" ? "-/+" : sign} ${text}`;
 }
+
+/** A line under a heading that is no part of a diff. */
+export function remark(text: string, sign: Sign = " "): Line {
+  return { sign, depth: 1, text };
+}

@@ -1,6 +1,17 @@
-import { aFew } from "../util/text.js";
+import type { DeviceName } from "../model/status.js";
+import { aFew, digits, printable } from "../util/text.js";
+
+/** An account or, with an id, one of its devices. */
+export type Subject = Pick<DeviceName, "account"> & Partial<DeviceName>;
 
 const LINE_LENGTH = 100;
+/** Up to this many are all named. More are cut short, or folded away. */
+export const WHOLE_LIST = 50;
+const START_OF_LONG_LIST = 10;
+
+export function labelOf({ account, device, androidId }: Subject): string {
+  return printable(androidId === undefined ? account : `${account}/${device ?? androidId}`);
+}
 
 /** The first `most` names, or all without it, on lines of a readable length. They must be safe to print. */
 export function nameLines(names: readonly string[], most = Number.POSITIVE_INFINITY): string[] {
@@ -15,6 +26,41 @@ export function nameLines(names: readonly string[], most = Number.POSITIVE_INFIN
     line = line === "" ? name : `${line}, ${name}`;
   }
   return line === "" ? lines : [...lines, line];
+}
+
+/** All of a short list. Of a long one its start, and where the rest is. */
+export function whoLines(subjects: readonly Subject[]): string[] {
+  if (subjects.length <= WHOLE_LIST) return nameLines(subjects.map(labelOf));
+  const rest = subjects.length - START_OF_LONG_LIST;
+  return [
+    ...nameLines(subjects.slice(0, START_OF_LONG_LIST).map(labelOf)),
+    `and ${digits(rest)} more: --format html or json names them all`,
+  ];
+}
+
+/** The names follow the title on its line if they fit there, and else stand below it. */
+export function titledLines(title: string, names: readonly string[]): string[] {
+  const oneLine = `${title}: ${names[0]}`;
+  return names.length === 1 && oneLine.length <= LINE_LENGTH ? [oneLine] : [`${title}:`, ...indented(names)];
+}
+
+/** Such as the noun "product sets" with the names "base, till". Both are safe to print. */
+export interface Named {
+  readonly noun: string;
+  readonly names: string;
+}
+
+/** Nothing if there are no names. */
+export function named(noun: string, names: readonly (string | undefined)[]): Named[] {
+  const distinct = [...new Set(names)]
+    .filter((name) => name !== undefined)
+    .sort()
+    .map(printable);
+  return distinct.length === 0 ? [] : [{ noun: distinct.length > 1 ? `${noun}s` : noun, names: aFew(distinct) }];
+}
+
+export function phraseOf({ noun, names }: Named): string {
+  return `${noun} ${names}`;
 }
 
 export function indented(lines: readonly string[]): string[] {

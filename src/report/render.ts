@@ -1,4 +1,5 @@
 import type { Report } from "../model/report.js";
+import { renderHtml } from "./html/report.js";
 import { renderJson } from "./json.js";
 import { renderMarkdown } from "./markdown.js";
 import { type ReportKind, wasApplied } from "./summary.js";
@@ -7,8 +8,8 @@ import { renderText } from "./text.js";
 
 export interface RenderOptions extends Style {
   /** Default: `text`. */
-  readonly format?: "text" | "json" | "markdown";
-  /** Set this for the result of `drift`, which is worded differently. */
+  readonly format?: "text" | "json" | "markdown" | "html";
+  /** Set this for the result of `drift`, which is told as what happened at Google. */
   readonly drift?: boolean;
 }
 
@@ -16,6 +17,7 @@ export interface RenderOptions extends Style {
 export function renderReport(report: Report, options: RenderOptions = {}): string {
   const kind = kindOf(report, options);
   if (options.format === "json") return renderJson(report);
+  if (options.format === "html") return renderHtml(report, kind);
   return options.format === "markdown" ? renderMarkdown(report, kind) : renderText(report, kind, options);
 }
 

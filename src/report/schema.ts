@@ -109,6 +109,7 @@ export const ReportSchema: S.Schema<Report> = S.Struct({
       S.Struct({
         account: required(S.String, "The account's name."),
         androidId: optional(S.String, "Absent when the google account itself is awaited."),
+        unread: optional(S.Literal(true), "Google was not asked, so it may be there by now."),
       }),
     ),
     "What is declared but does not exist yet, and cannot be made by an apply.",
@@ -120,5 +121,12 @@ export const ReportSchema: S.Schema<Report> = S.Struct({
     "Edits that reach devices only once they have enrolled. They are no change.",
   ),
   gates: optional(S.Array(GateVerdict), "How each widening of a gated assignment was judged."),
+  unread: optional(
+    S.Struct({
+      accounts: required(S.Number, "Those that --refresh did not read. They are taken to be as last applied."),
+      untargeted: required(S.Number, "Those that --target left out."),
+    }),
+    "The accounts that the report cannot speak for. Absent if there are none.",
+  ),
   stopped: optional(Notice, "Why an apply stopped early."),
 }).annotations({ title: "emmctl plan", description: "The JSON that plan, drift and apply print." });

@@ -1,13 +1,30 @@
-import { CHANGE_ACTIONS, type GateVerdict, type Notice, type Report } from "../model/report.js";
+// What every format says about a report as a whole.
+
+import {
+  CHANGE_ACTIONS,
+  type Change,
+  type GateVerdict,
+  type Notice,
+  type Report,
+  type Waiting,
+} from "../model/report.js";
 import { groupBy } from "../util/collections.js";
-import { aFew, count, digits, printable, printableLines } from "../util/text.js";
-import { labelOf, verbOf } from "./groups.js";
+import { count, digits, printable, printableLines } from "../util/text.js";
+import { AS_HAPPENED } from "./changes/as-happened.js";
+import { AS_PLANNED, verbOf } from "./changes/as-planned.js";
+import type { Telling } from "./changes/wording.js";
+import { indented, titledLines, whoLines } from "./names.js";
 
 export type ReportKind = "plan" | "drift" | "apply";
+
+export function tellingOf(kind: ReportKind): Telling {
+  return kind === "drift" ? AS_HAPPENED : AS_PLANNED;
+}
 
 /** Warnings that change how all the rest should be read. */
 const LEADING = [
   "new-store",
+  "possible-rename",
   "guards-loosened",
   "gate-loosened",
   "gate-skipped",
@@ -37,11 +54,16 @@ export function wasApplied(report: Report): boolean {
 }
 
 /** The last line. It holds none of the user's text, so it needs no escaping. */
+export function outcomeOf(report: Report, kind: ReportKind): string {
+  return [countsOf(report, kind), ...unreadNotes(report)].join(" ");
+}
+
 export function countsOf(report: Report, kind: ReportKind): string {
-  const { changes } = report;
+  const { changes, unread } = report;
   if (kind === "drift") {
-    if (changes.length === 0) return "No drift. Google matches what was last applied.";
-    return `Drift: ${count(changes.length, "difference")} between Google and what was last applied.`;
+    if (changes.length > 0)
+      return `Drift: ${count(changes.length, "difference")} between Google and what was last applied.`;
+    return unread ? "No drift in what was read." : "No drift. Google matches what was last applied.";
   }
   if (wasApplied(report)) {
     const [done = 0, failed = 0, skipped = 0] = ["done", "failed", "skipped"].map(
@@ -50,34 +72,84 @@ export function countsOf(report: Report, kind: ReportKind): string {
     if (done === changes.length && !report.stopped) return `Applied: ${count(done, "change")} done.`;
     return `Apply incomplete: ${digits(done)} done, ${digits(failed)} failed, ${digits(skipped)} skipped.`;
   }
-  const byAction = groupBy(changes, (change) => change.action);
-  const actions = CHANGE_ACTIONS.filter((action) => byAction.has(action) || ALWAYS_COUNTED.includes(action));
-  const parts = actions.map((action) => `${digits(byAction.get(action)?.length ?? 0)} to ${verbOf(action)}`);
+  const parts = actionCounts(changes).map(({ action, amount }) => `${digits(amount)} to ${verbOf(action)}`);
   if (report.blockers.length > 0) return `Plan (blocked): ${parts.join(", ")}.`;
-  return changes.length === 0 ? "No changes." : `Plan: ${parts.join(", ")}.`;
+  if (changes.length > 0) return `Plan: ${parts.join(", ")}.`;
+  return unread ? "No changes found." : "No changes.";
 }
 
-export function waitingLines({ waiting }: Report): string[] {
-  const devices = waiting.filter((item) => item.androidId !== undefined).map(labelOf);
-  const accounts = waiting.filter((item) => item.androidId === undefined).map(labelOf);
+export function actionCounts(changes: readonly Change[]): { action: Change["action"]; amount: number }[] {
+  const byAction = groupBy(changes, (change) => change.action);
+  return CHANGE_ACTIONS.filter((action) => byAction.has(action) || ALWAYS_COUNTED.includes(action)).map((action) => ({
+    action,
+    amount: byAction.get(action)?.length ?? 0,
+  }));
+}
+
+export function unreadNotes({ unread }: Report): string[] {
+  const { accounts = 0, untargeted = 0 } = unread ?? {};
+  const were = (amount: number): string => `${count(amount, "account")} ${amount === 1 ? "was" : "were"}`;
   return [
-    ...(accounts.length > 0 ? [`${count(accounts.length, "account")} not at Google yet: ${aFew(accounts)}`] : []),
-    ...(devices.length > 0 ? [`${count(devices.length, "device")} not enrolled yet: ${aFew(devices, 2)}`] : []),
+    ...(accounts > 0 ? [`${were(accounts)} not read from Google (see --refresh).`] : []),
+    ...(untargeted > 0 ? [`${were(untargeted)} left out by --target.`] : []),
   ];
 }
 
-/** What an apply did not do. One cause is told once, however many changes it failed. */
-export function shortfallLines({ changes, stopped }: Report): string[] {
-  const failed = groupBy(
-    changes.filter((change) => change.status === "failed"),
-    (change) => change.error ?? "",
+/** What to do about drift. It holds none of the user's text. */
+export function driftAdvice({ changes }: Report): string[] {
+  const edits = changes.filter(({ cause, action }) => cause === "drift" && action !== "record");
+  if (edits.length === 0) return [];
+  const hasPolicyEdits = edits.some(
+    ({ kind, action, fields }) =>
+      kind === "device" && action === "update" && fields.some(({ path }) => path[0] !== "state"),
   );
-  const skipped = changes.filter((change) => change.status === "skipped");
-  const done = changes.filter((change) => change.status === "done");
+  const keep = hasPolicyEdits ? " To keep the edits to policies instead, use `emmctl drift --as-yaml`." : "";
+  return [`An apply puts back what the manifest says.${keep}`];
+}
+
+const WAITS = [
+  { noun: "account", isUnread: false, state: "not at Google yet" },
+  { noun: "account", isUnread: true, state: "not looked up at Google" },
+  { noun: "device", isUnread: false, state: "not enrolled yet" },
+  { noun: "device", isUnread: true, state: "that no apply has seen, and this run did not look for" },
+];
+
+export function waitingLists({ waiting }: Report): { title: string; items: Waiting[] }[] {
+  return WAITS.flatMap(({ noun, isUnread, state }) => {
+    const items = waiting.filter(
+      ({ androidId, unread = false }) => (androidId === undefined) === (noun === "account") && unread === isUnread,
+    );
+    return items.length > 0 ? { title: `${count(items.length, noun)} ${state}`, items } : [];
+  });
+}
+
+export function waitingLines(report: Report): string[] {
+  return waitingLists(report).map(({ title, items }) => titledLines(title, whoLines(items)).join("\n"));
+}
+
+/** The changes that failed, by their error. One cause is told once, however many changes it failed. */
+export function failuresOf({ changes }: Report): Map<string, Change[]> {
+  return groupBy(
+    changes.filter((change) => change.status === "failed"),
+    (change) => printable(change.error ?? ""),
+  );
+}
+
+/** What an apply did not do. */
+export function shortfallLines(report: Report): string[] {
+  const { changes, stopped } = report;
+  const listed = (title: string, status: Change["status"]): string[] => {
+    const those = changes.filter((change) => change.status === status);
+    return those.length > 0 ? [titledLines(title, whoLines(those)).join("\n")] : [];
+  };
   return [
     ...(stopped ? [`Stopped: ${printableLines(stopped.message)}`] : []),
-    ...[...failed].map(([error, all]) => `Failed: ${aFew(all.map(labelOf), 50)}: ${printable(error)}`),
-    ...(skipped.length > 0 ? [`Skipped: ${aFew(skipped.map(labelOf), 10)}`] : []),
-    ...(stopped && done.length > 0 ? [`Done: ${aFew(done.map(labelOf), 10)}`] : []),
+    ...[...failuresOf(report)].map(([error, failed]) => {
+      const names = whoLines(failed);
+      if (names.length === 1) return `Failed: ${names[0]}: ${error}`;
+      return [`Failed: ${count(failed.length, "change")}: ${error}`, ...indented(names)].join("\n");
+    }),
+    ...listed("Skipped", "skipped"),
+    ...(stopped ? listed("Done", "done") : []),
   ];
 }

@@ -1,9 +1,18 @@
 import type { Notice, Report } from "../model/report.js";
 import { printableLines } from "../util/text.js";
-import { groupChanges } from "./groups.js";
+import { groupChanges, groupLines } from "./changes/groups.js";
+import { awaitedEditLines, awaitedEdits } from "./changes/on-enrolment.js";
 import { type Line, plain, type Sign } from "./lines.js";
-import { onEnrolmentBlocks } from "./on-enrolment.js";
-import { countsOf, passedGates, type ReportKind, shortfallLines, splitWarnings, waitingLines } from "./summary.js";
+import {
+  driftAdvice,
+  outcomeOf,
+  passedGates,
+  type ReportKind,
+  shortfallLines,
+  splitWarnings,
+  tellingOf,
+  waitingLines,
+} from "./summary.js";
 import { type Color, paint, type Style, wrap } from "./terminal.js";
 
 const COLORS: Partial<Record<Sign, Color>> = {
@@ -23,18 +32,18 @@ export function renderText(report: Report, kind: ReportKind, style: Style): stri
   const { leading, others } = splitWarnings(report);
   const notices = (label: string, list: readonly Pick<Notice, "message">[], color: Color): string =>
     list.map(({ message }) => paint(wrap(`${label}: ${printableLines(message)}`, style), color, style)).join("\n");
-  const groups = groupChanges(report.changes);
+  const block = (lines: readonly Line[]): string => lines.map((line) => paintLine(line, style)).join("\n");
   const blocks = [
     notices("Warning", leading, "yellow"),
-    kind === "drift" && groups.length > 0 ? wrap("To restore what was last applied, an apply would:", style) : "",
-    ...groups.map((group) => group.lines.map((line) => paintLine(line, style)).join("\n")),
-    ...onEnrolmentBlocks(report).map((lines) => lines.map((line) => paintLine(line, style)).join("\n")),
+    ...groupChanges(report.changes, tellingOf(kind)).map(groupLines).map(block),
+    ...awaitedEdits(report).map(awaitedEditLines).map(block),
     waitingLines(report)
       .map((line) => wrap(`Waiting: ${line}`, style))
       .join("\n"),
     notices("Warning", others, "yellow"),
     notices("Gate", passedGates(report), "green"),
     notices("Blocked", report.blockers, "red"),
+    ...(kind === "drift" ? driftAdvice(report).map((advice) => wrap(advice, style)) : []),
   ];
   return [...blocks.filter(Boolean), renderOutcome(report, kind, style)].join("\n\n");
 }
@@ -44,5 +53,5 @@ export function renderOutcome(report: Report, kind: ReportKind, style: Style): s
   const shortfall = shortfallLines(report).map((line) =>
     paint(wrap(line, style), line.startsWith("Done") ? undefined : "red", style),
   );
-  return `${[...shortfall, paint(wrap(countsOf(report, kind), style), "bold", style)].join("\n")}\n`;
+  return `${[...shortfall, paint(wrap(outcomeOf(report, kind), style), "bold", style)].join("\n")}\n`;
 }

@@ -33,6 +33,17 @@ export function aFew(items: readonly string[], most = 3): string {
   return `${items.slice(0, most).join(", ")} and ${digits(items.length - most)} more`;
 }
 
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** At most `length` characters, and a mark if there were more. */
+export function shortened(text: string, length: number): string {
+  if (text.length <= length) return text;
+  const characters = [...text];
+  return characters.length > length ? `${characters.slice(0, length).join("")}…` : text;
+}
+
 /** Orders by code unit, so that the result does not depend on the locale. */
 export function compareText(a: string, b: string): number {
   if (a === b) return 0;

@@ -117,7 +117,7 @@ export async function confirmAccess(google: GoogleReader, accounts: readonly Acc
 }
 
 /** An EMM-managed account can be found only by its stored id. */
-function isReadable(sides: AccountSides): boolean {
+export function isReadable(sides: AccountSides): boolean {
   const { declared, applied } = sides;
   if (!declared && isActive(applied) && !applied?.seenDeclared) return false;
   return isGoogleAccount(sides) || Boolean(applied?.userId);

@@ -3,15 +3,14 @@
 import type { DeviceStatus, ReportedState } from "../../model/status.js";
 import { groupBy } from "../../util/collections.js";
 import { describeDuration } from "../../util/duration.js";
-import { aFew, compareText, count, printable, quote } from "../../util/text.js";
-import { labelOf } from "../groups.js";
-import { indented, nameLines } from "../names.js";
+import { aFew, compareText, count, printable, quote, shortened } from "../../util/text.js";
+import { indented, type Subject, titledLines } from "../names.js";
 
 /** How much is shown. */
 export interface Detail {
   /** Each app has its own limit, so that one with a message for every device hides no other app. */
   readonly groupsPerApp: number;
-  readonly names: number;
+  readonly names: (devices: readonly Subject[]) => string[];
   readonly textLength: number;
 }
 
@@ -28,12 +27,9 @@ interface Group {
 const MOST_DATA = 3;
 
 export function stateLines(sightings: readonly Sighting[], nowMs: number, detail: Detail): string[] {
-  const alike = groupBy(sightings, ({ state }) =>
+  const groups = commonestFirst(sightings, ({ state }) =>
     JSON.stringify([state.package, state.key, state.message, state.hidden]),
-  );
-  const groups = [...alike]
-    .sort(([a, ofA], [b, ofB]) => ofB.length - ofA.length || compareText(a, b))
-    .flatMap(([, own]): Group[] => (own[0] ? [{ state: own[0].state, sightings: own }] : []));
+  ).flatMap((own): Group[] => (own[0] ? [{ state: own[0].state, sightings: own }] : []));
   const byApp = [...groupBy(groups, ({ state }) => state.package)];
   const shown = new Set(byApp.flatMap(([, own]) => own.slice(0, detail.groupsPerApp)));
   return [
@@ -42,12 +38,22 @@ export function stateLines(sightings: readonly Sighting[], nowMs: number, detail
   ];
 }
 
+export function commonestFirst(sightings: readonly Sighting[], keyOf: (sighting: Sighting) => string): Sighting[][] {
+  return [...groupBy(sightings, keyOf)]
+    .sort(([a, ofA], [b, ofB]) => ofB.length - ofA.length || compareText(a, b))
+    .map(([, own]) => own);
+}
+
+export function messageOf({ message, hidden }: ReportedState, length = Number.POSITIVE_INFINITY): string {
+  if (hidden) return "(hidden)";
+  return message === undefined ? "(no message)" : quote(shortened(message, length));
+}
+
 function groupLines({ state, sightings }: Group, nowMs: number, detail: Detail): string[] {
-  const message = state.message === undefined ? "(no message)" : shortened(state.message, detail);
   const data = [...new Set(sightings.flatMap((sighting) => sighting.state.data ?? []))];
-  const shownData = data.map((text) => shortened(text, detail));
+  const shownData = data.map((text) => quoted(text, detail));
   return [
-    `${printable(state.package)}, ${shortened(state.key, detail)}: ${state.hidden ? "(hidden)" : message}`,
+    `${printable(state.package)}, ${quoted(state.key, detail)}: ${messageOf(state, detail.textLength)}`,
     ...indented([
       ...(data.length > 0 ? [`data: ${aFew(shownData, MOST_DATA)}`] : []),
       ...deviceLines(sightings, nowMs, detail),
@@ -57,21 +63,20 @@ function groupLines({ state, sightings }: Group, nowMs: number, detail: Detail):
 
 function restLines(app: string, groups: readonly Group[], nowMs: number, detail: Detail): string[] {
   if (groups.length === 0) return [];
-  const keys = [...new Set(groups.map(({ state }) => shortened(state.key, detail)))];
+  const keys = [...new Set(groups.map(({ state }) => quoted(state.key, detail)))];
   const sightings = groups.flatMap((group) => group.sightings);
   return [
-    `${printable(app)}, ${aFew(keys)}: ${count(groups.length, "more message")}, which --format json lists`,
+    `${printable(app)}, ${aFew(keys)}: ${count(groups.length, "more message")}, which --format html or json lists`,
     ...indented(deviceLines(sightings, nowMs, detail)),
   ];
 }
 
 function deviceLines(sightings: readonly Sighting[], nowMs: number, detail: Detail): string[] {
   const devices = [...new Set(sightings.map(({ device }) => device))];
-  const [first = "", ...rest] = nameLines(devices.map(labelOf), detail.names);
-  return [`${count(devices.length, "device")}, ${describeAge(sightings, nowMs)}: ${first}`, ...rest];
+  return titledLines(`${count(devices.length, "device")}, ${describeAge(sightings, nowMs)}`, detail.names(devices));
 }
 
-function describeAge(sightings: readonly Sighting[], nowMs: number): string {
+export function describeAge(sightings: readonly Sighting[], nowMs: number): string {
   const times = sightings.flatMap(({ state, device }) => state.at ?? device.reportedAt ?? []).sort();
   // A device's clock may be ahead.
   const [newest, oldest] = [times.at(-1), times[0]].map(
@@ -81,7 +86,6 @@ function describeAge(sightings: readonly Sighting[], nowMs: number): string {
   return newest === oldest ? `${newest} ago` : `${newest} to ${oldest} ago`;
 }
 
-function shortened(text: string, { textLength }: Detail): string {
-  const characters = [...text];
-  return quote(characters.length > textLength ? `${characters.slice(0, textLength).join("")}…` : text);
+function quoted(text: string, { textLength }: Detail): string {
+  return quote(shortened(text, textLength));
 }

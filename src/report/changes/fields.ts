@@ -1,10 +1,21 @@
 import { diffLines } from "diff/lib/diff/line.js";
-import { type FieldChange, joinPath } from "../model/report.js";
-import { printable, quote } from "../util/text.js";
-import type { Line } from "./lines.js";
+import { type FieldChange, joinPath } from "../../model/report.js";
+import { printable, quote } from "../../util/text.js";
+import type { Line } from "../lines.js";
 
 const SIGNS = { add: "+", change: "~", remove: "-" } as const;
 const CONTEXT_LINES = 2;
+
+/** Whether an app comes or goes, as against one of its settings. */
+export function isWholeApp({ path }: FieldChange): boolean {
+  return path[0] === "apps" && path.length === 2;
+}
+
+/** The apps that the fields touch, safe to print. */
+export function appsIn(fields: readonly FieldChange[]): string[] {
+  const ofApps = fields.filter(({ path }) => path[0] === "apps" || path[0] === "uninstall");
+  return [...new Set(ofApps.map(({ path }) => printable(path[1] ?? "")))];
+}
 
 /** Fields as Terraform shows them, with each app's under its name. */
 export function fieldLines(fields: readonly FieldChange[]): Line[] {
