@@ -18,6 +18,8 @@ function replaceInFile(folder, file, from, to) {
 
 /** The step whose output the README shows. */
 export const PICTURED_TITLE = "Someone edits the files: a buyer leaves, the tills get a new server, and one moves lane";
+/** The step whose HTML the README shows. */
+export const BLOCKED_TITLE = "So the pull request that widens it fails";
 
 const pilotReports = (state) =>
   `sandbox report --target till-0101-? --target till-0103-? --app com.example.pos --key printer ${state}`;
@@ -53,7 +55,7 @@ const ROLLOUT = [
   },
   { title: "It breaks their printers", run: pilotReports("--error Offline") },
   { run: "status", exitCode: 2 },
-  { title: "So the pull request that widens it fails", before: setPercent(25, 100), run: "plan", exitCode: 3 },
+  { title: BLOCKED_TITLE, before: setPercent(25, 100), run: "plan", exitCode: 3 },
   {
     title: "A fix goes to the same stores instead",
     before(folder) {
@@ -69,8 +71,11 @@ const ROLLOUT = [
 
 const STEPS = [...EVERY_DAY, ...ROLLOUT];
 
-/** Calls `onStep` before each command. With `capture`, each returned step holds what it printed, as `stdout`. */
-export function runDemo({ onStep = () => {}, capture = false }) {
+/**
+ * Calls `onStep` before each command. With `capture`, each returned step holds what it printed, as `stdout`. The step
+ * with the title `asHtml` prints a page.
+ */
+export function runDemo({ onStep = () => {}, capture = false, asHtml = null }) {
   const folder = mkdtempSync(join(tmpdir(), "emmctl-demo-"));
   cpSync(EXAMPLE, folder, { recursive: true, filter: (path) => !path.endsWith(".emmctl") });
   try {
@@ -80,7 +85,7 @@ export function runDemo({ onStep = () => {}, capture = false }) {
       const line = `emmctl ${args}`;
       before?.(folder);
       onStep(title, line);
-      const { status, stdout } = runEmmctl(args, folder, capture);
+      const { status, stdout } = runEmmctl(title === asHtml ? `${args} --format html` : args, folder, capture);
       if (status !== exitCode) throw new Error(`${line} exited with ${status}`);
       results.push({ title, line, stdout });
     }

@@ -29,41 +29,54 @@ jobs:
         env:
           EMMCTL_DATABASE_URL: ${{ secrets.EMMCTL_READ_ONLY_DATABASE_URL }}
           GOOGLE_KEY: ${{ secrets.GOOGLE_KEY }}
-          GH_TOKEN: ${{ github.token }}
         run: |
           export GOOGLE_APPLICATION_CREDENTIALS="$RUNNER_TEMP/key.json"
           printf '%s' "$GOOGLE_KEY" > "$GOOGLE_APPLICATION_CREDENTIALS"
           status=0
-          npx emmctl drift -f "$MANIFEST" --format markdown > drift.md || status=$?
-          [ "$status" = 2 ] || exit "$status"
-          export TITLE="Drift in $MANIFEST"
-          old=$(gh issue list --search "$TITLE in:title" --json number,title \
-            --jq 'map(select(.title == env.TITLE))[0].number // empty')
-          if [ -n "$old" ]; then
-            gh issue edit "$old" --body-file drift.md
-          else
-            gh issue create --title "$TITLE" --body-file drift.md
-          fi
+          npx emmctl drift -f "$MANIFEST" --format markdown --html drift.html > drift.md || status=$?
+          [ "$status" = 2 ] || { rm -f drift.md drift.html; exit "$status"; }
       - name: Check what the devices report
         if: ${{ !cancelled() }}
         env:
           EMMCTL_DATABASE_URL: ${{ secrets.EMMCTL_READ_ONLY_DATABASE_URL }}
           GOOGLE_APPLICATION_CREDENTIALS: ${{ runner.temp }}/key.json
-          GH_TOKEN: ${{ github.token }}
           # Only to mask it. Without it, the messages of the app that has it are hidden.
           KIOSK_API_KEY: ${{ secrets.KIOSK_API_KEY }}
         run: |
           status=0
-          npx emmctl status -f "$MANIFEST" --format markdown > status.md || status=$?
-          [ "$status" = 2 ] || exit "$status"
-          export TITLE="Failing devices in $MANIFEST"
-          old=$(gh issue list --search "$TITLE in:title" --json number,title \
-            --jq 'map(select(.title == env.TITLE))[0].number // empty')
-          if [ -n "$old" ]; then
-            gh issue edit "$old" --body-file status.md
-          else
-            gh issue create --title "$TITLE" --body-file status.md
-          fi
+          npx emmctl status -f "$MANIFEST" --format markdown --html status.html > status.md || status=$?
+          [ "$status" = 2 ] || { rm -f status.md status.html; exit "$status"; }
+      - name: Attach the pages
+        id: pages
+        if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@v4
+        with:
+          name: nightly-${{ matrix.enterprise }}
+          path: |
+            drift.html
+            status.html
+          if-no-files-found: ignore
+          overwrite: true
+      - name: Open an issue for each finding
+        if: ${{ !cancelled() }}
+        env:
+          GH_TOKEN: ${{ github.token }}
+          PAGE_URL: ${{ steps.pages.outputs.artifact-url }}
+        run: |
+          post() {
+            [ -f "$2" ] || return 0
+            [ -z "$PAGE_URL" ] || printf '\n[The whole report, with every device](%s)\n' "$PAGE_URL" >> "$2"
+            export TITLE="$1 in $MANIFEST"
+            old=$(gh issue list --search "$TITLE in:title" --json number,title \
+              --jq 'map(select(.title == env.TITLE))[0].number // empty')
+            if [ -n "$old" ]; then
+              gh issue edit "$old" --body-file "$2"
+            else
+              gh issue create --title "$TITLE" --body-file "$2"
+            fi
+          }
+          post "Drift" drift.md
+          post "Failing devices" status.md
       - name: Check that main is applied
         if: ${{ !cancelled() }}
         env:

@@ -1,5 +1,5 @@
 # Plan on a merge request, apply on the default branch, and on a schedule look for drift, failing devices and
-# unapplied changes.
+# unapplied changes. Each comment and issue links to the whole report as a page, which is kept with the job.
 # The repository has a folder for each enterprise under enterprises/, and emmctl in its package.json.
 #
 # CI/CD variables: GOOGLE_APPLICATION_CREDENTIALS (of the type File), EMMCTL_DATABASE_URL (a read-only role for
@@ -23,13 +23,15 @@ plan:
   rules:
     - if: $CI_PIPELINE_SOURCE == "merge_request_event" && $CI_MERGE_REQUEST_SOURCE_PROJECT_ID == $CI_PROJECT_ID
       when: manual
+  artifacts: { paths: [plan.html], when: always }
   script:
     - |
       status=0
-      npx emmctl plan -f "$MANIFEST" --format markdown > plan.md || status=$?
+      npx emmctl plan -f "$MANIFEST" --format markdown --html plan.html > plan.md || status=$?
       [ -s plan.md ] || echo "The plan for \`$MANIFEST\` failed. See the job's log." > plan.md
       mark="<!-- emmctl $MANIFEST -->"
       { echo "$mark"; cat plan.md; } > comment.md
+      [ ! -f plan.html ] || printf '\n[The whole plan, with every device](%s)\n' "$CI_JOB_URL/artifacts/file/plan.html" >> comment.md
       api() { curl --fail --silent --show-error --header "PRIVATE-TOKEN: $GITLAB_TOKEN" "$@"; }
       notes="$CI_API_V4_URL/projects/$CI_PROJECT_ID/merge_requests/$CI_MERGE_REQUEST_IID/notes"
       old=$(api "$notes?per_page=100&sort=asc" | jq -r --arg mark "$mark" 'map(select(.body | startswith($mark)))[0].id // empty')
@@ -64,11 +66,13 @@ drift:
   environment: { name: play-drift, action: verify }
   rules:
     - if: $CI_PIPELINE_SOURCE == "schedule"
+  artifacts: { paths: [drift.html], when: always }
   script:
     - |
       status=0
-      npx emmctl drift -f "$MANIFEST" --format markdown > drift.md || status=$?
+      npx emmctl drift -f "$MANIFEST" --format markdown --html drift.html > drift.md || status=$?
       [ "$status" = 2 ] || exit "$status"
+      printf '\n[The whole report, with every device](%s)\n' "$CI_JOB_URL/artifacts/file/drift.html" >> drift.md
       api() { curl --fail --silent --show-error --header "PRIVATE-TOKEN: $GITLAB_TOKEN" "$@"; }
       issues="$CI_API_V4_URL/projects/$CI_PROJECT_ID/issues"
       label="emmctl-drift-$ENTERPRISE"
@@ -82,11 +86,13 @@ drift:
 # Jobs of their own, so that each runs whatever the others find.
 status:
   extends: drift
+  artifacts: { paths: [status.html], when: always }
   script:
     - |
       status=0
-      npx emmctl status -f "$MANIFEST" --format markdown > status.md || status=$?
+      npx emmctl status -f "$MANIFEST" --format markdown --html status.html > status.md || status=$?
       [ "$status" = 2 ] || exit "$status"
+      printf '\n[The whole report, with every device](%s)\n' "$CI_JOB_URL/artifacts/file/status.html" >> status.md
       api() { curl --fail --silent --show-error --header "PRIVATE-TOKEN: $GITLAB_TOKEN" "$@"; }
       issues="$CI_API_V4_URL/projects/$CI_PROJECT_ID/issues"
       label="emmctl-status-$ENTERPRISE"
@@ -99,6 +105,7 @@ status:
 
 unapplied:
   extends: drift
+  artifacts: null
   script:
     - |
       npx emmctl plan -f "$MANIFEST" --refresh changed --detailed-exitcode ||

@@ -33,7 +33,7 @@ describe.each(["all", "changed", "none"])("with --refresh %s", (mode) => {
     const { f, manifest } = await chain();
     f.declare({ ...manifest, productSets: { till: tillSet({ server: { $template: "https://new/${store}" } }) } });
     expect(await textOf(f, `plan --refresh ${mode}`)).toContain(`~ update 6 devices, product set till
-    u1/till, u2/till, u3/till and 3 more
+    u1/till, u2/till, u3/till, u4/till, u5/till, u6/till
     ~ ${POS}
         ~ config.server: (template "https://pos/\${store}") -> (template "https://new/\${store}")
 

@@ -50,6 +50,17 @@ const PIPELINES = {
   ],
 };
 
+test("the pipelines attach each page that they write", () => {
+  const pagesIn = (scripts) => [...scripts.join("\n").matchAll(/--html (\S+)/g)].map((match) => match[1]);
+  for (const job of ["plan", "drift"]) {
+    const upload = workflow(job).steps.find(({ uses }) => uses?.startsWith("actions/upload-artifact"));
+    expect(upload.with.path.trim().split("\n")).toEqual(pagesIn(PIPELINES.GitHub(job)));
+    expect(JSON.stringify(workflow(job))).toContain(`steps.${upload.id}.outputs.artifact-url`);
+  }
+  for (const job of ["plan", "drift", "status"])
+    expect(gitlab[job].artifacts.paths).toEqual(pagesIn(gitlab[job].script));
+});
+
 // The forge's own tools are played by scripts that log their arguments, and answer with $EXISTING.
 const TOOLS = {
   npx: `#!/bin/sh\nshift\nexec "${process.execPath}" "${EXECUTABLE}" "$@"\n`,
@@ -103,6 +114,8 @@ async function pipeline(scriptsOf) {
       CI_DEFAULT_BRANCH: "main",
       CI_COMMIT_SHA: commit,
       GITHUB_SHA: commit,
+      PAGE_URL: "https://forge.example/jobs/1",
+      CI_JOB_URL: "https://forge.example/jobs/1",
     };
     const exitCodes = [];
     for (const script of scriptsOf(name)) {
@@ -128,7 +141,8 @@ describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
   test("comment a plan", async () => {
     const { read, job } = await pipeline(scriptsOf);
     expect(await job("plan")).toBe(EXIT.success);
-    expect(read("comment.md")).toContain("20 to create");
+    expect(read("comment.md")).toMatch(/20 to create.*with every device\]\(https:\/\/forge.example/s);
+    expect(read("plan.html")).toContain("20 to create");
     expect(read("forge.log")).toMatch(/body=?@comment.md/);
   });
 
@@ -190,6 +204,7 @@ describe.each(Object.entries(PIPELINES))("the %s pipelines", (_, scriptsOf) => {
     writeFileSync(roster, readFileSync(roster, "utf8").replace(/^till-010[2-8].*\n/gm, ""));
     expect(await job("plan", { EXISTING: "77" })).toBe(EXIT.blocked);
     expect(read("comment.md")).toContain("Blocked");
+    expect(read("plan.html")).toContain("<h2>Blocked</h2>");
     expect(read("forge.log")).toMatch(/(PATCH|PUT).*\/77/);
     expect(await job("apply")).toBe(EXIT.blocked);
     expect(f.users()).toHaveLength(19);

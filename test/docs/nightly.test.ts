@@ -9,7 +9,11 @@ import { CHROME, fleet } from "../support/fleet.js";
 
 const example = (path) => parse(readFileSync(join(ROOT, "examples", path), "utf8"));
 const gitlab = example("gitlab/gitlab-ci.yml");
-const steps = example("github/drift.yml").jobs.drift.steps.filter(({ run }) => /emmctl (drift|status)/.test(run));
+const steps = example("github/drift.yml").jobs.drift.steps.filter(({ run }) =>
+  /emmctl (drift|status)|gh issue/.test(run),
+);
+
+const JOB = "https://forge.example/jobs/1";
 
 // The forge's own tools are played by scripts that log their arguments, and find no open issue.
 const TOOLS = {
@@ -20,8 +24,8 @@ const TOOLS = {
 };
 
 test("the nightly status does not wait for drift to succeed", () => {
-  expect(steps[1].if).toContain("!cancelled()");
-  expect(Object.keys(gitlab.status)).toEqual(["extends", "script"]);
+  expect(steps.slice(1).map((step) => step.if.includes("!cancelled()"))).toEqual([true, true]);
+  expect(Object.keys(gitlab.status)).toEqual(["extends", "artifacts", "script"]);
 });
 
 test.each([
@@ -33,7 +37,14 @@ test.each([
   await f.givenApplied({ productSets, accounts: { ana: { productSet: "till" }, ben: {} } }, { ana: "a1" });
   const tools = scratch(TOOLS);
   for (const name of Object.keys(TOOLS)) chmodSync(join(tools, name), 0o755);
-  const env = { ...f.env, PATH: `${tools}:${process.env.PATH}`, MANIFEST: f.file, RUNNER_TEMP: tools };
+  const env = {
+    ...f.env,
+    PATH: `${tools}:${process.env.PATH}`,
+    MANIFEST: f.file,
+    RUNNER_TEMP: tools,
+    PAGE_URL: JOB,
+    CI_JOB_URL: JOB,
+  };
   const night = async () => {
     for (const script of scripts) {
       const code = await new Promise((done) =>
@@ -49,4 +60,8 @@ test.each([
   await f.tamper("ben", { do: "deleteAccount" });
   expect(await night()).toMatch(/Drift in .*drift\.md.*Failing devices in .*status\.md/s);
   expect(readFileSync(f.path("status.md"), "utf8")).toContain('"Timeout"');
+  for (const name of ["drift", "status"]) {
+    expect(readFileSync(f.path(`${name}.md`), "utf8")).toContain(`with every device](${JOB}`);
+    expect(readFileSync(f.path(`${name}.html`), "utf8")).toContain(`<title>emmctl ${name}`);
+  }
 });

@@ -1,35 +1,6 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { renderReport } from "../../src/index.js";
-
-const report = (changes, more = {}) => ({
-  format: 1,
-  enterprise: "LC1",
-  changes,
-  waiting: [],
-  blockers: [],
-  warnings: [],
-  ...more,
-});
-const update = (account, fields, more = {}) => ({
-  kind: "device",
-  action: "update",
-  account,
-  androidId: "a1",
-  cause: "manifest",
-  fields,
-  ...more,
-});
-const deletion = (account) => ({
-  kind: "account",
-  action: "delete",
-  account,
-  cause: "manifest",
-  fields: [],
-  removal: true,
-  devices: ["d1"],
-});
-const setting = (before, after) => [{ path: ["apps", "a.b", "config", "k"], op: "change", before, after }];
-const times = (amount, make) => Array.from({ length: amount }, (_, index) => make(index));
+import { deletion, report, setting, times, update } from "../support/reports.js";
 
 test("removals come first, one change on many devices is shown once, and the counts come last", () => {
   const fields = () => [
@@ -43,7 +14,8 @@ test("removals come first, one change on many devices is shown once, and the cou
     ! This cuts 1 device off from work apps: d1
 
 ~ update 1,200 devices, product sets base, field
-    u0/phone, u1/phone, u2/phone and 1,197 more
+    u0/phone, u1/phone, u2/phone, u3/phone, u4/phone, u5/phone, u6/phone, u7/phone, u8/phone, u9/phone
+    and 1,190 more: --format html or json names them all
     - a.chat
     ~ a.b
         ~ install: "once" -> "forced"
@@ -59,7 +31,7 @@ test("a long value shows the lines that differ", () => {
   expect(text).toMatch(/\(6 unchanged lines\)\n +line 8\n +line 9\n +- line 10\n +\+ ten\n/);
 });
 
-test.each(["text", "json", "markdown"])("no control character reaches %s", (format) => {
+test.each(["text", "json", "markdown", "html"])("no control character reaches %s", (format) => {
   const evil = "a\x1b[2J\r\x07\x9b\u202eb";
   const changes = [
     update(evil, [...setting(`${evil}\n`, evil), { path: [evil], op: "add", after: evil }], {
@@ -104,7 +76,7 @@ test("in Markdown, only the headings stand outside code blocks, in a fixed order
     "### emmctl plan: `LC1`",
     "**Plan: 0 to create, 1 to update, 1 to delete.**",
     "#### 1 removal",
-    "<details><summary>update 1 device</summary>",
+    "<details><summary>update 1 device, product set <code>&#64;everyone &#60;&#47;details&#62; &#124; &#60;img src&#61;x&#62; &#96;&#96;&#96;&#96;</code>: <code>a.b</code></summary>",
     "</details>",
     "#### Warnings",
   ]);
@@ -126,4 +98,55 @@ test.each([
   expect(markdown).toMatch(/the blocker[\s\S]*delete account kept/);
   expect(markdown).toMatch(note);
   expect(outsideCode(markdown).at(-2)).toContain("Cut to fit");
+});
+
+const LISTS = {
+  "a group": (names) => report(names.map((name) => update(name, setting("a", "b")))),
+  "what waits": (names) => report([], { waiting: names.map((account) => ({ account, androidId: "a1" })) }),
+  "what failed": (names) => report(names.map((name) => update(name, [], { status: "failed", error: "No." }))),
+  "what was skipped": (names) => report(names.map((name) => update(name, [], { status: "skipped" }))),
+  "an edit on enrolment": (names) =>
+    report([], { onEnrolment: [{ productSets: ["a"], fields: [], devices: names.map((account) => ({ account })) }] }),
+};
+
+describe.each(Object.entries(LISTS))("%s", (_, reportOn) => {
+  const named = (amount, format) => {
+    const output = renderReport(reportOn(times(amount, (index) => `who-${index}`)), { format });
+    return { names: new Set(output.match(/who-\d+/g)).size, saysWhere: output.includes("--format html or json") };
+  };
+
+  test.each(["text", "markdown"])("is named whole in %s up to 50, and above that says where the rest is", (format) => {
+    expect(named(50, format)).toEqual({ names: 50, saysWhere: false });
+    expect(named(51, format)).toEqual({ names: 10, saysWhere: true });
+  });
+
+  test.each(["html", "json"])("is named whole in %s, as the others promise", (format) => {
+    expect(named(5000, format).names).toBe(5000);
+  });
+});
+
+test("a fold's title names its sets and its first apps, and stays short", () => {
+  const fields = times(7, (index) => ({ path: ["apps", `a.app${index}`], op: "remove" }));
+  const title = (productSet) =>
+    /<summary>(.*)<\/summary>/
+      .exec(
+        renderReport(report([update("a", fields, { productSet, losesApps: ["a.app0"] })]), { format: "markdown" }),
+      )[1]
+      .replace(/<.*?>/g, "");
+  expect(title("till")).toBe(
+    "update 1 device, product set till: a.app0, a.app1, a.app2, a.app3, a.app4 and 2 more, taking apps away",
+  );
+  expect(title("x".repeat(100_000)).length).toBeLessThan(300);
+});
+
+test("the note on what was cut counts exactly the changes that are missing", () => {
+  const changes = times(3000, (index) =>
+    update(`who-${index}`, setting("a", `value ${Math.floor(index / 3)}`), { productSet: "@".repeat(150) }),
+  );
+  const markdown = renderReport(report(changes), { format: "markdown" });
+  const shown = new Set(markdown.match(/who-\d+/g)).size;
+  expect(Buffer.byteLength(markdown)).toBeLessThan(65_000);
+  expect(markdown).toContain(`**Cut to fit:** ${(3000 - shown).toLocaleString("en")} changes`);
+  const html = renderReport(report(changes), { format: "html" });
+  expect([new Set(html.match(/who-\d+/g)).size, new Set(html.match(/value \d+/g)).size]).toEqual([3000, 1000]);
 });

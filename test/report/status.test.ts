@@ -10,6 +10,7 @@ function statusWith(errors, more = {}) {
     account: `till-${index}`,
     androidId: `a${index}`,
     health: "failing",
+    assignments: [],
     states: [{ package: "com.example.pos", key: "login", severity: "error", at: NOW, ...error }],
   }));
   const counts = { ok: 0, failing: devices.length, unknown: 0 };
@@ -41,15 +42,15 @@ test("errors are grouped, the commonest first, with their age and devices", () =
 test.each(["message", "key"])("500 errors that differ in their %s stay short, and hide no other app", (field) => {
   const errors = [...range(500).map((index) => ({ [field]: `x${index}` })), { package: "org.rare", message: "Rare" }];
   const text = renderStatus(statusWith(errors));
-  expect(text.split("\n").length).toBeLessThan(20);
+  expect(text.split("\n").length).toBeLessThan(25);
   expect(text).toContain("495 more messages");
   expect(text).toContain('org.rare, "login": "Rare"');
 });
 
-test("a few silent devices are named, and all with a filter", () => {
-  const silent = range(40).map((index) => ({ account: `quiet-${index}`, androidId: "a" }));
+test("of many silent devices a few are named, and all with a filter", () => {
+  const silent = range(60).map((index) => ({ account: `quiet-${index}`, androidId: "a" }));
   const named = (more) => renderStatus(statusWith([], { silent, ...more })).match(/quiet-\d+/g).length;
-  expect([named({}), named({ filter: { targets: ["*"] } })]).toEqual([10, 40]);
+  expect([named({}), named({ filter: { targets: ["*"] } })]).toEqual([10, 60]);
 });
 
 const HOSTILE = "@team <img src=x> \x1b[2J\x9b\u202e\r\n```\n# [link](http://example.com) ````";
@@ -57,7 +58,7 @@ const hostile = statusWith([{ package: HOSTILE, key: HOSTILE, message: HOSTILE, 
   apps: [{ package: HOSTILE, ok: 0, failing: 1, unknown: 0 }],
 });
 
-test.each(["text", "markdown", "json"])("no control character of an app's reaches the %s", (format) => {
+test.each(["text", "markdown", "json", "html"])("no control character of an app's reaches the %s", (format) => {
   const output = renderStatus(hostile, { format });
   expect(output).toContain("@team");
   expect(output).not.toMatch(/[^\P{Cc}\n]|\u202e/u);
