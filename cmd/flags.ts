@@ -26,7 +26,9 @@ export const globalOptions = [
     .choices(["text", "json", "markdown", "html", "csv"])
     .default("text"),
   new Option("--sandbox", "use the built-in stand-in for Google, with a store of its own"),
-  new Option("--rate <n>", "the ceiling on Play calls a second (default: 200)").argParser(decimalNumber),
+  new Option("--rate <n>", "the ceiling on Play calls a second (default: 200, and none with --sandbox)").argParser(
+    decimalNumber,
+  ),
   new Option("--lock-timeout <seconds>", "how long to wait for another run (default: 0)").argParser(decimalNumber),
   new Option("--verbose", "log each call to Google"),
 ];

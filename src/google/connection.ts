@@ -2,7 +2,7 @@ import { cached, once } from "../util/collections.js";
 import type { Environment } from "../util/environment.js";
 import { EnterpriseClient, type PlayApi, playApi } from "./enterprise-client.js";
 import { type Credentials, directoryCredentials, playCredentials } from "./http/credentials.js";
-import { Pacer } from "./http/pacer.js";
+import { NO_CEILING, Pacer } from "./http/pacer.js";
 import { proxyVariables } from "./http/proxy.js";
 import { INTERACTIVE_RETRIES, UNATTENDED_RETRIES } from "./http/retry-policy.js";
 import { type CallerOptions, RetryingClient } from "./http/retrying-client.js";
@@ -28,6 +28,8 @@ interface GoogleSettings {
   /** It names the proxy too. */
   readonly credentialsEnv: Environment;
   readonly rate: number;
+  /** The built-in one, which has no quota. */
+  readonly sandbox?: boolean;
   readonly callTimeoutMs?: number;
   readonly timeScale: number;
 }
@@ -52,8 +54,10 @@ export class GoogleConnection {
     this.#api = playApi(settings.rootUrl);
     this.#transport = new Transport(proxyVariables(settings.credentialsEnv, process.env));
     this.#playPacer = new Pacer(settings.rate);
-    this.#directoryPacer = new Pacer(DIRECTORY_RATE / settings.timeScale);
-    this.#creationPacer = new Pacer(CREATION_RATE / settings.timeScale);
+    const directoryPacer = (rate: number): Pacer =>
+      new Pacer(settings.sandbox ? NO_CEILING : rate / settings.timeScale);
+    this.#directoryPacer = directoryPacer(DIRECTORY_RATE);
+    this.#creationPacer = directoryPacer(CREATION_RATE);
     this.#playTokens = once(() =>
       this.#newTokens(playCredentials(settings.credentialsEnv), [`${SCOPE}androidenterprise`]),
     );

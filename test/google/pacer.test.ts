@@ -42,7 +42,7 @@ test.each([
   expect(Math.min(...perSecond.slice(3))).toBeGreaterThanOrEqual(rate * 0.95);
 });
 
-test("a burst of refusals drops the rate by a fifth, once, and it climbs back slowly to its ceiling", async () => {
+test("a small burst of refusals drops the rate by a fifth, once, and it climbs back slowly to its ceiling", async () => {
   const pacer = new Pacer(1000);
   const startedAt = performance.now();
   await vi.advanceTimersByTimeAsync(100);
@@ -59,6 +59,21 @@ test("a burst of refusals drops the rate by a fifth, once, and it climbs back sl
   await pacer.acquire(new AbortController().signal);
   expect(pacer.rate).toBe(1000);
 });
+
+test.each([
+  [150, 100, 600],
+  [150, 1000, 50],
+  [1000, 400, 600],
+])(
+  "at %i ms a call, %i further refusals in one burst drop the rate by what was refused, to %i",
+  async (latencyMs, further, rate) => {
+    const pacer = new Pacer(1000);
+    await startsDuring(pacer, 2000, latencyMs);
+    const startedAt = performance.now() - 1;
+    for (let refusal = 0; refusal <= further; refusal++) pacer.refused(startedAt);
+    expect(pacer.rate).toBeCloseTo(rate, 0);
+  },
+);
 
 test.each([
   [1, 2000],

@@ -1,6 +1,7 @@
-// Spaces calls evenly, so that they stay under Google's quota. The *rate* starts at the ceiling that the user set. It
-// drops by a fifth when Google says 429, since someone else is using the quota too, and then climbs back slowly. The
-// *allowance* grows with time at that rate, and each call that starts takes one from it.
+// Spaces calls evenly, so that they stay under Google's quota. The *rate* starts at the ceiling that the user set. When
+// Google says 429, someone else is using the quota too: the rate drops by a fifth, or by as much as is being refused if
+// that is more, and then climbs back slowly. The *allowance* grows with time at that rate, and each call that starts
+// takes one from it.
 
 const RATE_KEPT_AFTER_REFUSAL = 0.8;
 /** These two are shares of the ceiling. */
@@ -11,6 +12,8 @@ const BURST_MS = 250;
 /** How much lost time a busy process may make up, as a share of one second's calls. */
 const CATCH_UP = 0.025;
 const PLAY_QUOTA = 1000;
+/** More calls a second than one process can make. */
+export const NO_CEILING = 1_000_000;
 
 interface Waiter {
   readonly start: () => void;
@@ -21,7 +24,8 @@ export class Pacer {
   #rate: number;
   #allowance = 1;
   #updatedAt = performance.now();
-  #droppedAt = Number.NEGATIVE_INFINITY;
+  /** The latest run of refusals. `later` counts those after its first. */
+  #burst = { startedAt: Number.NEGATIVE_INFINITY, rateBefore: 0, later: 0 };
   #latencyMs = 100;
   #inFlight = 0;
   #timer?: NodeJS.Timeout;
@@ -55,13 +59,17 @@ export class Pacer {
     this.#startWaitingCalls();
   }
 
-  /** A call that started before the last drop says nothing about the new rate. */
   refused(startedAt: number): void {
     const now = performance.now();
-    if (startedAt < this.#droppedAt || now - this.#droppedAt < BURST_MS) return;
     this.#advance(now);
-    this.#droppedAt = now;
-    this.#rate = Math.max(this.#rate * RATE_KEPT_AFTER_REFUSAL, this.ceiling * LOWEST_RATE);
+    // A call that started before the burst's drop says nothing about the new rate, only more about the old one.
+    const isNewBurst = startedAt >= this.#burst.startedAt && now - this.#burst.startedAt >= BURST_MS;
+    if (isNewBurst) this.#burst = { startedAt: now, rateBefore: this.#rate, later: 0 };
+    else this.#burst.later += 1;
+    const { rateBefore, later } = this.#burst;
+    const refusedPerSecond = (later * 1000) / Math.max(BURST_MS, this.#latencyMs);
+    const lowered = Math.min(this.#rate, rateBefore * RATE_KEPT_AFTER_REFUSAL, rateBefore - refusedPerSecond);
+    this.#rate = Math.max(lowered, this.ceiling * LOWEST_RATE);
   }
 
   #advance(now: number): void {

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { NO_CEILING } from "../../google/http/pacer.js";
 import type { Environment } from "../../util/environment.js";
 import { EmmctlError } from "../../util/errors.js";
 import { isLoopback, isSafeUrl } from "../../util/loopback.js";
@@ -8,7 +9,7 @@ export interface OpenOptions {
   readonly env?: Environment;
   /** Use the built-in stand-in for Google, with a store of its own. */
   readonly sandbox?: boolean;
-  /** The ceiling on Play calls a second. Default: 200. */
+  /** The ceiling on Play calls a second. Default: 200, and none in the sandbox. */
   readonly rate?: number;
   /** How many seconds to wait for a lock that someone else holds. Default: 0. */
   readonly lockTimeout?: number;
@@ -27,8 +28,11 @@ export interface Settings extends Required<OpenOptions> {
   readonly timeScale: number;
 }
 
+/** A fifth of Play's standard quota. The sandbox has no quota. */
+const DEFAULT_RATE = 200;
+
 export function readSettings(enterpriseId: string, folder: string | undefined, options: OpenOptions): Settings {
-  const { env = process.env, sandbox = false, rate = 200, lockTimeout = 0 } = options;
+  const { env = process.env, sandbox = false, rate = sandbox ? NO_CEILING : DEFAULT_RATE, lockTimeout = 0 } = options;
   if (!(rate > 0 && Number.isFinite(rate))) throw new EmmctlError("usage", "The rate must be a number above 0.");
   const apiUrl = sandbox ? undefined : readApiUrl(env);
   const standIn = sandbox || (apiUrl !== undefined && isLoopback(new URL(apiUrl)));
