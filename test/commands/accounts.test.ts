@@ -189,17 +189,40 @@ describe("what is read", () => {
     return f;
   }
 
-  test("a full refresh reads each account, and lists only devices that are managed", async () => {
+  test("a full refresh makes one call an account: a list of managed devices proves that it exists", async () => {
     const f = await withManagedAndUnmanagedDevices();
     await f.plan();
-    expect(f.calls.map((call) => call.name).sort()).toEqual(["devices.list", "users.get", "users.get"]);
+    expect(f.calls.map((call) => call.name).sort()).toEqual(["devices.list", "users.get"]);
+  });
+
+  test.each([
+    ["its list is empty", {}, {}, {}],
+    ["its display name is managed", { displayName: "Ana" }, {}, { ana: "a1" }],
+    ["the account itself changes", {}, { protect: true }, { ana: "a1" }],
+  ])("the account is read too where %s", async (_, settings, edit, devices) => {
+    const f = await fleet();
+    const ana = { productSet: "base", ...settings };
+    await f.givenApplied({ accounts: { ana } }, devices);
+    f.declare({ accounts: { ana: { ...ana, ...edit } } });
+    await f.plan();
+    expect(f.calls.map((call) => call.name).sort()).toEqual(["devices.list", "users.get"]);
+  });
+
+  test.each([
+    ["a 404", undefined],
+    ["an empty list", { status: 200, body: {} }],
+  ])("an account is found to be gone where Play answers for its devices with %s", async (_, answer) => {
+    const f = await withManagedAndUnmanagedDevices();
+    await f.tamper("ana", { do: "deleteAccount" });
+    f.intercept((call) => (call.name === "devices.list" ? answer : undefined));
+    expect(await f.plan()).toEqual(["account create ana drift"]);
   });
 
   test("where the list carries no policy, each managed device is read too", async () => {
     const f = await withManagedAndUnmanagedDevices();
     f.act({ do: "setSwitch", name: "listCarriesPolicy", setting: "no" });
     await f.plan();
-    expect(f.calls).toHaveLength(5);
+    expect(f.calls).toHaveLength(4);
     expect(f.count("devices.get")).toBe(2);
   });
 
@@ -209,7 +232,7 @@ describe("what is read", () => {
     await f.givenApplied({ accounts }, { u1: "a1", u2: "a2" });
     f.declare({ accounts: { ...accounts, u1: { productSet: "lean" } } });
     expect(await f.plan("--refresh changed")).toEqual(["device update u1 a1 manifest"]);
-    expect(f.calls.map((call) => call.name)).toEqual(["users.get", "devices.list"]);
+    expect(f.calls.map((call) => call.name)).toEqual(["devices.list"]);
   });
 
   async function withForeignPolicyIdAndEdit() {

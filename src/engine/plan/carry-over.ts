@@ -1,7 +1,7 @@
 // The part of a declaration that concerns the store alone: names, protection and the declaration itself.
 
 import { formerNamesAfter, sourceIdsAfter } from "../../identity/account-row.js";
-import { statusAfter } from "../../identity/lifecycle.js";
+import { isActive, statusAfter } from "../../identity/lifecycle.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import { type FieldChange, fieldChange } from "../../model/report.js";
@@ -39,4 +39,9 @@ export function recordedFields(applied: AccountRow | undefined, declared: Declar
     ...fieldChange("name", applied.name, declared.name),
     ...fieldChange("protect", applied.protect, declared.protect),
   ];
+}
+
+/** Whether that part holds nothing to review. */
+export function isRecordedAsDeclared(applied: AccountRow, declared: DeclaredAccount): boolean {
+  return applied.declaration !== null && isActive(applied) && recordedFields(applied, declared).length === 0;
 }

@@ -12,7 +12,7 @@ import type { DeclaredSides } from "../../model/sides.js";
 import { didYouMean } from "../../util/suggest.js";
 import { quote } from "../../util/text.js";
 import type { AccountStep } from "../account-plan.js";
-import { ADOPTED_NOTE, amended, carryOver, recordedFields } from "./carry-over.js";
+import { ADOPTED_NOTE, amended, carryOver, isRecordedAsDeclared, recordedFields } from "./carry-over.js";
 import type { PlanContext } from "./context.js";
 import { planDevices } from "./devices.js";
 import { blocker, type Finding, gone, manifestError, type Planned, waitingDevices, warning } from "./findings.js";
@@ -64,11 +64,9 @@ function planUpdate({ declared, live }: DeclaredSides, applied: AccountRow): Acc
   const hasDrifted = isManaged && applied.displayName !== null && liveName !== applied.displayName;
   const isWritten = isManaged && declared.displayName !== liveName;
   const before = isWritten ? liveName : applied.displayName;
-  const fields = [
-    ...recordedFields(applied, declared),
-    ...(isWritten || hasDrifted ? fieldChange("displayName", before, declared.displayName) : []),
-  ];
-  if (fields.length === 0 && applied.declaration !== null && isActive(applied)) return undefined;
+  const ofName = isWritten || hasDrifted ? fieldChange("displayName", before, declared.displayName) : [];
+  if (ofName.length === 0 && isRecordedAsDeclared(applied, declared)) return undefined;
+  const fields = [...recordedFields(applied, declared), ...ofName];
   const change: Change = {
     kind: "account",
     action: isWritten ? "update" : "record",

@@ -12,6 +12,7 @@ import { nameOf } from "../../model/sides.js";
 import { EmmctlError, messageOf } from "../../util/errors.js";
 import { quote } from "../../util/text.js";
 import { needsDevices } from "../needs-devices.js";
+import { isRecordedAsDeclared } from "../plan/carry-over.js";
 import { readDevices } from "./devices.js";
 import { GoogleAccountReader } from "./google-account.js";
 
@@ -43,20 +44,36 @@ export class AccountReader {
     const { google, appliedState } = this;
     const { declared, applied } = sides;
     const isRecent = applied !== undefined && isFresh(applied);
+    const stored = { userId: applied?.userId ?? "", isFresh: isRecent };
+    const isAssumed = onlyHasToExist(sides);
     const found = isGoogleAccount(sides)
       ? await this.#googleAccounts.read(sides)
-      : { user: await google.play.getUser({ userId: applied?.userId ?? "", isFresh: isRecent }) };
+      : { user: isAssumed ? { id: stored.userId } : await google.play.getUser(stored) };
     if (!found.user) return found;
 
     const rows = applied?.userId === found.user.id ? (appliedState.devices.get(applied.key) ?? []) : [];
     const revocations = revocationsOf(appliedState);
     // The devices of an account that may end are read too, since the plan names those that it cuts off.
     const mayEnd = !declared || isToBeReplaced(sides);
-    if (!(alsoDevices || mayEnd || needsDevices(declared, rows, revocations))) return found;
+    const isListed = alsoDevices || mayEnd || needsDevices(declared, rows, revocations);
     const account = declared && { declared, rows, revocations };
-    const devices = await readDevices(google.play, { userId: found.user.id, isFresh: isRecent }, account);
-    return devices ? { ...found, devices } : { ...found, user: null };
+    const user = { userId: found.user.id, isFresh: isRecent };
+    const devices = isListed ? await readDevices(google.play, user, account) : undefined;
+    if (devices === null) return { ...found, user: null };
+    // A device in its list proves that the account exists. An empty list does not.
+    if (isAssumed && !devices?.length && !(await google.play.getUser(stored))) return { user: null };
+    return devices ? { ...found, devices } : found;
   }
+}
+
+/**
+ * Whether all that a plan needs of the account itself is that it exists. A change to the account needs Play's record of
+ * it too, for the fingerprint in a saved plan.
+ */
+function onlyHasToExist(sides: AccountSides): boolean {
+  const { declared, applied } = sides;
+  if (!declared || !applied || isGoogleAccount(sides) || isToBeReplaced(sides)) return false;
+  return declared.displayName === undefined && isRecordedAsDeclared(applied, declared);
 }
 
 export function isGoogleAccount({ declared, applied }: AccountSides): boolean {
