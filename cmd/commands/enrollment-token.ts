@@ -15,7 +15,9 @@ interface Flags {
 
 export const command: CommandDefinition<Flags> = {
   options: [
-    new Option("--type <type>", "whether a person uses the device").choices(["user", "userless"]).makeOptionMandatory(),
+    new Option("--type <type>", "user for a person's device, userless for one such as a kiosk")
+      .choices(["user", "userless"])
+      .makeOptionMandatory(),
     new Option("--duration <length>", "how long it lasts, from 1m to 7d (default: 1h)").argParser(toSeconds),
     new Option("--google-auth <mode>", "whether the person must sign in with Google").choices(["optional", "required"]),
     new Option("--email <address>", "the one Google account that may be used"),
@@ -35,7 +37,7 @@ async function enrollmentToken(context: Context, flags: Flags): Promise<number> 
   });
   context.print(result, `${printable(result.token)}\n`);
   context.note(
-    `It can be reused until ${result.expiresAt}, and cannot be revoked. Adopt each account that it leads to with \`emmctl import\`.`,
+    `It can be reused until ${result.expiresAt}, and cannot be revoked. Once a device has enrolled with it, adopt its account with \`emmctl import\`.`,
   );
   return EXIT.success;
 }

@@ -41,7 +41,7 @@ async function loadOrPrintProblems(context: Context): Promise<Manifest> {
 }
 
 function describeRoster({ file, rows, rowsLeftOut, used, ignored }: Manifest["rosters"][number]): string {
-  const leftOut = rowsLeftOut > 0 ? `, and ${digits(rowsLeftOut)} more that where leaves out` : "";
+  const leftOut = rowsLeftOut > 0 ? `, and ${digits(rowsLeftOut)} more that its where: key leaves out` : "";
   const uses = used.map(({ header, column }) => {
     if (column === "where") return `${quote(header)} for where`;
     return header === column ? column : `${quote(header)} as ${column}`;

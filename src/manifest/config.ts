@@ -38,7 +38,10 @@ function textsOf(list: readonly (string | ConfigMap)[], forms: ValueForms): Conf
       return item;
     }
     if (formOf(item) === "$var" && item.as !== undefined) {
-      problems.error(problems.keyAt(item, "as"), "Play's lists hold only texts. Take as out, or put the list in $json");
+      problems.error(
+        problems.keyAt(item, "as"),
+        "Play's lists hold only texts. Take the as: key out, or put the list in $json",
+      );
     }
     return forms.read(item) ?? [];
   });

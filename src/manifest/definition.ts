@@ -39,10 +39,13 @@ interface ConfigEntries {
 /** A map with one of these keys is one value. `manifest/value-forms.ts` checks the rest of it. */
 const valueForms = {
   $env: optional(Cell, "A secret, read from the environment variable of this name."),
-  $var: optional(Cell, "The variable of this name. Beside it may stand as (integer or boolean) and default."),
+  $var: optional(
+    Cell,
+    "The variable of this name. Add as: integer or as: boolean to convert it, and default: for when it is missing.",
+  ),
   $template: optional(Cell, "A text in which each variable's name, in braces after a $, is filled in. $$ is one $."),
   $json: optional(Json, "This value as compact JSON text. It may hold $var and $template."),
-  $file: optional(Cell, "The text of this file, which lies in the manifest's folder. The path starts at this file."),
+  $file: optional(Cell, "The text of a file inside the manifest's folder. The path is relative to the YAML file."),
 };
 
 export type ConfigMap = ConfigEntries & {
@@ -71,7 +74,7 @@ const ConfigInput: S.Schema<ConfigInput> = S.Union(
 const App = S.Struct({
   merge: optional(
     S.Boolean,
-    "true: change only the keys stated here, in the entry of a lower layer. false: replace that entry, without a warning.",
+    "true: change only the keys stated here, in the app's entry from an earlier product set. false: replace that entry, without a warning.",
   ),
   install: optional(
     S.Literal("available", "once", "forced", "removed"),
@@ -84,7 +87,7 @@ const App = S.Struct({
   priority: optional(between(0, INT32_MAX), "The order of automatic installs; a lower number goes first."),
   minimumVersion: optional(
     between(0, INT32_MAX),
-    "A lower version code is updated at once. At most 20 apps of a product set may have one.",
+    "The lowest version code to allow: a device with an older one is updated at once. At most 20 apps of a product set may have one.",
   ),
   tracks: optional(S.Array(Text), "Ids of the testing tracks that the device may see."),
   installWhen: optional(
@@ -124,7 +127,10 @@ const ProductSet = S.Struct({
     }),
     "When apps in the foreground may be updated. Left out, the device's window is left alone.",
   ),
-  reports: optional(S.Boolean, "Whether devices report app states. Left out, the setting is left alone."),
+  reports: optional(
+    S.Boolean,
+    "Whether devices report their apps' health and errors, for status and gates. Left out, the setting is left alone.",
+  ),
   apps: optional(
     mapOf(S.Union(App, S.Literal(false)).annotations({ title: "a map of settings, {} or false" })),
     "The apps, by package name. {} takes the defaults, and false drops an inherited app.",
@@ -151,11 +157,14 @@ const defaultable = {
     TextOrList,
     "The product sets of the account's devices; later ones win. Left out, their policies are left alone.",
   ),
-  protect: optional(S.Boolean, "Refuse to delete or replace the account until an apply has recorded it without this."),
+  protect: optional(
+    S.Boolean,
+    "Refuse to delete or replace the account until this key has been taken out, and that applied.",
+  ),
   displayName: optional(Text, "Shown in Play's account switcher, in place of the enterprise's. No personal data."),
   orgUnit: optional(
     matching(/^\//, "a path that starts with /"),
-    "In manage mode, the user's organisational unit. Left out, it is left alone.",
+    "With directory.mode: manage, the user's organisational unit. Left out, it is left alone.",
   ),
 };
 
@@ -163,19 +172,22 @@ const Account = S.Struct({
   ...defaultable,
   devices: optional(
     mapOf(Device),
-    "The account's devices, by a name of your choice. With this key, any other device is locked out.",
+    "The account's devices, by a name of your choice. With this key, any other device is locked out: Play offers it no apps.",
   ),
   vars: optional(
     mapOf(Cell),
-    "Variables, for configurations to fill in and assignments to test. Each is the text as typed.",
+    "Variables, to use in an app's config and an assignment's where. Each is the text as typed.",
   ),
   renamedFrom: optional(TextOrList, "The account's former name, or a list of them with the oldest first."),
-  identifier: optional(Text, "Pins accountIdentifier, for an account made elsewhere. No personal data."),
+  identifier: optional(
+    Text,
+    "The account's accountIdentifier in Play, for one made elsewhere. Left out, emmctl derives one. No personal data.",
+  ),
   generation: optional(between(1, 1_000_000), "Raise it to replace the account with a new one. Default: 1."),
   email: optional(matching(EMAIL, "an e-mail address"), "A google account's primary address."),
-  givenName: optional(Text, "In manage mode, the user's given name: 60 characters at most."),
-  familyName: optional(Text, "In manage mode, the user's family name: 60 characters at most."),
-  suspended: optional(S.Boolean, "In manage mode, suspend the user."),
+  givenName: optional(Text, "With directory.mode: manage, the user's given name: 60 characters at most."),
+  familyName: optional(Text, "With directory.mode: manage, the user's family name: 60 characters at most."),
+  suspended: optional(S.Boolean, "With directory.mode: manage, suspend the user."),
 });
 /** Only a roster can give the directory's ids. */
 export type AccountInput = typeof Account.Type & { readonly sourceId?: string; readonly formerSourceId?: string };
@@ -218,7 +230,7 @@ export type LdapGroupInput = typeof LdapGroup.Type;
 const Ldap = S.Struct({
   url: required(
     matching(/^ldaps?:\/\/[^@\s]+$/, "an ldap:// or ldaps:// URL without a password"),
-    "The server. Beyond loopback, ldap:// is upgraded with StartTLS.",
+    "The server. Except on localhost, ldap:// is encrypted with StartTLS.",
   ),
   bindDn: optional(Text, "Who to sign in as. The password is read from EMMCTL_LDAP_PASSWORD."),
   caFile: optional(Text, "A PEM or DER file with the authority that signed the server's certificate."),
@@ -226,7 +238,10 @@ const Ldap = S.Struct({
   filter: optional(Text, "An LDAP filter for the people to include. Default: all persons, and no computers."),
   attributes: optional(
     S.Struct({
-      sourceId: optional(Text, "The unchanging id. Default: objectGUID, or else entryUUID."),
+      sourceId: optional(
+        Text,
+        "A person's id, which stays when they are renamed. Default: objectGUID, or else entryUUID.",
+      ),
       name: optional(Text, "The account's name. Default: sAMAccountName, or else uid."),
       email: optional(Text, "The address. Default: mail."),
       givenName: optional(Text, "The given name. Default: givenName."),
@@ -267,7 +282,7 @@ const Roster = S.Struct({
 export type RosterInput = typeof Roster.Type;
 
 const Assignment = S.Struct({
-  productSet: required(Text, "The product set to lay over a device's own."),
+  productSet: required(Text, "The product set to add to a device's own. Where they differ, this one wins."),
   where: optional(
     mapOf(CellOrList),
     "For each variable, the value or values that a device must have, in any letter case. Left out, all match.",
@@ -290,28 +305,34 @@ const Assignment = S.Struct({
         "How long a device must have had its policy to count as reporting. Default: no time.",
       ),
     }),
-    "Lets the assignment be widened only while the devices that have it report health.",
+    "Blocks a plan that gives the assignment to more devices while those that have it report errors, or too few report.",
   ),
 });
 export type AssignmentInput = typeof Assignment.Type;
 
 export const ManifestDocument = S.Struct({
-  version: optional(S.Literal(1), "The format's version. It stands in exactly one file."),
+  version: optional(S.Literal(1), "The format's version. Give it in exactly one file."),
   enterprise: optional(
     S.Struct({
       id: required(matching(ENTERPRISE_ID, "an enterprise id such as LC01abcdef"), "The enterprise's id in Play."),
       displayName: optional(Text, "Every account's default name in Play's account switcher. No personal data."),
       identifierSalt: required(
         S.String.pipe(S.minLength(16, { title: "16 characters or more (`emmctl init` makes one)" })),
-        "The key under which identifiers are derived: 16 characters or more. Never change it.",
+        "A random text from which each account's identifier in Play is derived: 16 characters or more. Never change it.",
       ),
-      ignoreApps: optional(S.Array(Text), "Packages whose policy entries another system owns."),
+      ignoreApps: optional(
+        S.Array(Text),
+        "Apps that another system manages, by package name. emmctl leaves them as they are.",
+      ),
     }),
-    "The enterprise. It stands in exactly one file.",
+    "The organisation in Play that this manifest manages. Give it in exactly one file.",
   ),
   guards: optional(
     S.Struct({
-      maxRemovals: optional(between(0, INT32_MAX), "Block a plan with more removals than this. Default: 25."),
+      maxRemovals: optional(
+        between(0, INT32_MAX),
+        "Block a plan with more removals than this: accounts deleted, replaced, suspended or no longer managed, and devices locked out. Default: 25.",
+      ),
       maxRemovalPercent: optional(
         between(0, 100),
         "Block three or more removals that are over this share of the accounts or devices. Default: 30.",
@@ -323,10 +344,10 @@ export const ManifestDocument = S.Struct({
     }),
     "Limits on what one plan may take away.",
   ),
-  productSets: optional(mapOf(ProductSet), "Templates for a device's policy, by name."),
+  productSets: optional(mapOf(ProductSet), "Sets of apps and their settings to give to devices, by name."),
   accounts: optional(mapOf(Account), "The accounts, by a name that is never sent to Google."),
   assignments: optional(mapOf(Assignment), "Rules that add a product set to the devices that match, by name."),
-  rosters: optional(S.Array(Roster), "Tables of further accounts and devices."),
+  rosters: optional(S.Array(Roster), "CSV files with further accounts and devices."),
   directory: optional(
     S.Struct({
       mode: required(

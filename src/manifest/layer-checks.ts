@@ -20,7 +20,10 @@ const MOST_NAMED = 10;
 
 const HOW_TO_SET = new Map([
   ["account.email", "Only a google account has it: give the others a variable of your own"],
-  ["device.name", "An open account's devices have no name: declare them, or use a variable of your own"],
+  [
+    "device.name",
+    "A device has a name only if its account lists it: declare the devices, or use a variable of your own",
+  ],
 ]);
 
 export class LayerChecks {
@@ -155,7 +158,7 @@ export class LayerChecks {
       if (!position || effective.has(entry)) continue;
       this.problems.warn(
         position,
-        `this changes nothing: it merges into ${name}, which no device has from a lower layer. Check the package's name, or take merge out to add the app`,
+        `this changes nothing: it merges into ${name}, which no device gets from an earlier product set. Check the package's name, or take merge out to add the app`,
       );
     }
   }

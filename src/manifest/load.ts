@@ -159,7 +159,11 @@ function onlyOnce<Key extends "version" | "enterprise" | "guards" | "directory">
   const [first, ...others] = documents.filter((document) => document[key] !== undefined);
   if (!first) return undefined;
   for (const other of others) {
-    problems.error(problems.keyAt(other, key), `${key} may stand only once in a manifest`, problems.keyAt(first, key));
+    problems.error(
+      problems.keyAt(other, key),
+      `${key} may appear only once in a manifest. Keep one of the two`,
+      problems.keyAt(first, key),
+    );
   }
   return first[key];
 }

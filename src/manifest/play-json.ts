@@ -95,7 +95,7 @@ function unwrap(entry: Setting, packageName: string, problems: Problems): Settin
     return [];
   }
   if (POLICY_KEYS.includes(key)) {
-    problems.warn(entry.keyAt(), `${key} is no setting of the app's, and is not sent. Take it out of config`);
+    problems.warn(entry.keyAt(), `${key} is not one of the app's settings, and is not sent. Take it out of config`);
     return [];
   }
   if (key === "managedConfiguration" && isBundle(input)) return fromPlayJson(input, packageName, problems);

@@ -48,7 +48,7 @@ export class Problems {
   error(position: Position, message: string, other?: Position): void {
     this.#add("error", position, message, other);
     if (this.#errors >= LIMITS.problems)
-      this.stop(position, `stopped after ${digits(LIMITS.problems)} errors. Mend these first`);
+      this.stop(position, `stopped after ${digits(LIMITS.problems)} errors. Fix these first`);
   }
 
   warn(position: Position, message: string): void {

@@ -26,7 +26,8 @@ export function locateRosters(
 ): LocatedRoster[] {
   return (document.rosters ?? []).map((input) => {
     const { ldap, google, defaults } = input;
-    if (ldap && google) problems.error(problems.keyAt(input, "google"), "a roster has one source: ldap or google");
+    if (ldap && google)
+      problems.error(problems.keyAt(input, "google"), "a roster has one source: ldap or google. Take one out");
     if (defaults) respellSets(defaults, productSets);
     for (const group of (ldap ?? google)?.groups ?? []) respellCell(group, productSets);
     if (defaults) warnOfPersonalData(defaults, "", problems);

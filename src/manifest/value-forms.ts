@@ -56,7 +56,8 @@ export class ValueForms {
   checkKey(key: string, position: () => Position): void {
     const hint = key.startsWith("$") ? didYouMean(key, FORMS) : "";
     if (hint === "") return;
-    if (FORMS.some((form) => form === key)) this.problems.error(position(), `${key} needs a key above it`);
+    if (FORMS.some((form) => form === key))
+      this.problems.error(position(), `${key} needs a key above it: the name of the app's setting`);
     else if (hint.includes("$env")) this.problems.error(position(), `unknown key ${quote(key)}${hint}`);
     else this.problems.warn(position(), `the key ${quote(key)} is sent as typed${hint}`);
   }
@@ -78,7 +79,7 @@ export class ValueForms {
       return this.#refuse(map, "as", "as must be integer or boolean. Without it, a variable is a text");
     }
     if (as !== undefined && name === ANDROID_ID_VARIABLE)
-      return this.#refuse(map, "as", `${name} is a text. Take as out`);
+      return this.#refuse(map, "as", `${name} is a text. Take the as: key out`);
     if (typeof standIn === "object") return this.#refuse(map, "default", "a default must be one plain value");
     const variable: Variable = { var: name, as, default: standIn === undefined ? undefined : String(standIn) };
     if (as !== undefined && variable.default !== undefined && convert(variable.default, as) === undefined) {
@@ -154,7 +155,7 @@ export class ValueForms {
   #refuseOtherKeys(map: TypedMap, form: Form, allowed: readonly string[] = []): void {
     for (const key of Object.keys(map).filter((other) => other !== form && !allowed.includes(other))) {
       const hint = didYouMean(key, allowed) || ". Take it out";
-      this.problems.error(this.problems.keyAt(map, key), `${quote(key)} cannot stand beside ${form}${hint}`);
+      this.problems.error(this.problems.keyAt(map, key), `${quote(key)} cannot go with ${form}${hint}`);
     }
   }
 

@@ -17,11 +17,13 @@ export function ownNameFault(name: string): string | undefined {
 export function usedNameFault(name: string): string | undefined {
   if (isOwnVariableName(name) || BUILT_IN_VARIABLES.includes(name)) return undefined;
   const hint = didYouMean(name, BUILT_IN_VARIABLES);
-  return `${quote(name)} is no variable's name${hint}. Write ${NAME_RULE}, or one of ${BUILT_IN_VARIABLES.join(", ")}`;
+  return `${quote(name)} is not a variable's name${hint}. Write ${NAME_RULE}, or one of ${BUILT_IN_VARIABLES.join(", ")}`;
 }
 
 export function valueFault(value: string): string | undefined {
-  return isStorableValue(value) ? undefined : `${quote(value)} holds a character that is no text. Take it out`;
+  return isStorableValue(value)
+    ? undefined
+    : `${quote(value)} holds a character that cannot be stored as text. Take it out`;
 }
 
 /** The `vars` of an account or a device. An empty one is left out. */

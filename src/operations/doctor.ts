@@ -168,7 +168,7 @@ async function tryLockTwice(store: Store): Promise<Verdict> {
   const first = await store.tryLock();
   if ("holder" in first) return `It is held by ${first.holder}.`;
   const second = await store.tryLock().finally(() => first.release());
-  if ("holder" in second) return "It is free, and keeps a second run out.";
+  if ("holder" in second) return "It is free, and would keep a second apply out.";
   await second.release();
   return {
     status: "failed",

@@ -66,7 +66,7 @@ function holdsPlan(path: string): boolean {
   }
   const isPlan = start.startsWith('{"kind":"emmctl-plan"');
   if (isPlan || start === "" || !/\.(ya?ml|csv)$/i.test(path)) return isPlan;
-  throw new EmmctlError("usage", `--out would overwrite ${path}, which is no plan file. Name another file.`);
+  throw new EmmctlError("usage", `--out would overwrite ${path}, which is not a plan file. Name another file.`);
 }
 
 function worldOf({ sandbox, standIn }: Settings): Basis["world"] {

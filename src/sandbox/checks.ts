@@ -3,7 +3,7 @@ import { invalid } from "./api.js";
 
 export function checkPackage(name: string): void {
   if (!/^[A-Za-z]\w*(\.[A-Za-z]\w*)+$/.test(name)) {
-    invalid(`${quote(name)} is no package name. Give one such as com.example.app.`);
+    invalid(`${quote(name)} is not a package name. Give one such as com.example.app.`);
   }
 }
 

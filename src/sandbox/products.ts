@@ -75,7 +75,7 @@ function withAdditions(product: ProductRecord, edit: ProductEdit): ProductRecord
 
 function checkTracks(tracks: Tracks): void {
   for (const { id, alias } of tracks) {
-    if (!/^[!-~]+$/.test(id)) invalid(`${quote(id)} is no track id. Give one such as 4701234567890.`);
+    if (!/^[!-~]+$/.test(id)) invalid(`${quote(id)} is not a track id. Give one such as 4701234567890.`);
     if (id === "production" || alias === "production") invalid("Every app has production. Name the track otherwise.");
     const namesake = tracks.find((other) => other.id !== id && alias !== undefined && other.alias === alias);
     if (namesake) invalid(`The tracks ${id} and ${namesake.id} would have one alias. Give each its own.`);
@@ -85,7 +85,7 @@ function checkTracks(tracks: Tracks): void {
 function checkVersions(versions: Versions): void {
   for (const version of versions) {
     const { code } = version;
-    if (!isInt32(code) || code < 1) invalid(`${code} is no version code: that is from 1 to 2147483647.`);
+    if (!isInt32(code) || code < 1) invalid(`${code} is not a version code. Give one from 1 to 2147483647.`);
     if (!isPublished(version)) invalid(`The version ${code} must be in production or in a track.`);
   }
 }

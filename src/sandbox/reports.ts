@@ -64,7 +64,7 @@ function stateOf({ package: name, key = "status", severity, message, data, at }:
 
 function millisOf(time: string): number {
   const ms = /^\d{4}-\d\d-\d\dT/.test(time) ? Date.parse(time) : Number.NaN;
-  return ms > 0 ? ms : invalid(`${quote(time)} is no time since 1970. Give one such as 2026-01-05T09:00:00Z.`);
+  return ms > 0 ? ms : invalid(`${quote(time)} is not a time since 1970. Give one such as 2026-01-05T09:00:00Z.`);
 }
 
 /** Each as its policy's key and its id, so that a device with one policy under two accounts reports once. */

@@ -44,6 +44,6 @@ function unusable(path: string, fault: string): EmmctlError {
   const example = '{"restrictions": [{"key": "url", "restrictionType": "string"}]}';
   return new EmmctlError(
     "usage",
-    `${path} is no configuration schema: ${printable(fault)}. Use Play's form: ${example}`,
+    `${path} is not a configuration schema: ${printable(fault)}. Use Play's form: ${example}`,
   );
 }

@@ -268,10 +268,10 @@ export class Store {
   /** Accounts made at a stand-in would all read as deleted at Google, and the other way round. */
   #requireSameWorld({ standIn }: EnterpriseRow, what: string): void {
     if (standIn === this.standIn) return;
-    const world = (isStandIn: boolean): string => (isStandIn ? "a stand-in on loopback" : "Google");
+    const world = (isStandIn: boolean): string => (isStandIn ? "a stand-in on localhost" : "Google");
     throw new EmmctlError(
       "wrong-store",
-      `${what} holds ${this.enterprise} as it is at ${world(standIn)}, but this run talks to ${world(this.standIn)}. ` +
+      `${what} got its accounts of ${this.enterprise} from ${world(standIn)}, but this run talks to ${world(this.standIn)}. ` +
         "Use another store, or check EMMCTL_API_URL.",
     );
   }

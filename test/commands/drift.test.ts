@@ -113,7 +113,7 @@ test("a plan opens with a warning when the store has never seen the enterprise",
 test("a stand-in's store is refused for Google", async () => {
   const f = await appliedFleet();
   expect(await f.expectRefusal("plan --refresh none", { env: { EMMCTL_API_URL: undefined } })).toContain(
-    "as it is at a stand-in on loopback, but this run talks to Google",
+    "from a stand-in on localhost, but this run talks to Google",
   );
 });
 
@@ -121,7 +121,7 @@ test.each([
   [{ EMMCTL_DATABASE_URL: "" }, "set but empty"],
   [{ EMMCTL_DATABASE_URL: "mysql://x" }, "must have the form postgres://"],
   [{ EMMCTL_DATABASE_URL: undefined, EMMCTL_API_URL: undefined, CI: "true" }, "In CI the embedded store would vanish"],
-  [{ EMMCTL_API_URL: "http://example.com" }, "must be an https URL, or http on loopback"],
+  [{ EMMCTL_API_URL: "http://example.com" }, "must be an https URL, or http on localhost"],
   [{ EMMCTL_API_URL: "http://127.0.0.1:1/play" }, "can only be a root"],
 ])("%j is refused", async (env, message) => {
   const f = await fleet();

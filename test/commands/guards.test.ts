@@ -114,7 +114,7 @@ test("when many accounts read as gone, they are not all created again", async ()
   await f.givenApplied({ accounts: manyAccounts(5) });
   for (const name of ["u1", "u2", "u3"]) await f.tamper(name, { do: "deleteAccount" });
   expect((await f.expectBlocked("apply --auto-approve")).blockers).toMatchObject([
-    { code: "too-many-gone", message: expect.stringContaining("Suspect the credentials") },
+    { code: "too-many-gone", message: expect.stringContaining("Check that the credentials") },
   ]);
   expect((await f.applyAndExpectEmptyPlan("--allow-removals 3")).writes).toHaveLength(3);
 });

@@ -84,7 +84,7 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     const { f, replace } = await directory();
     await replace("ben", "jpegPhoto", [Buffer.from([0xff, 0xd8, 0xff, 0xe0])]);
     expect(await f.expectFailedPull({ vars: { unit: "departmentNumbr" } })).toContain('Nobody has "departmentNumbr"');
-    expect(await f.expectFailedPull({ vars: { photo: "jpegPhoto" } })).toContain("bytes that are no text");
+    expect(await f.expectFailedPull({ vars: { photo: "jpegPhoto" } })).toContain("holds binary data");
   });
 });
 
@@ -121,7 +121,7 @@ test.each([
   [{ email: "email" }, { email: "userPrincipalName" }, "which holds the column email"],
   [{}, { "cost-centre": "ou", cost_centre: "o" }, "which holds the variable cost-centre"],
   [{}, { "account.name": "uid" }, "is built in"],
-  [{}, { all: "*" }, "is no attribute's name"],
+  [{}, { all: "*" }, "is not the name of an LDAP attribute"],
   [{}, { hash: "userPassword" }, "holds a password"],
 ])("a roster with the vars %j refuses to pull %j", async (vars, pulled, message) => {
   const f = await fleet();

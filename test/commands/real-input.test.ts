@@ -57,7 +57,7 @@ describe("a plan that gives up control", () => {
   });
 
   test.each([
-    ["the account is now open", { productSet: "base" }, ["accounts-opened", "lock-outs-lifted"]],
+    ["the account no longer lists its devices", { productSet: "base" }, ["accounts-opened", "lock-outs-lifted"]],
     ["the device is now declared", closed("a1", "a2"), ["lock-outs-lifted"]],
   ])("by lifting a lock-out, since %s, names the device", async (cause, ann, expected) => {
     const f = await fleet();

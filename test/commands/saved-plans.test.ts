@@ -135,7 +135,7 @@ test.each([
 
 test("--out never overwrites a manifest", async () => {
   const { f } = await saved();
-  expect(await f.expectRefusal(`plan --out ${f.file}`)).toContain("is no plan file");
+  expect(await f.expectRefusal(`plan --out ${f.file}`)).toContain("is not a plan file");
 });
 
 test("it finds the embedded store and the sandbox beside the manifest, with no -f", async () => {

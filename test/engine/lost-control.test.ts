@@ -25,7 +25,7 @@ test.each([
     "releases a google account",
     { rows: [rowOf(staff)], devices: [deviceRow(staff, "a1", CHAT)] },
     "devices-unmanaged",
-    "is released: ann/a1",
+    "no longer manages the google account: ann/a1",
   ],
 ])("a plan that %s says so, with the cause", (_, scene, code, cause) => {
   expect(warningsOf(scene)).toEqual([{ code, message: expect.stringContaining(cause) }]);

@@ -55,8 +55,11 @@ describe("Play's own JSON", () => {
 
   test.each([
     [{ productId: "app:com.example.b", ...properties(LOCK) }, 'exported from "app:com.example.b"'],
-    [{ autoUpdateMode: "x", managedConfiguration: properties(LOCK) }, "autoUpdateMode is no setting of the app's"],
-    [{ configurationVariables: { mcmId: "1" }, ...properties(LOCK) }, "configurationVariables is no setting"],
+    [
+      { autoUpdateMode: "x", managedConfiguration: properties(LOCK) },
+      "autoUpdateMode is not one of the app's settings",
+    ],
+    [{ configurationVariables: { mcmId: "1" }, ...properties(LOCK) }, "configurationVariables is not one of"],
     [properties(LOCK, { key: "k" }), '"k" has no value of a clear type, and is not sent'],
   ])("in %j is a warning: %s", (config, message) => {
     expect(configOf(config)).toEqual(configOf({ lock: true }));

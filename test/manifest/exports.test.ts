@@ -180,7 +180,7 @@ describe("validate says how a roster was read", () => {
   test("as text", async () => {
     expect(
       (await cli(`validate -f ${folder()}`)).stdout.split("r.csv")[1],
-    ).toBe(`: 1 row, and 1 more that where leaves out.
+    ).toBe(`: 1 row, and 1 more that its where: key leaves out.
   Columns used: "Login" as name, productSet, "Enabled" for where
   Columns ignored: "email", "type", "Notes"
 `);

@@ -124,7 +124,7 @@ test.each([
     Buffer.from("accounts:\n  Zo\xeb: {}", "latin1"),
     "b.yaml:2: this is not UTF-8 text; it may be in a legacy code page",
   ],
-  ["version: 1", "version may stand only once"],
+  ["version: 1", "version may appear only once"],
 ])("a directory with the file %j is an error", (content, message) => {
   expect(failure({ "a.yaml": `${HEAD}accounts: {}`, "b.yaml": content })).toContain(message);
 });

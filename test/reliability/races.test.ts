@@ -128,7 +128,7 @@ async function expectStopsAndRecovers(f, breakStore) {
   const atBreak = f.users().length;
   const { code, stdout } = await running.ended;
   expect(code).toBe(EXIT.failure);
-  expect(stdout).toMatch(/Stopped: The (connection that holds the lock dropped|store .* failed)/);
+  expect(stdout).toMatch(/Stopped: The (database connection that holds the lock dropped|store .* failed)/);
   expect(f.users().length - atBreak).toBeLessThan(10);
   await f.applyAndExpectEmptyPlan();
   expect(f.users()).toHaveLength(200);

@@ -104,7 +104,7 @@ test.each([
   ["--track 47=beta --app-version 5=bta", 'no track "bta". It has 47 (beta)'],
   ["--app-version 5.1", "whole number"],
   ["--app-version 5=", "CODE or CODE=TRACKS"],
-  ["--app-version 2147483648", "no version code"],
+  ["--app-version 2147483648", "not a version code"],
   ["--withdraw --remove-version 5", "no version 5"],
   ["--remove-track beta", 'no track "beta"'],
   ["--withdraw --restore", "cannot be used with"],
@@ -130,6 +130,6 @@ test.each([
 ])("the schema file %s is refused", async (content, message) => {
   const { f } = await catalogue();
   const refusal = await f.expectRefusal(`sandbox product ${CHAT} --schema ${f.path("schema.json", content)}`);
-  expect(refusal).toContain("schema.json is no configuration schema");
+  expect(refusal).toContain("schema.json is not a configuration schema");
   expect(refusal).toContain(message);
 });

@@ -69,7 +69,7 @@ describe("a device's report", () => {
     expect((await reportOf("a1")).reportedAt).toBe(LATER);
     await send({ at: LATER, reportedAt: AT });
     expect((await reportOf("a1")).reportedAt).toBe(AT);
-    await expect(send({ at: "5" })).rejects.toThrow('"5" is no time');
+    await expect(send({ at: "5" })).rejects.toThrow('"5" is not a time');
   });
 
   test("outlasts a change of policy, but not reports being turned off", async () => {
@@ -212,7 +212,7 @@ describe("sandbox report", () => {
       [`till-1 --app ${CHAT}`, "--error MESSAGE, or --ok"],
       [`till-1 --app ${CHAT} --ok --error No`, "cannot be used with"],
       [`till-1 --app ${CHAT} --message Hi --error No`, "cannot be used with"],
-      ["till-1 --app chat --ok", '"chat" is no package name'],
+      ["till-1 --app chat --ok", '"chat" is not a package name'],
       [`till-1 --app ${CHAT} --ok --key=`, "The key is empty"],
       [`till-1 --app ${CHAT} --ok --age soon`, "30m, 12h or 2d"],
       [`till-1 --app ${CHAT} --ok --age 99999d`, "before 1970"],

@@ -13,7 +13,7 @@ export const command: CommandDefinition<Flags> = {
   argument: "[account]",
   options: [
     new Option("--android-id <id>", "the device (default: the account's declared ones, or a new one)"),
-    new Option("--waiting", "enrol every waiting device"),
+    new Option("--waiting", "enrol every declared device that is not enrolled yet"),
   ],
   examples: ["sandbox enroll --waiting", "sandbox enroll ana --android-id 3a1f00c2d4e5b6a7"],
   run: enroll,

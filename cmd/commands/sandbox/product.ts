@@ -32,7 +32,7 @@ export const command: CommandDefinition<Flags> = {
     new Option("--restore", "undo --withdraw, and tamper's --unpublish"),
     repeatable("--remove-track <track>", "take a track away"),
     repeatable("--remove-version <code>", "take a version away", toCode),
-    new Option("--reset", "first forget all that it was given"),
+    new Option("--reset", "first undo every earlier change to this app"),
   ],
   examples: [
     "sandbox product com.example.pos --track 4701=beta --app-version 500 --app-version 510=beta",

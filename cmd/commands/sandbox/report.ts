@@ -26,11 +26,14 @@ export const command: CommandDefinition<Flags> = {
     new Option("--android-id <id>", "only this device"),
     targetOption,
     new Option("--app <package>", "the app that reports; the Play Store is com.android.vending").makeOptionMandatory(),
-    new Option("--key <key>", "what the state is about; it replaces the app's last one of this key (default: status)"),
+    new Option(
+      "--key <key>",
+      "what the report is about; it replaces the app's last one with this key (default: status)",
+    ),
     new Option("--error <message>", "report an error").conflicts(["ok", "message"]),
-    new Option("--ok", "report health"),
+    new Option("--ok", "report that all is well"),
     new Option("--message <text>", "the message that goes with --ok"),
-    new Option("--data <text>", "the state's data for programs"),
+    new Option("--data <text>", "extra data for programs, which status --reveal shows"),
     new Option("--age <length>", "date it this long ago, such as 30m, 12h or 2d").argParser(toAge),
   ],
   examples: [

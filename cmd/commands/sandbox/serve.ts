@@ -20,7 +20,7 @@ export const command: CommandDefinition<Flags> = {
     new Option("--latency <ms>", "delay each reply").argParser(decimalNumber),
     new Option("--quota <n>", "refuse Play calls beyond this many a second").argParser(decimalNumber),
     new Option("--fault-rate <share>", "fail this share of the calls, such as 0.2").argParser(decimalNumber),
-    new Option("--seed <n>", "which calls fail").argParser(wholeNumber),
+    new Option("--seed <n>", "the random seed that decides which calls fail").argParser(wholeNumber),
     switchOption,
   ],
   examples: ["sandbox serve --port 8585 --latency 150"],

@@ -65,7 +65,7 @@ async function sendPolicy(context: StepContext, device: DeviceRef, step: DeviceS
   if (hash === lockOut.hash && (await context.hasNewToken(device.androidId))) {
     throw new EmmctlError(
       "stale-plan",
-      "`enroll` has made it a token since the plan, so it is not locked out. Plan again.",
+      "`enroll` has given this device a token since the plan was made, so it is not locked out. Plan again.",
     );
   }
   await google.play.setPolicy(device, policy, asRead, secrets);

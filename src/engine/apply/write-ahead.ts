@@ -53,7 +53,7 @@ export async function sendInsert(google: GoogleWriter, intent: AccountRow): Prom
   if (user.type === undefined || user.type === intent.type) return user.id;
   throw new CallError(
     "identifier-foreign",
-    `Play already has a ${user.type} account (${user.id}) under the identifier ${quote(identifier)}. Declare that type, or pin another identifier.`,
+    `Play already has a ${user.type} account (${user.id}) under the identifier ${quote(identifier)}. Declare that type, or give the account another identifier.`,
     { hadNoEffect: true },
   );
 }

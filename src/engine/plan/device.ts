@@ -230,7 +230,7 @@ function describeRecord(
 }
 
 function whyOnlyRecorded({ goal, applied }: DeviceSides): string {
-  if (goal.kind === "leaveTo") return `Its policy is left to ${quote(goal.owner)}.`;
+  if (goal.kind === "leaveTo") return `It is also under the account ${quote(goal.owner)}, which decides its policy.`;
   if (goal.kind !== "leaveAlone") return "Play already has this policy.";
   return applied
     ? "Its policy is no longer managed, and stays as it is."

@@ -87,7 +87,7 @@ function checkGone({ gone, accounts }: PlanFigures, guards: Guards, allowance: n
   if (reasons.length === 0 || gone.length <= allowance) return [];
   const message =
     `Google reports ${count(gone.length, "account")} as gone (${aFew(gone)}): that is ${reasons.join(", and ")}. ` +
-    `Suspect the credentials or the enterprise. If they really are gone, run again with --allow-removals ${gone.length}.`;
+    `Check that the credentials and enterprise.id are the right ones. If the accounts really are gone, run again with --allow-removals ${gone.length}.`;
   return [{ code: "too-many-gone", message }];
 }
 

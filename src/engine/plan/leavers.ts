@@ -97,7 +97,8 @@ function whatEnds(
 }
 
 function noteOnDeletion(applied: AccountRow, live: LiveAccount | undefined): string | undefined {
-  if (applied.userId === null) return "An earlier run began to create it, so the insert is repeated to learn its id.";
+  if (applied.userId === null)
+    return "An earlier run began to create it. That is finished first, so that it can be deleted.";
   if (live?.user === null) return "Play already reports it as gone.";
   return isActive(applied) ? undefined : "It is retired: another account has taken its place.";
 }
@@ -113,7 +114,10 @@ function reasonToKeep(
     // A renewal takes no lock, so it may still be running.
     const isRenewing = !applied.seenDeclared && successor && (successor.declared || !successor.applied?.seenDeclared);
     if (!isRenewing) return undefined;
-    return warning("renewal-unfinished", `A renewal of ${name} has not finished. The next one takes it up.`);
+    return warning(
+      "renewal-unfinished",
+      `A renewal of ${name} has not finished. The next \`enroll --renew\` completes it.`,
+    );
   }
   const hasHolderLeft = context.holders.withId(applied.lineage)?.standing === "left";
   if (!applied.seenDeclared && !successor?.declared && !successor?.applied?.seenDeclared && !hasHolderLeft) {

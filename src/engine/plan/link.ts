@@ -95,7 +95,7 @@ function compareAddress({ declared, own, live }: GoogleSides, mayChangeAddress: 
       ? manifestError("alias", `${addressAndName(declared)} is an alias. Declare the primary address, ${primary}.`)
       : warning(
           "address-pending",
-          `${addressAndName(declared)} is not the account's address yet; Google still has ${primary}.`,
+          `${addressAndName(declared)} is not the account's address yet; Google still has ${primary}. Change it in the Admin console, or wait for your directory sync.`,
         );
   return {
     email: own?.email ?? null,

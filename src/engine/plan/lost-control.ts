@@ -103,7 +103,7 @@ class Losses {
     const { key, name } = removal.account;
     return (this.appliedState.devices.get(key) ?? [])
       .filter((row) => row.policyHash !== null)
-      .map((row) => ({ label: labelOf(name, row), cause: "the google account is released" }));
+      .map((row) => ({ label: labelOf(name, row), cause: "emmctl no longer manages the google account" }));
   }
 
   #deviceRows({ deviceSteps = [], notedDevices = [] }: AccountPlan): { before?: DeviceRow; after: DeviceRow }[] {
@@ -123,7 +123,7 @@ class Losses {
   #whyLifted(account: DeclaredAccount, last: DeclaredAccount | null | undefined, androidId: string): string {
     const wasRevoked = last && goalFor(last, androidId).kind !== "lockOut";
     if (wasRevoked) return "the device's revocation was undone";
-    if (!account.devices) return "the account is now open";
+    if (!account.devices) return "the account no longer lists its devices";
     return findDevice(account.devices, androidId) ? "the device is now declared" : "another account now has the device";
   }
 

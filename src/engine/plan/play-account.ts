@@ -74,7 +74,7 @@ function planUpdate({ declared, live }: DeclaredSides, applied: AccountRow): Acc
     cause: hasDrifted ? "drift" : "manifest",
     fields,
     ...(applied.declaration === null && { note: ADOPTED_NOTE }),
-    ...(!isActive(applied) && { note: "An earlier run began to end it. It is kept." }),
+    ...(!isActive(applied) && { note: "An earlier run began to remove it. It is kept." }),
   };
   return { op: isWritten ? "setDisplayName" : "record", change };
 }
@@ -149,13 +149,13 @@ function warnOfMissedRename(context: PlanContext, { name, renamedFrom }: Declare
   const former = renamedFrom?.at(-1);
   if (former === undefined || context.appliedState.accounts.length === 0) return [];
   const hint = didYouMean(former, context.undeclaredNames());
-  const message = `${quote(name)} is created as a new account, since the store has no ${quote(former)}${hint} to rename.`;
+  const message = `${quote(name)} is created as a new account, since the store has no ${quote(former)}${hint} to rename. If a rename is meant, correct renamedFrom.`;
   return [warning("rename-missed", message)];
 }
 
 function refuseSharedPin(declared: DeclaredAccount, other: AccountRow): Planned {
   const message =
     `${quote(declared.name)} cannot be a ${declared.type} account under the identifier ${quote(declared.pin ?? "")}, ` +
-    `which a ${other.type} account has: deleting the old account would delete the new one. Pin another identifier, or none.`;
+    `which a ${other.type} account has: deleting the old account would delete the new one. Give it another identifier, or take that key out.`;
   return { findings: [manifestError("type-under-pin", message)] };
 }

@@ -137,7 +137,7 @@ export function keepReviewed(
     plans: cut.filter(isReviewed),
     moved: [
       ...pairs.flatMap(({ earlier, now }) => whatMoved(earlier, now) ?? []),
-      ...stranded.map((plan) => `${quote(nameOf(plan.sides))} itself now needs a change that the plan does not hold`),
+      ...stranded.map((plan) => `${quote(nameOf(plan.sides))} itself now needs a change that is not in the plan`),
     ],
   };
 }

@@ -22,7 +22,7 @@ export function readPasswords(path: string): Map<string, PasswordHash> {
     const hash = table.cell(row, "hash") ?? "";
     const known = FUNCTIONS.get(headerKey(table.cell(row, "hashFunction") ?? ""));
     if (!EMAIL.test(email) || passwords.has(email)) {
-      problems.error(table.at(row, "email"), "this is no e-mail address, or one that an earlier row has");
+      problems.error(table.at(row, "email"), "this is not an e-mail address, or an earlier row has it too");
     } else if (!known) {
       problems.error(
         table.at(row, "hashFunction"),

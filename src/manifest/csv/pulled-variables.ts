@@ -19,9 +19,9 @@ export function originFault({ ldap }: RosterInput, origin: string): string | und
   if (ldap) {
     return LDAP_ATTRIBUTE.test(origin)
       ? undefined
-      : `${quote(origin)} is no attribute's name. Write one such as departmentNumber`;
+      : `${quote(origin)} is not the name of an LDAP attribute. Write one such as departmentNumber`;
   }
   return DIRECTORY_FIELD.test(origin)
     ? undefined
-    : `${quote(origin)} is no field's name. Write one such as organizations.department`;
+    : `${quote(origin)} is not the name of a field in the Google directory. Write one such as organizations.department`;
 }

@@ -21,7 +21,7 @@ function follow(part: unknown, steps: readonly string[], path: string): string[]
   if (keys.length === 0) return [];
   throw new EmmctlError(
     "roster-pull",
-    `The field ${quote(path)} is no single value. Name a part of it, such as ${quote(`${path}.${keys[0]}`)}.`,
+    `The field ${quote(path)} has several parts. Name one of them, such as ${quote(`${path}.${keys[0]}`)}.`,
   );
 }
 

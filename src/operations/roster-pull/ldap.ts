@@ -99,7 +99,7 @@ function textsOf(entry: LdapEntry, attribute: string): string[] {
   if (!entry.binary.includes(attribute.toLowerCase())) return valuesOf(entry, attribute);
   throw new EmmctlError(
     "ldap",
-    `The ${attribute} of ${quote(entry.dn)} holds bytes that are no text, so it cannot fill a variable. Choose another attribute.`,
+    `The ${attribute} of ${quote(entry.dn)} holds binary data, so it cannot fill a variable. Choose another attribute.`,
   );
 }
 

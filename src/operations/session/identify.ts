@@ -119,6 +119,6 @@ export function ambiguousDevice(holders: readonly Holder[]): EmmctlError {
   const names = holders.map(({ facts }) => quote(facts.name)).join(" and ");
   return new EmmctlError(
     "ambiguous-account",
-    `That device is known under ${names}. Name the account, or give its userId.`,
+    `That device is known under ${names}. Name the account, or give its --user-id.`,
   );
 }

@@ -59,7 +59,7 @@ export function readApiUrl(env: Environment): string | undefined {
   if (!isSafeUrl(text)) {
     throw new EmmctlError(
       "settings",
-      "EMMCTL_API_URL must be an https URL, or http on loopback: credentials are sent to it.",
+      "EMMCTL_API_URL must be an https URL, or http on localhost: credentials are sent to it.",
     );
   }
   const { origin, href } = new URL(text);

@@ -86,7 +86,8 @@ export class ServerLock {
   }
 
   #lose(): void {
-    const message = "The connection that holds the lock dropped or went silent, so writing stopped. Run again.";
+    const message =
+      "The database connection that holds the lock dropped or went silent, so writing stopped. Run again.";
     this.#lost.abort(new EmmctlError("lock-lost", message));
   }
 }
