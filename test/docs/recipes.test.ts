@@ -88,6 +88,16 @@ test("a leaver", async () => {
   expect(f.users()).toEqual(others);
 });
 
+test("keep a hot fix", async () => {
+  const { f, next } = await recipe("Keep a hot fix");
+  await f.expectSuccess(`sandbox tamper till-1 --add-app ${CHAT}`);
+  await next(EXIT.drift);
+  await next();
+  expect([f.apps(TILL_1), f.apps(TILL_2)]).toEqual([[CHAT, POS], [POS]]);
+  f.file = f.folder;
+  await f.expectNoDrift();
+});
+
 test.each([
   ["does not get", (f) => patch(f.file, "-    productSet: till\n+    productSet: office\n")],
   [

@@ -1,5 +1,5 @@
 // Follows a page of the docs as its reader would: in a folder, typing its commands and answering "yes".
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { onTestFinished } from "vitest";
@@ -19,8 +19,12 @@ export function enterFolder(folder) {
   onTestFinished(() => process.chdir(before));
 }
 
-/** Runs `emmctl …` or `emmctl … > FILE`. `screen` has both streams and the answer, in the order that a terminal shows. */
+/** Runs `emmctl …`, `emmctl … > FILE` or `mv`. `screen` has both streams and the answer, as a terminal shows them. */
 export async function type(line, env) {
+  if (line.startsWith("mv ")) {
+    renameSync(...line.split(" ").slice(1));
+    return { code: 0, screen: "" };
+  }
   const [command, file] = line.split(" > ");
   const chunks = [];
   const show = (text) => {
