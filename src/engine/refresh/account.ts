@@ -1,5 +1,5 @@
 import { isRefusal, UserRefusal } from "../../google/http/call-error.js";
-import type { GoogleReader } from "../../google/ports.js";
+import type { GoogleReader, UserRef } from "../../google/ports.js";
 import { isFresh } from "../../identity/account-row.js";
 import { isRenewed } from "../../identity/lifecycle.js";
 import { revocationsOf } from "../../identity/revocations.js";
@@ -41,29 +41,34 @@ export class AccountReader {
   }
 
   async #live(sides: AccountSides, alsoDevices: boolean): Promise<LiveAccount> {
+    if (isGoogleAccount(sides)) return this.#withDevices(sides, await this.#googleAccounts.read(sides), alsoDevices);
+    const { play } = this.google;
+    const stored = userRefOf(sides, sides.applied?.userId ?? "");
+    if (!onlyHasToExist(sides)) return this.#withDevices(sides, { user: await play.getUser(stored) }, alsoDevices);
+
+    const live = await this.#withDevices(sides, { user: { id: stored.userId } }, alsoDevices);
+    // A device in its list proves that the account exists. An empty list does not.
+    const isSettled = live.user === null || (live.devices ?? []).length > 0;
+    return isSettled || (await play.getUser(stored)) ? live : { user: null };
+  }
+
+  async #withDevices(sides: AccountSides, found: LiveAccount, alsoDevices: boolean): Promise<LiveAccount> {
+    if (!found.user) return found;
     const { google, appliedState } = this;
     const { declared, applied } = sides;
-    const isRecent = applied !== undefined && isFresh(applied);
-    const stored = { userId: applied?.userId ?? "", isFresh: isRecent };
-    const isAssumed = onlyHasToExist(sides);
-    const found = isGoogleAccount(sides)
-      ? await this.#googleAccounts.read(sides)
-      : { user: isAssumed ? { id: stored.userId } : await google.play.getUser(stored) };
-    if (!found.user) return found;
-
     const rows = applied?.userId === found.user.id ? (appliedState.devices.get(applied.key) ?? []) : [];
     const revocations = revocationsOf(appliedState);
     // The devices of an account that may end are read too, since the plan names those that it cuts off.
     const mayEnd = !declared || isToBeReplaced(sides);
-    const isListed = alsoDevices || mayEnd || needsDevices(declared, rows, revocations);
+    if (!(alsoDevices || mayEnd || needsDevices(declared, rows, revocations))) return found;
     const account = declared && { declared, rows, revocations };
-    const user = { userId: found.user.id, isFresh: isRecent };
-    const devices = isListed ? await readDevices(google.play, user, account) : undefined;
-    if (devices === null) return { ...found, user: null };
-    // A device in its list proves that the account exists. An empty list does not.
-    if (isAssumed && !devices?.length && !(await google.play.getUser(stored))) return { user: null };
-    return devices ? { ...found, devices } : found;
+    const devices = await readDevices(google.play, userRefOf(sides, found.user.id), account);
+    return devices ? { ...found, devices } : { ...found, user: null };
   }
+}
+
+function userRefOf({ applied }: AccountSides, userId: string): UserRef {
+  return { userId, isFresh: applied !== undefined && isFresh(applied) };
 }
 
 /**
