@@ -1,17 +1,28 @@
 import type { EmmctlEvent } from "../src/index.js";
 import { digits, printable } from "../src/util/text.js";
 import type { Output } from "./io.js";
+import { TimeLeft } from "./time-left.js";
 
 const TERMINAL_EVERY_MS = 200;
 const LOG_EVERY_MS = 10_000;
 const LABELS = { refresh: "Reading accounts", apply: "Applying changes" };
 const ERASE_TO_END_OF_LINE = "\x1b[K";
 
+type ProgressEvent = Extract<EmmctlEvent, { type: "progress" }>;
+
+interface Phase {
+  readonly startedAt: number;
+  readonly timeLeft: TimeLeft;
+  /** Changes that call Google take so much longer that the others are left out of the estimate, unless all are such. */
+  readonly callsGoogle: boolean;
+  latest: ProgressEvent;
+  calls: number;
+  shownAt: number;
+}
+
 /** Shows how far a run is: on a terminal as one line that is rewritten, and in a log as a new line now and then. */
 export class Progress {
-  #startedAt = 0;
-  #shownAt = 0;
-  #calls = 0;
+  #phase?: Phase;
   #isOnScreen = false;
 
   constructor(
@@ -26,11 +37,14 @@ export class Progress {
         this.#log(event.message);
         break;
       case "call":
-        this.#calls += 1;
+        if (this.#phase) this.#phase.calls += 1;
         if (this.isVerbose) this.#log(`${event.method} ${event.path} ${event.status || "no reply"} ${event.ms} ms`);
+        this.#update();
         break;
       case "progress":
-        this.#update(LABELS[event.phase], event.done, event.total);
+        if (event.done === 0) this.#phase = newPhase(event, this.now());
+        if (this.#phase) this.#phase.latest = event;
+        this.#update();
         break;
     }
   };
@@ -41,26 +55,23 @@ export class Progress {
     this.#isOnScreen = false;
   }
 
-  #update(label: string, done: number, total: number): void {
-    const interval = this.output.isTTY ? TERMINAL_EVERY_MS : LOG_EVERY_MS;
-    if (done === 0) this.#startPhase();
-    else if (done === total) this.clear();
-    else if (this.now() - this.#shownAt >= interval) this.#show(label, done, total);
+  #update(): void {
+    const phase = this.#phase;
+    if (!phase) return;
+    const { done, total, leftInStore = 0 } = phase.latest;
+    if (done === total) {
+      this.#phase = undefined;
+      this.clear();
+      return;
+    }
+    const now = this.now();
+    phase.timeLeft.record({ at: now, left: total - done - (phase.callsGoogle ? leftInStore : 0) });
+    if (now - phase.shownAt < (this.output.isTTY ? TERMINAL_EVERY_MS : LOG_EVERY_MS)) return;
+    phase.shownAt = now;
+    this.#show(describePhase(phase, now));
   }
 
-  #startPhase(): void {
-    this.#startedAt = this.now();
-    this.#shownAt = this.#startedAt;
-    this.#calls = 0;
-  }
-
-  #show(label: string, done: number, total: number): void {
-    this.#shownAt = this.now();
-    const secondsSoFar = (this.#shownAt - this.#startedAt) / 1000;
-    const secondsLeft = Math.ceil((secondsSoFar / done) * (total - done));
-    const timeLeft = secondsLeft < 90 ? `${secondsLeft} s` : `${Math.round(secondsLeft / 60)} min`;
-    const rate = Math.round(this.#calls / secondsSoFar);
-    const line = `${label}: ${digits(done)}/${digits(total)}, ${digits(rate)} calls/s, ${timeLeft} left`;
+  #show(line: string): void {
     if (this.output.isTTY) {
       // A line that wraps cannot be rewritten.
       const width = (this.output.columns || 80) - 1;
@@ -75,4 +86,22 @@ export class Progress {
     this.clear();
     this.output.write(`${printable(line)}\n`);
   }
+}
+
+function newPhase(latest: ProgressEvent, now: number): Phase {
+  const { total, leftInStore = 0 } = latest;
+  const callsGoogle = leftInStore < total;
+  const timeLeft = new TimeLeft({ at: now, left: callsGoogle ? total - leftInStore : total });
+  return { startedAt: now, shownAt: now, calls: 0, latest, callsGoogle, timeLeft };
+}
+
+function describePhase({ latest: { phase, done, total }, calls, startedAt, timeLeft }: Phase, now: number): string {
+  const rate = Math.round(calls / ((now - startedAt) / 1000));
+  const seconds = timeLeft.secondsAt(now);
+  const estimate = seconds === undefined ? "" : `, about ${roughly(seconds)} left`;
+  return `${LABELS[phase]}: ${digits(done)}/${digits(total)}, ${digits(rate)} calls/s${estimate}`;
+}
+
+function roughly(seconds: number): string {
+  return seconds <= 90 ? `${Math.ceil(seconds / 5) * 5} s` : `${digits(Math.round(seconds / 60))} min`;
 }

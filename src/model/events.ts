@@ -4,6 +4,8 @@ interface ProgressEvent {
   readonly phase: "refresh" | "apply";
   readonly done: number;
   readonly total: number;
+  /** In an apply: how many of the changes still to come need no call to Google, and so take hardly any time. */
+  readonly leftInStore?: number;
 }
 
 /** One attempt at a call to Google. `status` is 0 when no reply came. */

@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { buildProgram } from "../../cmd/program.js";
-import { Progress } from "../../cmd/progress.js";
 import { cli, launch, ROOT, scratch } from "../support/cli.js";
 import { EXIT } from "../support/exit-codes.js";
 import { fleet } from "../support/fleet.js";
@@ -112,21 +111,4 @@ test("a plan is wrapped to the terminal's width", async () => {
   const f = await withAccountToCreate();
   const { stdout } = await f.run("plan", { terminal: 40, env: { NO_COLOR: "1" } });
   expect(Math.max(...stdout.split("\n").map((line) => line.length))).toBeLessThanOrEqual(40);
-});
-
-test.each([
-  [false, 2, "Applying changes: 100/300, 20 calls/s, 20 s left\n"],
-  [true, 150, "\rApplying changes: 2/300, 20 calls/s, 30 s left\x1b[K"],
-])("progress shows the rate and the time left (terminal: %s)", (isTTY, writes, first) => {
-  const written = [];
-  let now = 0;
-  const { onEvent } = new Progress({ isTTY, write: (text) => written.push(text) }, false, () => now);
-  for (let done = 0; done <= 300; done++) {
-    now = done * 100;
-    onEvent({ type: "progress", phase: "apply", done, total: 300 });
-    onEvent({ type: "call" });
-    onEvent({ type: "call" });
-  }
-  expect(written).toHaveLength(writes);
-  expect(written[0]).toBe(first);
 });

@@ -12,7 +12,7 @@ import { moved } from "../../identity/lifecycle.js";
 import { Revocations } from "../../identity/revocations.js";
 import { findDevice } from "../../model/android-id.js";
 import type { AccountRow, AppliedState, TokenDevice } from "../../model/applied.js";
-import { progressCounter, type RunOptions } from "../../model/events.js";
+import type { RunOptions } from "../../model/events.js";
 import type { HistoryRow } from "../../model/history.js";
 import { historyRow, type Run } from "../../model/history.js";
 import type { Policy } from "../../model/policy.js";
@@ -28,6 +28,7 @@ import { runAccountStep } from "./account-step.js";
 import type { StepContext } from "./context.js";
 import { asOfNow, runDeviceStep } from "./device-step.js";
 import { type Entry, Journal } from "./journal.js";
+import { changeCounter } from "./progress.js";
 import { runRemovalStep } from "./removal-step.js";
 
 interface ExecuteInput extends Pick<RunOptions, "onEvent"> {
@@ -68,12 +69,12 @@ class Execution {
   readonly #failedHolders = new Set<string>();
   readonly #journal: Journal;
   readonly #context: StepContext;
-  readonly #countProgress: () => void;
+  readonly #countProgress: (change: Change) => void;
 
   constructor(private readonly input: ExecuteInput) {
     const { google, secrets, policies, lockOut, store, run, plans } = input;
     this.#journal = new Journal(store, () => input.lockLost.throwIfAborted());
-    this.#countProgress = progressCounter(input, "apply", plans.flatMap(changesOf).length);
+    this.#countProgress = changeCounter(input, plans);
     this.#context = {
       google,
       secrets,
@@ -184,7 +185,7 @@ class Execution {
     const outcome: Change = { ...change, status: "done" };
     await this.#context.commit({ ...entry, history: [historyRow(this.input.run, account, outcome)] });
     this.#outcomes.set(change, outcome);
-    this.#countProgress();
+    this.#countProgress(change);
   }
 
   /** Without the store, nothing more may be written to Google. */
@@ -208,7 +209,7 @@ class Execution {
       if (change && !(isFatal && hadNoEffect)) {
         const message = stop.signal.aborted && (isFatal || error === stop.signal.reason) ? UNCERTAIN : messageOf(error);
         this.#outcomes.set(change, { ...change, status: "failed", error: message });
-        this.#countProgress();
+        this.#countProgress(change);
       }
       return false;
     }
