@@ -2,18 +2,19 @@ import type { HistoryEntry, RunSummary } from "../model/history.js";
 import { digits, printable, quote } from "../util/text.js";
 import { fieldLines } from "./changes/fields.js";
 import { labelOf } from "./names.js";
+import { ownNameOf } from "./device-name.js";
 import { paint, type Style, table, wrap } from "./terminal.js";
 import { paintLine } from "./text.js";
 
 export function renderHistory(entries: readonly HistoryEntry[], style: Style): string {
-  if (entries.length === 0) return "The store has no history of this.\n";
+  if (entries.length === 0) return "No change is recorded.\n";
   return entries.map((entry) => renderEntry(entry, style)).join("\n");
 }
 
 function renderEntry(entry: HistoryEntry, style: Style): string {
   const time = toTheSecond(entry.at);
   const commit = entry.gitCommit ? `, commit ${entry.gitCommit.slice(0, 12)}` : "";
-  const device = entry.device && entry.androidId ? ` (${entry.androidId})` : "";
+  const device = entry.androidId && ownNameOf(entry.device, entry.androidId) ? ` (${entry.androidId})` : "";
   const cause = entry.cause ? `, cause ${entry.cause}` : "";
   const lines = [
     paint(printable(`${time}  ${entry.actor}  (${entry.command}${commit})`), "bold", style),
@@ -25,7 +26,7 @@ function renderEntry(entry: HistoryEntry, style: Style): string {
 }
 
 export function renderRuns(runs: readonly RunSummary[]): string {
-  if (runs.length === 0) return "The store has no runs.\n";
+  if (runs.length === 0) return "No run is recorded.\n";
   return table(
     runs.map(({ at, actor, command, gitCommit, done, notDone, skippedGates }) => {
       const outcome = [

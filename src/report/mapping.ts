@@ -1,6 +1,7 @@
 import type { MappedAccount, MappedDevice } from "../model/mapping.js";
 import { asSpreadsheetText, csvLine } from "../util/csv.js";
 import { count, printable } from "../util/text.js";
+import { ownNameOf } from "./device-name.js";
 import { type Style, table } from "./terminal.js";
 
 function statusOf({ status, protect, revoked }: MappedAccount): string {
@@ -16,7 +17,7 @@ export function renderAccountList(
   accounts: readonly MappedAccount[],
   { width = Number.POSITIVE_INFINITY }: Style,
 ): string {
-  if (accounts.length === 0) return "The store holds no account of this enterprise.\n";
+  if (accounts.length === 0) return "emmctl manages no account in this enterprise yet.\n";
   const rows = [
     ["NAME", "TYPE", "STATUS", "DEVICES", "USER ID", "IDENTIFIER OR ADDRESS"],
     ...accounts.map((account) => {
@@ -49,9 +50,11 @@ export function renderAccount(account: MappedAccount): string {
     ["displayName", account.displayName],
     ["generation", account.type === "google" ? null : String(account.generation)],
     ...account.devices.map((device) => {
-      const details = [device.name, device.productSet && `product set ${device.productSet}`, stateOf(device)].filter(
-        Boolean,
-      );
+      const details = [
+        ownNameOf(device.name, device.androidId),
+        device.productSet && `product set ${device.productSet}`,
+        stateOf(device),
+      ].filter(Boolean);
       return ["device", details.length > 0 ? `${device.androidId} (${details.join(", ")})` : device.androidId];
     }),
   ];

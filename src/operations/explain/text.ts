@@ -3,6 +3,7 @@
 
 import type { LayerName } from "../../model/declared.js";
 import { type Grant, hasApp, type Resolved } from "../../policy/grants.js";
+import { ownNameOf } from "../../report/device-name.js";
 import { indented, nameLines } from "../../report/names.js";
 import { paint, type Style, wrap } from "../../report/terminal.js";
 import { cached, groupBy } from "../../util/collections.js";
@@ -66,6 +67,7 @@ function accountBlocks(manifest: Resolved, { account, grants }: Selected, app: s
 function headingOf({ recipient: { account, device } }: Grant): string {
   if (!device) return `Any device of ${account.name}`;
   if (device.name === undefined) return `Device ${device.androidId}, if it enrols under ${account.name}`;
+  if (!ownNameOf(device.name, device.androidId)) return `Device ${account.name}/${device.name}`;
   return `Device ${account.name}/${device.name} (${device.androidId})`;
 }
 
