@@ -33,11 +33,6 @@ export const command: CommandDefinition<Flags> = {
   run: enroll,
 };
 
-const ACCOUNT_PHRASES: Record<EnrollResult["step"], string> = {
-  existing: "the existing account",
-  created: "the new account",
-  renewed: "a new account, since Google refused the old one, now retired, of",
-};
 const POLICY_NOTES: Record<EnrollResult["policy"], string> = {
   set: " The device's policy is set.",
   deviceUnknown: " Play does not know the device yet, so the next apply sets its policy.",
@@ -49,9 +44,10 @@ async function enroll(context: Context, flags: Flags, account: string | undefine
   const enterprise = await context.open();
   const result = await enterprise.enroll({ ...context.runOptions, ...flags, account, create });
   context.print(result, `${printable(result.token)}\n`);
-  const owner = `${ACCOUNT_PHRASES[result.step]} ${quote(result.account)} (${result.userId})`;
+  const owner = `the ${result.step === "existing" ? "existing" : "new"} account ${quote(result.account)} (${result.userId})`;
+  if (result.step === "renewed") context.note("Google refused the old account, so a new one takes its place.");
   context.note(`A token for ${owner}. It works once, for a few minutes.${POLICY_NOTES[result.policy]}`);
-  if (result.lifted) context.note(`The ${result.lifted} was revoked. That is lifted now.`);
+  if (result.lifted) context.note(`The ${result.lifted} was revoked, and is now let back in.`);
   return EXIT.success;
 }
 
@@ -64,7 +60,8 @@ function accountToCreate(
     return undefined;
   }
   if (account === undefined || productSet === undefined) {
-    throw usageError("--create needs an account's name and --product-set NAME.");
+    const missing = [account === undefined && "the account's name", !productSet && "--product-set NAME"];
+    throw usageError(`--create needs ${missing.filter(Boolean).join(" and ")}.`);
   }
   return { type: type ?? "user", productSet, vars: Object.fromEntries(vars ?? []) };
 }

@@ -1,4 +1,6 @@
+import { shellWord } from "../../src/util/shell.js";
 import { quote } from "../../src/util/text.js";
+import { commandLine } from "../advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -12,11 +14,12 @@ export const command: CommandDefinition = {
 async function forget(context: Context, _flags: object, account: string): Promise<number> {
   const enterprise = await context.open();
   const accounts = await enterprise.forget(account);
-  const userIds = accounts.flatMap(({ userId }) => userId ?? []);
-  const howToUndo = userIds.length > 0 ? ` To manage it again, import it with --user-id ${userIds[0]}.` : "";
+  const { userId } = accounts.find(({ status }) => status === "active") ?? accounts.find((each) => each.userId) ?? {};
+  const importAgain = commandLine(context.flags, `import ${shellWord(account)} --user-id ${userId}`);
   context.say(
     { accounts },
-    `Forgot ${quote(account)}; it stays in Play as it is. Take it out of the manifest too.${howToUndo}`,
+    `emmctl no longer manages ${quote(account)}, and has changed nothing at Google. If the manifest declares it, take ` +
+      `it out.${userId ? ` To manage it again:\n  ${importAgain}` : ""}`,
   );
   return EXIT.success;
 }

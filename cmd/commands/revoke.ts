@@ -1,6 +1,8 @@
 import { Option } from "commander";
 import type { RevokeResult } from "../../src/index.js";
+import { shellWord } from "../../src/util/shell.js";
 import { count, quote } from "../../src/util/text.js";
+import { commandLine } from "../advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -35,29 +37,31 @@ async function revoke(context: Context, flags: Flags, account: string | undefine
   };
   const enterprise = await context.open();
   const result = await enterprise.revoke({ ...context.runOptions, ...flags, account, confirm });
-  context.say(result, describeResult(flags, result));
+  context.say(result, describeResult(context, flags, result));
   return EXIT.success;
 }
 
 function describeIntent({ only, undo }: Flags, { account, devices }: RevokeResult): string {
-  const list = devices.join(", ") || "none is listed now";
+  const list = devices.join(", ") || "Play lists none now";
   if (undo) return `This lets the revoked devices of ${quote(account)} back in: ${list}.`;
   if (only) return `This locks out the device ${list} of ${quote(account)}, and leaves any others alone.`;
   return `This cuts off all devices of ${quote(account)}: ${list}.`;
 }
 
-function describeResult({ only, undo }: Flags, { account, type, devices }: RevokeResult): string {
+function describeResult(context: Context, { only, undo }: Flags, { account, type, devices }: RevokeResult): string {
   const whose = `${count(devices.length, "device")} of ${quote(account)}`;
+  const advised = (command: string): string => `\n  ${commandLine(context.flags, command)}`;
   if (undo) {
     const wasLockedOut = only || type !== "google";
-    return `Lifted the revocation of ${whose}.${wasLockedOut ? " The next apply gives it its product set, if it has one." : ""}`;
+    return `Let ${whose} back in.${wasLockedOut ? " The next apply restores the apps that the manifest gives." : ""}`;
   }
   if (only) {
-    return `Locked out ${whose}. It gets no app and no token until \`emmctl revoke --android-id ${devices[0]} --only --undo\`. Nothing on it is wiped.`;
+    const howToUndo = advised(`revoke --android-id ${devices[0]} --only --undo`);
+    return `Locked out ${whose}. It gets no app and cannot enrol again, but nothing on it is wiped. To undo that:${howToUndo}`;
   }
   const howToUndo =
     type === "google"
-      ? "No apply enables them again; `emmctl revoke --undo` does."
-      : "To let one back in, run `emmctl enroll` for it. A renewal is refused.";
+      ? `No apply enables them again. To undo that:${advised(`revoke ${shellWord(account)} --undo`)}`
+      : `None can sign in again by itself. To let one back in:${advised(`enroll ${shellWord(account)} --android-id ID`)}`;
   return `Cut off ${whose}. ${howToUndo}`;
 }

@@ -19,14 +19,14 @@ export const command: CommandDefinition<Flags> = {
 async function pull(context: Context, { relink }: Flags): Promise<number> {
   const { pullRosters } = await import("../../../src/index.js");
   const rosters = await pullRosters(context.manifestPath, { ...context.openOptions, ...context.runOptions, relink });
-  context.say({ rosters }, rosters.map(describeRoster).join("\n"));
+  context.say({ rosters }, rosters.map((roster) => describeRoster(roster, { relink })).join("\n"));
   for (const { file, warnings } of rosters) {
     for (const { message } of warnings) context.note(`Warning: ${file}: ${message}`);
   }
   return EXIT.success;
 }
 
-function describeRoster(roster: PulledRoster): string {
+function describeRoster(roster: PulledRoster, { relink }: Flags): string {
   const { file, people, isChanged, added, removed, renamed, reused, relinked, variables } = roster;
   const lines = [`${file}: ${count(people, "person", "people")}, ${isChanged ? "written" : "unchanged"}.`];
   const namesByLabel = {
@@ -43,7 +43,7 @@ function describeRoster(roster: PulledRoster): string {
   for (const [label, names] of [...Object.entries(namesByLabel), ...ofVariables]) {
     if (names.length > 0) lines.push(`  ${digits(names.length)} ${label}: ${aFew(names, 5)}`);
   }
-  if (reused.length > 1 && reused.length === people) {
+  if (!relink && reused.length > 1 && reused.length === people) {
     lines.push("  Everyone has a new id. If the directory has moved, restore the file, and pull with --relink.");
   }
   return lines.join("\n");

@@ -39,9 +39,11 @@ export function admit(manifest: LoadedManifest, identified: Identified, request:
     throw new EmmctlError("usage", `${quote(name)} is declared, so the manifest gives its variables. Leave out --var.`);
   }
   if (allowsDevice(declared, request.androidId)) return { declared, declaredState: manifest.declaredState };
+  const device = request.androidId === undefined ? "any device" : `the device ${request.androidId}`;
   throw new EmmctlError(
     "undeclared-device",
-    `${quote(name)} lists its devices, and this is not one of them, so it would be locked out. Declare it first.`,
+    `The manifest does not list ${device} under ${quote(name)}, so it would be locked out. Add it to that account's ` +
+      "devices first.",
   );
 }
 
@@ -52,7 +54,7 @@ export function requireSettled(identified: Identified): void {
   if (!applied || (isActive(applied) && !isToBeReplaced(identified))) return;
   throw new EmmctlError(
     "apply-first",
-    `The manifest gives ${quote(name)} another account than the one that it has now. Apply that first.`,
+    `The next apply gives ${quote(name)} a new account at Google, so a token for the present one would not last. Apply first.`,
   );
 }
 
@@ -65,7 +67,7 @@ function allowsDevice({ devices }: DeclaredAccount, androidId: string | undefine
 function admitUndeclared(
   manifest: LoadedManifest,
   { name, applied }: Identified,
-  { create, renew }: EnrollRequest,
+  { account: typedName, create, renew }: EnrollRequest,
 ): Admitted {
   const { enterprise, productSets, accounts } = manifest.declaredState;
   if (applied?.seenDeclared) {
@@ -76,27 +78,29 @@ function admitUndeclared(
   }
   const base = { name, generation: 1, protect: false, displayName: enterprise.displayName };
   if (create) {
-    const { productSet, declaredState } = ownPolicyOf(
-      manifest,
-      name,
-      asList(create.productSet),
-      checkedVars(create.vars),
-    );
+    const { productSet, declaredState } = ownPolicyOf(manifest, name, {
+      sets: asList(create.productSet),
+      vars: checkedVars(create.vars),
+      isFromRequest: true,
+    });
     return { declared: { ...base, type: create.type, productSet }, declaredState };
   }
   if (applied && renew) {
     const last = applied.declaration?.productSet;
     const hasSets = last !== undefined && ownSetsOf(last).every((set) => productSets.has(set));
-    const own = hasSets ? ownPolicyOf(manifest, name, ownSetsOf(last), last.values ?? {}) : undefined;
+    const own = hasSets
+      ? ownPolicyOf(manifest, name, { sets: ownSetsOf(last), vars: last.values ?? {}, isFromRequest: false })
+      : undefined;
     return {
       declared: { ...base, type: applied.type, generation: applied.declaredGeneration, productSet: own?.productSet },
       declaredState: own?.declaredState ?? manifest.declaredState,
     };
   }
   const names = accounts.map((account) => account.name);
+  const toAdd = typedName === undefined ? "its name, --create and --product-set" : "--create with --product-set";
   throw new EmmctlError(
     "undeclared-account",
-    `The manifest does not declare ${quote(name)}${didYouMean(name, names)}. Declare it, or add --create with --product-set.`,
+    `The manifest does not declare ${quote(name)}${didYouMean(name, names)}. Declare it, or add ${toAdd}.`,
   );
 }
 
@@ -109,10 +113,11 @@ export function requireRoom(
   if (androidId !== undefined && findDevice(listed, androidId)) return;
   const ids = aFew(listed.map((device) => device.androidId));
   if (applied.type === "device" && listed.length > 0 && !move) {
+    const ifSame = androidId === undefined ? " If it is that very device, give its --android-id." : "";
     throw new EmmctlError(
       "device-in-use",
       `The device account ${quote(applied.name)} is in use on ${ids}, and a new token signs that device out. If that is ` +
-        "meant, add --move. If it is that very device, give its --android-id.",
+        `meant, add --move.${ifSame}`,
     );
   }
   if (listed.length >= MAX_DEVICES && applied.type === "user" && (androidId !== undefined || !renew)) {

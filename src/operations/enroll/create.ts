@@ -36,8 +36,8 @@ export async function createAccount(enrolment: Enrolment, sides: DeclaredSides, 
   if (stored && !(isActive(stored) && stored.name === declared.name && stored.lineage === intent.lineage)) {
     throw new EmmctlError(
       "identifier-taken",
-      `${quote(declared.name)} would take over the identifier of ${quote(stored.name)}, on which an apply is not finished. ` +
-        "Apply first.",
+      `${quote(declared.name)} would get the same account at Google as ${quote(stored.name)}, on which an apply has not ` +
+        "finished. Apply first.",
     );
   }
   const row = await insert(enrolment, intent, !pending && !stored);

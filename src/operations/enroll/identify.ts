@@ -56,13 +56,13 @@ function sidesInUse(
   if (!ended) throw unknownAccount(declaredState, selector);
   throw new EmmctlError(
     "other-account",
-    `That is an earlier account of ${quote(ended.name)}, which gets no more tokens.`,
+    `That leads to an earlier account of ${quote(ended.name)}, which gets no more tokens. For the present account, give its name.`,
   );
 }
 
 export function revokedDevice(androidId: string, revocations: readonly Revocation[]): EmmctlError {
   const remedy = revocations.some(({ kind }) => kind === "device")
     ? `\`emmctl revoke --android-id ${androidId} --only --undo\` lets it back in.`
-    : `To let it back in, run \`emmctl enroll ACCOUNT --android-id ${androidId}\`, without --renew.`;
+    : `To let it back in, name its account, as in \`emmctl enroll ACCOUNT --android-id ${androidId}\`. A renewal cannot.`;
   return new EmmctlError("revoked", `The device ${androidId} was revoked. ${remedy}`);
 }

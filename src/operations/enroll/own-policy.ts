@@ -6,6 +6,7 @@ import type { DeclaredState, ProductSetRef } from "../../model/declared.js";
 import type { Values } from "../../model/policy.js";
 import { whyUnmet } from "../../policy/placeholders.js";
 import { EmmctlError } from "../../util/errors.js";
+import { shellWord } from "../../util/shell.js";
 import { didYouMean } from "../../util/suggest.js";
 import { normalName, quote } from "../../util/text.js";
 
@@ -15,11 +16,17 @@ export interface OwnPolicy {
   readonly declaredState: DeclaredState;
 }
 
+interface Wanted {
+  readonly sets: readonly string[];
+  readonly vars: Values;
+  /** They come with `create`, and not from the store. */
+  readonly isFromRequest: boolean;
+}
+
 export function ownPolicyOf(
   { declaredState, stacks }: LoadedManifest,
   name: string,
-  typedSets: readonly string[],
-  accountVars: Values,
+  { sets: typedSets, vars: accountVars, isFromRequest }: Wanted,
 ): OwnPolicy {
   const ownSets = typedSets.map((set) => normalName(set));
   const unknown = ownSets.length === 0 ? "" : ownSets.find((set) => !stacks.sets.has(set));
@@ -37,10 +44,9 @@ export function ownPolicyOf(
     ),
   ];
   if (faults.length > 0) {
-    throw new EmmctlError(
-      "variable-missing",
-      `${[...new Set(faults)].join("\n")}\nGive each with --create and --var NAME=VALUE.`,
-    );
+    const variables = [...unmet.map(({ variable }) => variable.var), ...lacksBy.flatMap(({ by }) => by ?? [])];
+    const remedy = howToGive([...new Set(variables)], accountVars, isFromRequest);
+    throw new EmmctlError("variable-missing", [...new Set(faults), remedy].join("\n"));
   }
   const added = [stack, ...(exceptions?.stacks ?? [])].map((each) => [each.ref.hash, each.policy] as const);
   return {
@@ -52,6 +58,19 @@ export function ownPolicyOf(
       exceptions: exceptions ? new Map([[exceptions.key, exceptions.devices]]) : declaredState.exceptions,
     },
   };
+}
+
+function howToGive(variables: readonly string[], given: Values, isFromRequest: boolean): string {
+  if (variables.some(ownNameFault)) return "Only the manifest can give that. Declare the account there.";
+  const flagFor = (variable: string): string => `--var ${shellWord(variable)}=VALUE`;
+  if (!isFromRequest) {
+    return `Enrol it by its name, with --create, --product-set and all its variables: ${variables.map(flagFor).join(" ")} too.`;
+  }
+  return variables
+    .map((variable) =>
+      Object.hasOwn(given, variable) ? `Correct the value of ${variable}.` : `Add ${flagFor(variable)}.`,
+    )
+    .join(" ");
 }
 
 export function checkedVars(typed: Values = {}): Values {

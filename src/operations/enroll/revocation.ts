@@ -21,8 +21,8 @@ export function requireNotRevoked({ appliedState, name, holder, applied }: Ident
     if (!renew || !revocations.coversEveryDevice(holderId)) return;
     throw new EmmctlError(
       "revoked",
-      `${quote(name)} was revoked. To let it back in, run \`emmctl enroll\` without --renew. A device that was let ` +
-        "back in already has to give its --android-id.",
+      `${quote(name)} was revoked. To let it back in, leave out --renew. To renew on a device that was let ` +
+        "back in already, add its --android-id.",
     );
   }
   if (revocations.isLost(androidId) || (renew && revocations.isCutOff(holderId, androidId))) {

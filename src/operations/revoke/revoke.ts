@@ -56,7 +56,7 @@ export async function revoke(
   if (failures.length === 0) return result;
   throw new EmmctlError(
     "revoke-failed",
-    `Not every device of ${quote(name)} could be ${options.undo ? "let back in" : "cut off"}:\n  ${failures.join("\n  ")}`,
+    `Not every device of ${quote(name)} could be ${options.undo ? "let back in" : "cut off"}:\n  ${failures.join("\n  ")}\nRun the same command again.`,
   );
 }
 
@@ -67,7 +67,10 @@ async function workFor(revoking: Revoking): Promise<Work> {
     const work = undoDevice(revoking, await store.find({ androidId }), androidId);
     if (work) return work;
     if (only)
-      throw new EmmctlError("usage", `The device ${androidId} was not revoked with --only. Nothing was changed.`);
+      throw new EmmctlError(
+        "usage",
+        `The device ${androidId} was not revoked with --only. If its whole account was revoked, leave out --only.`,
+      );
   }
   if (only && androidId !== undefined) return lockOutDevice(revoking, androidId);
 

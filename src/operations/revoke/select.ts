@@ -32,7 +32,10 @@ async function byNameOrId({ store, declaredState, options }: Revoking): Promise<
     const [account] = rowsWith(appliedState, { userId });
     return { appliedState, holder: account && holders.withId(account.lineage), account };
   }
-  const remedy = "To revoke at once, give --user-id or --android-id in place of the name.";
+  const remedy =
+    (userId ?? options.androidId) === undefined
+      ? "To go ahead at once, give --user-id or --android-id in place of the name."
+      : "To go ahead at once, leave out the name.";
   return { appliedState, holder: holderToActOn(surroundings, normalName(name), remedy) };
 }
 
@@ -49,9 +52,12 @@ async function byDevice(revoking: Revoking, androidId: string): Promise<Selected
   if (holders.length > 0 || !expected?.account) {
     return { appliedState, holder: holders[0], account: meant.find(isActive) ?? meant[0] };
   }
+  const remedy = revoking.options.undo
+    ? "It is not revoked, so there is nothing to undo."
+    : "To keep it from enrolling, add --only. To revoke that account, give its name in place of --android-id.";
   throw new EmmctlError(
     "unknown-account",
-    `The device ${androidId} is declared under ${quote(expected.facts.name)}, but is not signed in to any account of ` +
-      "the store. To keep it from enrolling, add --only. To revoke that account, name it.",
+    `The device ${androidId} is declared under ${quote(expected.facts.name)}, but is not signed in to any account that ` +
+      `emmctl manages. ${remedy}`,
   );
 }

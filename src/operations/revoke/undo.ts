@@ -9,6 +9,8 @@ import type { AppliedState, Revocation } from "../../model/applied.js";
 import type { Holder } from "../../model/holder.js";
 import { goalFor } from "../../policy/assignment.js";
 import { EmmctlError } from "../../util/errors.js";
+import { shellWord } from "../../util/shell.js";
+import { quote } from "../../util/text.js";
 import type { Revoking, Work } from "./work.js";
 
 /** The device's own revocation, under whomever. It is reached even if that holder has left. */
@@ -24,15 +26,17 @@ export function undoDevice(revoking: Revoking, appliedState: AppliedState, andro
 /** While the account is revoked as a whole, that alone is meant, so that a lost device does not come back too. */
 export function undoAccount(revoking: Revoking, holder: Holder, appliedState: AppliedState): Work {
   const own = revocationsOf(appliedState).ofHolder(holder.id);
-  const { type } = holder.facts;
+  const { name, type } = holder.facts;
   const whole = own.filter(({ kind }) => kind !== "device");
   if (type === "google") return lift(revoking, holder, appliedState, whole.length > 0 ? whole : own);
   const lost = own.filter(({ kind }) => kind === "device");
   const isWhollyRevoked = revocationsOf(appliedState).isWhollyRevoked(holder.id);
   if (lost.length > 0 && !isWhollyRevoked) return lift(revoking, holder, appliedState, lost);
+  if (own.length === 0) throw new EmmctlError("usage", `${quote(name)} is not revoked, so there is nothing to undo.`);
   throw new EmmctlError(
     "usage",
-    `Revoking a whole ${type} account cannot be undone. Let each device in again with \`emmctl enroll\`.`,
+    `Revoking a whole ${type} account cannot be undone, since Google has signed its devices out. Let each in again ` +
+      `with \`emmctl enroll ${shellWord(name)} --android-id ID\`.`,
   );
 }
 
