@@ -1,6 +1,6 @@
 import { Option } from "commander";
 import type { ImportOptions, ImportResult } from "../../src/index.js";
-import { aFew, count } from "../../src/util/text.js";
+import { aFew, count, quote } from "../../src/util/text.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT, usageError } from "../exit.js";
@@ -44,18 +44,37 @@ async function importAccounts(context: Context, flags: Flags, name: string | und
   const enterprise = await context.open();
   const result = await enterprise.importAccounts({ ...context.runOptions, ...flags, from });
   if (out === undefined || context.flags.format === "json") context.print(result, result.yaml);
-  context.note(
-    `Imported ${count(result.accounts.length, "account")}. Make ${out ?? "this YAML"} part of the manifest, and apply it.`,
-  );
+  context.note(`${describeOutcome(result)} ${describeNextStep(result, out)}`);
   if (flags.roster !== undefined) context.note(describeRoster(flags.roster, result));
   for (const { message } of result.warnings) context.note(`Warning: ${message}`);
   if (result.variables.length > 0) {
-    const shownBy = (flags.roster ?? flags.secret) ? "--reveal shows without --roster and --secret" : "--reveal shows";
-    context.note(
-      `First set these to the values that the devices have, which ${shownBy}:\n  ${result.variables.join("\n  ")}`,
-    );
+    const names = result.variables.join("\n  ");
+    context.note(`First set these environment variables to the values that the devices have:\n  ${names}`);
+    context.note(howToSeeValues(flags));
   }
   return EXIT.success;
+}
+
+function describeOutcome({ accounts, alreadyManaged }: ImportResult): string {
+  const imported = accounts.length - alreadyManaged.length;
+  const outcome = imported > 0 ? `Imported ${count(imported, "account")}.` : "Nothing was imported.";
+  if (alreadyManaged.length === 0) return outcome;
+  const managed = count(alreadyManaged.length, "account is", "accounts are");
+  return `${outcome} ${managed} managed already: ${aFew(alreadyManaged.map(quote))}.`;
+}
+
+function describeNextStep({ accounts, alreadyManaged, alreadyDeclared }: ImportResult, out?: string): string {
+  if (alreadyDeclared.length < accounts.length) return `Make ${out ?? "this YAML"} part of the manifest, and apply it.`;
+  const nothingToAdd = "There is nothing to add to the manifest.";
+  return alreadyManaged.length < accounts.length ? `${nothingToAdd} Plan and apply it as it is.` : nothingToAdd;
+}
+
+/** An import describes only the accounts that the manifest lacks, so it must not find the file that was just written. */
+function howToSeeValues({ reveal, out, roster, secret }: Flags): string {
+  const inTheWay = [out && "--out", roster && "--roster", secret && "--secret"].filter(Boolean);
+  const changes = [!reveal && "with --reveal", inTheWay.length > 0 && `without ${inTheWay.join(" or ")}`];
+  const when = out === undefined ? "before the YAML is part of the manifest" : `while ${out} is outside the manifest`;
+  return `To see the values, import again ${changes.filter(Boolean).join(" and ")}, ${when}.`;
 }
 
 function describeRoster(file: string, { roster, accounts }: ImportResult): string {

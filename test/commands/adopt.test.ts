@@ -115,7 +115,7 @@ test("an import with bad rows names each and imports nothing", async () => {
   await f.givenApplied({ accounts: { ana: {}, ben: {} } });
   const rows = `name,userId\ngood,${f.addUser("x1")}\nghost,999\nana,${f.addUser("x2")}\nalias,${await f.userId("ben")}\n`;
   expect(await f.expectRefusal(`import --from ${f.path("m.csv", rows)}`)).toMatch(
-    /no account with the userId 999.*\n.*already in the store, as "ben".*\n.*already has an account named "ana"/,
+    /no account with the userId 999.*\n.*managed already, as "ben".*\n.*already manages another account named "ana"/,
   );
   expect(await f.accounts()).toHaveLength(2);
 });

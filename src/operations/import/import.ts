@@ -2,10 +2,11 @@ import type { LoadedManifest } from "../../manifest/load.js";
 import { nameFault } from "../../manifest/names.js";
 import { newDeviceRow } from "../../model/applied.js";
 import type { RunOptions } from "../../model/events.js";
-import { historyRow } from "../../model/history.js";
+import { historyRow, type Run } from "../../model/history.js";
 import type { Notice } from "../../model/report.js";
 import { warnOfForeignSettings } from "../../policy/foreign-settings.js";
 import { newDigestKey, Secrets } from "../../policy/secrets.js";
+import type { Writes } from "../../store/writes.js";
 import { EmmctlError } from "../../util/errors.js";
 import { normalName, quote } from "../../util/text.js";
 import type { Session } from "../session/session.js";
@@ -13,7 +14,7 @@ import { describeImport } from "./describe.js";
 import { checkPaths, filesToWrite, type NewFile, rosterPathInYaml, writeAll } from "./files.js";
 import { type ImportEntry, readImportList, userIdFault } from "./list.js";
 import { findAccounts, type ImportedAccount } from "./read-account.js";
-import { toRows } from "./rows.js";
+import { type ImportedRow, toRows } from "./rows.js";
 
 export interface ImportOptions extends RunOptions {
   /** The accounts, or the path of a CSV file with the columns `name` and `userId`. */
@@ -31,7 +32,12 @@ export interface ImportOptions extends RunOptions {
 }
 
 export interface ImportResult {
+  /** All that were asked for. */
   readonly accounts: readonly ImportEntry[];
+  /** The names of those that the store had already, and that are left as they were. */
+  readonly alreadyManaged: readonly string[];
+  /** The names of those that the manifest declares already, and that `yaml` therefore does not add. */
+  readonly alreadyDeclared: readonly string[];
   /** For a directory, a new file for it. For a single file, that file with the accounts added. */
   readonly yaml: string;
   /** Absent unless one was asked for, and has an account. `variables` are its columns of configuration values. */
@@ -79,20 +85,15 @@ export async function importAccounts(
     // The roster goes first, since a manifest that names a missing one cannot be read for a repeat.
     const files = filesToWrite([...newFile(rosterPath, roster?.csv), ...newFile(out, yaml)]);
     await session.register(store, declaredState);
-    const run = session.newRun("import");
-    await store.commit({
-      run,
-      accounts: rows.map(({ row }) => row),
-      clearedDevices: rows.map(({ row }) => row.key),
-      // With these rows a disabled device is not "seen for the first time", and so stays disabled.
-      devices: rows.flatMap(({ row, devices }) => devices.map(({ androidId }) => newDeviceRow(row.key, androidId))),
-      history: rows.map(({ row }) =>
-        historyRow(run, row, { kind: "account", action: "import", account: row.name, fields: [], status: "done" }),
-      ),
-    });
+    if (rows.length > 0) await store.commit(writesFor(rows, session.newRun("import")));
     writeAll(files);
+    const names = found.map(({ name }) => name);
+    const imported = new Set(rows.map(({ row }) => row.name));
+    const declared = new Set(declaredState.accounts.map(({ name }) => name));
     return {
       accounts: found.map(({ name, user }) => ({ name, userId: user.id })),
+      alreadyManaged: names.filter((name) => !imported.has(name)),
+      alreadyDeclared: names.filter((name) => declared.has(name)),
       yaml,
       roster:
         roster && rosterPath
@@ -102,6 +103,19 @@ export async function importAccounts(
       warnings: [...warningsOn(found, declaredState.enterprise.ignoreApps), ...warnings],
     };
   });
+}
+
+function writesFor(rows: readonly ImportedRow[], run: Run): Writes {
+  return {
+    run,
+    accounts: rows.map(({ row }) => row),
+    clearedDevices: rows.map(({ row }) => row.key),
+    // With these rows a disabled device is not "seen for the first time", and so stays disabled.
+    devices: rows.flatMap(({ row, devices }) => devices.map(({ androidId }) => newDeviceRow(row.key, androidId))),
+    history: rows.map(({ row }) =>
+      historyRow(run, row, { kind: "account", action: "import", account: row.name, fields: [], status: "done" }),
+    ),
+  };
 }
 
 function newFile(path: string | undefined, text: string | undefined): NewFile[] {

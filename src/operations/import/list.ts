@@ -22,11 +22,8 @@ export function readImportList(path: string, encoding: string | undefined): Impo
     ["name", ["name", "account", "accountName", "userName", "login"]],
     ["userId", ["userId", "playUserId", "googleUserId"]],
   ] as const);
-  const table = new Table(
-    path,
-    { headers, required: ["name", "userId"], encoding, encodingHint: ", or name the code page with --encoding" },
-    problems,
-  );
+  const encodingHint = encoding ? ", or name another code page" : ", or name the code page with --encoding";
+  const table = new Table(path, { headers, required: ["name", "userId"], encoding, encodingHint }, problems);
   if (table.rows.length === 0) problems.error(table.start, "the file has no rows. Export it again");
 
   const entries: ImportEntry[] = [];

@@ -10,7 +10,7 @@ import type { LiveDevice } from "../../model/live.js";
 import { printable, quote } from "../../util/text.js";
 import type { ImportedAccount } from "./read-account.js";
 
-interface ImportedRow {
+export interface ImportedRow {
   readonly row: AccountRow;
   readonly devices: readonly LiveDevice[];
 }
@@ -67,10 +67,11 @@ function rowsByName(declaredState: DeclaredState, appliedState: AppliedState): M
 function conflictOf({ name, user }: ImportedAccount, same?: AccountRow, namesake?: AccountRow): string | undefined {
   if (namesake === same) return undefined;
   if (namesake) {
-    return `The store already has an account named ${quote(name)} (${namesake.userId}). Choose another name, or forget that one.`;
+    const id = namesake.userId === null ? "" : ` (${namesake.userId})`;
+    return `emmctl already manages another account named ${quote(name)}${id}. Choose another name.`;
   }
   if (!same || isForgotten(same)) return undefined;
-  return `The account ${user.id} is already in the store, as ${quote(same.name)}. To rename it, use renamedFrom.`;
+  return `The account ${user.id} is managed already, as ${quote(same.name)}. To rename it, use renamedFrom in the manifest.`;
 }
 
 function rowFor(
