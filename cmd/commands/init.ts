@@ -1,4 +1,5 @@
 import { Option } from "commander";
+import { commandLine } from "../advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -17,7 +18,11 @@ export const command: CommandDefinition<Flags> = {
 async function init(context: Context, flags: Flags, folder = "."): Promise<number> {
   const { initManifest } = await import("../../src/index.js");
   const file = initManifest(folder, flags.enterprise);
-  const fileFlag = folder === "." ? "" : ` -f ${folder}`;
-  context.say({ file }, `Wrote ${file}. Edit it, and try it out:\n  emmctl plan --sandbox${fileFlag}`);
+  const plan = commandLine({ file: folder === "." ? undefined : folder, sandbox: true }, "plan");
+  context.say(
+    { file },
+    `Wrote ${file}. It has no account yet. Add one as its comments show, and try it out:\n  ${plan}\n` +
+      "For accounts that exist at Google already, see `emmctl import --help`.",
+  );
   return EXIT.success;
 }

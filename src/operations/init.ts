@@ -23,23 +23,30 @@ export function initManifest(folder: string, enterpriseId: string): string {
   return path;
 }
 
+/** Its account is only a comment, so that adopting a fleet does not create an example at Google as well. */
 function starter(enterpriseId: string): string {
   return `version: 1
 enterprise:
   id: "${enterpriseId}"
-  # Identifiers are derived from this, so accounts can be found again without the store. Never change it.
+  # Never change this. With it, emmctl can find its accounts at Google again if its database is lost.
   identifierSalt: "${randomBytes(16).toString("hex")}"
 
+# A product set is a list of apps, with their settings, to give to devices.
 productSets:
   base:
     apps:
       com.android.chrome: { install: forced }
 
-accounts:
-  # Each device that enrols under this account gets the product set. To allow only some, list them:
-  #   devices:
-  #     phone: { androidId: "3a1f00c2d4e5b6a7" }
-  first-user:
-    productSet: base
+accounts: {}
+# An apply creates each account at Google. For a first one, put these three lines in place of the one above:
+#
+# accounts:
+#   first-user:
+#     productSet: base
+#
+# Each device that enrols under it gets the product set. To allow only some, list them under the account:
+#
+#     devices:
+#       phone: { androidId: "3a1f00c2d4e5b6a7" }
 `;
 }

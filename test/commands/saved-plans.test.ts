@@ -5,6 +5,7 @@ import { cli, launch } from "../support/cli.js";
 import { newDatabase } from "../support/database.js";
 import { EXIT } from "../support/exit-codes.js";
 import { CHAT, CHROME, fleet } from "../support/fleet.js";
+import { takeUpExample } from "../support/starter.js";
 
 const AFTER = { ana: { productSet: "lean" }, ben: { productSet: "base" }, dee: {} };
 
@@ -142,6 +143,7 @@ test("it finds the embedded store and the sandbox beside the manifest, with no -
   const f = await fleet();
   const inFolder = async (line) => (await launch(line, { cwd: f.folder }).ended).stdout;
   await inFolder("init fleet --enterprise LC1");
+  takeUpExample(f.path("fleet/emmctl.yaml"));
   await inFolder("plan -f fleet --sandbox --out first.plan");
   expect(await inFolder("apply first.plan --sandbox")).toContain("Applied: 1 change done.");
   expect(await inFolder("plan -f fleet/emmctl.yaml --sandbox")).toBe("No changes.\n");

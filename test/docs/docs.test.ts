@@ -14,6 +14,7 @@ import { cli, ROOT } from "../support/cli.js";
 import { newDatabase, sql, uniqueName } from "../support/database.js";
 import { fleet } from "../support/fleet.js";
 import { HEAD, load } from "../support/manifests.js";
+import { takeUpExample } from "../support/starter.js";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const PAGES = [
@@ -74,6 +75,7 @@ test("the JSON, the SQL and the JavaScript work", async () => {
   const database = await newDatabase();
   const f = await fleet({ database });
   await cli(`init ${f.path("fleet")} --enterprise LC01example`);
+  takeUpExample(f.path("fleet/emmctl.yaml"));
   mkdirSync(f.path("node_modules"));
   symlinkSync(ROOT, f.path("node_modules/emmctl"));
   const { stdout } = await promisify(execFile)(process.execPath, [f.path("example.mjs", blocks("js")[0])], {
