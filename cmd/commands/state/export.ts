@@ -21,7 +21,8 @@ async function exportState(context: Context, { out }: Flags): Promise<number> {
     context.write(text);
   } else {
     writeWhole(out, text, 0o600);
-    context.note(`Wrote ${out}. It holds the store's key for digests, so keep it as private as the store.`);
+    if (context.flags.format === "json") context.print({ file: out }, "");
+    context.note(`Wrote ${out}. Keep it as private as the store: it lets a reader test guesses at the apps' secrets.`);
   }
   return EXIT.success;
 }
