@@ -169,10 +169,11 @@ describe("the files", () => {
     const f = await directory();
     const command = `${legacy(f, TWO)} --reveal`;
     const first = await importInto(f, command);
+    const repeat = { ...first, alreadyManaged: ["ana", "ben"] };
     rmSync(f.path("imported.yaml"));
-    expect(await importInto(f, command)).toEqual(first);
+    expect(await importInto(f, command)).toEqual(repeat);
     for (const name of ["imported.yaml", "fleet.csv"]) rmSync(f.path(name));
-    expect(await importInto(f, command)).toEqual(first);
+    expect(await importInto(f, command)).toEqual(repeat);
   });
 
   test("a refusal writes no file and imports nothing", async () => {

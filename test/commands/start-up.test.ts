@@ -34,14 +34,19 @@ test("a command's --help loads no other command", async () => {
   expect(loaded.commands).toEqual(["cmd/commands/plan.js"]);
 });
 
-test("no command's --help loads more than commander and three small helpers", async () => {
+test("no command's --help loads more than commander and four small helpers", async () => {
   const namesUnder = (parent) => parent.commands.flatMap((command) => [command.name(), ...namesUnder(command)]);
   // A command's file is loaded when the command line holds its name, so one process loads them all.
   const everyName = namesUnder(await buildProgram({ io: {} }));
   const loaded = await loadedBy((env) => launch([...everyName, "--help"], { env }));
   expect(loaded.commands).toContain("cmd/commands/sandbox/tamper.js");
   expect(loaded.packages).toEqual(["commander"]);
-  expect(loaded.library).toEqual(["src/util/duration.js", "src/util/errors.js", "src/util/text.js"]);
+  expect(loaded.library).toEqual([
+    "src/util/duration.js",
+    "src/util/errors.js",
+    "src/util/shell.js",
+    "src/util/text.js",
+  ]);
 });
 
 // It brings some 400 files with it. Only saved plans, state exports and the built-in sandbox need it.
