@@ -6,3 +6,8 @@ export function commandLine({ file, sandbox }: Pick<GlobalFlags, "file" | "sandb
   const fileFlag = file === undefined ? "" : ` -f ${shellWord(file)}`;
   return `emmctl ${command}${sandbox ? " --sandbox" : ""}${fileFlag}`;
 }
+
+/** The library knows nothing of flags, so they are added here to each command that its message advises. */
+export function withOwnFlags(flags: Pick<GlobalFlags, "file" | "sandbox">, message: string): string {
+  return message.replace(/`emmctl (?!init\b)([^`\n]+)`/g, (_, command: string) => `\`${commandLine(flags, command)}\``);
+}

@@ -20,6 +20,7 @@ import { type Style, wrap } from "../src/report/terminal.js";
 import { interrupted, messageOf } from "../src/util/errors.js";
 import { writeWhole } from "../src/util/files.js";
 import { printableLines } from "../src/util/text.js";
+import { withOwnFlags } from "./advice.js";
 import { noHtml, usageError } from "./exit.js";
 import type { GlobalFlags, HtmlFlags } from "./flags.js";
 import type { Io, Output } from "./io.js";
@@ -27,16 +28,16 @@ import { Progress } from "./progress.js";
 
 const COMMANDS_WITH_HTML = ["plan", "apply", "drift", "status", "show"];
 
-export function printError(io: Io, error: unknown, isVerbose: boolean): void {
+export function printError(io: Io, error: unknown, flags: GlobalFlags): void {
   const message = printableLines(messageOf(error));
   if (error instanceof InvalidFileError) {
     // Not wrapped, since it quotes lines of the file and points at a column.
     io.stderr.write(`${message}\n`);
   } else if (error instanceof EmmctlError) {
-    io.stderr.write(`${wrap(`Error: ${message}`, styleOf(io, io.stderr))}\n`);
+    io.stderr.write(`${wrap(`Error: ${printableLines(withOwnFlags(flags, message))}`, styleOf(io, io.stderr))}\n`);
   } else {
     io.stderr.write(`Error: ${message}\nThis is a fault in emmctl. Please report it, with what --verbose prints.\n`);
-    if (isVerbose && error instanceof Error) io.stderr.write(`${printableLines(error.stack ?? "")}\n`);
+    if (flags.verbose && error instanceof Error) io.stderr.write(`${printableLines(error.stack ?? "")}\n`);
   }
 }
 

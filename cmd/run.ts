@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import type { GlobalFlags } from "./flags.js";
 import type { Io } from "./io.js";
 import { buildProgram } from "./program.js";
 
@@ -16,7 +17,7 @@ export async function run(argv: readonly string[], io: Io): Promise<number> {
     // Commander throws after it has printed the help, the version or a usage error.
     if (error instanceof CommanderError) return error.exitCode;
     const { printError } = await import("./context.js");
-    printError(io, error, program.opts().verbose === true);
+    printError(io, error, program.opts<GlobalFlags>());
     return 1;
   }
 }

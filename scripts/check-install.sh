@@ -8,6 +8,7 @@ trap 'rm -rf "$scratch"' EXIT
 
 try_commands() {
   "$@" init --enterprise LC01abcdef
+  sed -i 's/^accounts: {}$/accounts: { first-user: { productSet: base } }/' emmctl.yaml
   "$@" plan --sandbox | grep "1 to create"
   "$@" plan --sandbox --format html | grep "<h1.*1 to create"
   "$@" apply --sandbox --auto-approve | grep "Applied: 1 change"

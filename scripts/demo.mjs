@@ -14,5 +14,6 @@ runDemo({ onStep: announce });
 console.log(`
 ${bold("## Now on a file of your own")}
 npx emmctl init my-fleet --enterprise LC01abcdef
+# Add an account to my-fleet/emmctl.yaml, as its comments show.
 npx emmctl plan -f my-fleet --sandbox
 npx emmctl apply -f my-fleet --sandbox`);

@@ -1,4 +1,6 @@
 import { Option } from "commander";
+import { shellWord } from "../../src/util/shell.js";
+import { commandLine } from "../advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -37,8 +39,8 @@ async function plan(context: Context, flags: Flags): Promise<number> {
     return EXIT.blocked;
   }
   if (flags.out !== undefined) {
-    const sandboxFlag = context.flags.sandbox ? " --sandbox" : "";
-    context.note(`Saved. To do exactly this, run: emmctl apply ${flags.out}${sandboxFlag}`);
+    const apply = commandLine({ sandbox: context.flags.sandbox }, `apply ${shellWord(flags.out)}`);
+    context.note(`Saved. To do exactly this, run: ${apply}`);
   }
   return flags.detailedExitcode && report.changes.length > 0 ? EXIT.changes : EXIT.success;
 }

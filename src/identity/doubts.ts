@@ -38,8 +38,11 @@ export class Doubts {
   otherSource(holder: Holder): Doubt {
     const { entry, claims } = this;
     const edits = this.#advice.editsToBe(holder);
+    const isPulled = claims.declaredState.rosters?.some((roster) => roster.isPulled && roster.accounts.has(entry.name));
     const ifFirst =
-      holder.facts.name === entry.name ? [`run \`emmctl roster pull --relink\`, or ${edits.join(", and ")}`] : edits;
+      isPulled && holder.facts.name === entry.name
+        ? [`run \`emmctl roster pull --relink\`, or ${edits.join(", and ")}`]
+        : edits;
     const readAgain = claims.readings.has(entry) ? [] : ["run again with --refresh changed"];
     const ifSomeoneElse = keepsAddress(holder, entry) ? [this.#freeAddress(), ...readAgain] : undefined;
     const problem = `has another sourceId than the stored ${nameIn(holder)}.`;

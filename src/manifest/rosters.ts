@@ -55,12 +55,13 @@ function besideManifestFile(holder: object, key: string, path: string, problems:
   return isAbsolute(path) ? path : join(dirname(problems.valueAt(holder, key).source.path), path);
 }
 
-export function toDeclaredRoster({ accounts, summary }: Roster, folder: string): DeclaredRoster {
+export function toDeclaredRoster({ accounts, summary, isPulled }: Roster, folder: string): DeclaredRoster {
   return {
     file: relative(folder, summary.file),
     accounts: new Set(Object.keys(accounts)),
     columns: summary.used.map(({ column }) => column),
     ignored: summary.ignored,
+    isPulled,
   };
 }
 

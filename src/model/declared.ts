@@ -142,6 +142,8 @@ export interface DeclaredRoster {
   readonly columns: readonly string[];
   /** The file's headers that stand for no column. */
   readonly ignored: readonly string[];
+  /** `roster pull` writes it. */
+  readonly isPulled: boolean;
 }
 
 export interface PasswordHash {

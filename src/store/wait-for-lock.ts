@@ -21,7 +21,8 @@ export async function waitForLock<Held extends { release(): Promise<void> }>(
     if ("release" in result) return result;
     const held = `${what} ${result.holder}.`;
     if (Date.now() >= deadline) {
-      throw new EmmctlError("locked", `${held} Try again when it has ended, or wait with --lock-timeout SECONDS.`);
+      const orWait = lockTimeout > 0 ? `longer than ${lockTimeout} s` : "with --lock-timeout SECONDS";
+      throw new EmmctlError("locked", `${held} Try again when it has ended, or wait ${orWait}.`);
     }
     if (isFirst) onEvent?.({ type: "wait", message: `${held} Waiting for up to ${lockTimeout} s.` });
     await sleep(POLL_MS);

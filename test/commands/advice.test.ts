@@ -103,3 +103,19 @@ test("import says how to see hidden values, going by the flags that it was given
     expect((await f.run(`import old --user-id ${userId}${flags}`)).stderr).toContain(`import again ${advice}`);
   }
 });
+
+test("a command that an error advises keeps the manifest", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: OPEN } }, { ana: "a1" });
+  await f.expectSuccess("revoke --android-id a1 --only --auto-approve");
+  expect(await f.expectRefusal("enroll ana --android-id a1")).toContain(`--only --undo -f ${f.file}\``);
+});
+
+test("a roster that is not pulled is not told to relink", async () => {
+  const f = await fleet();
+  f.path("staff.csv", "name,sourceId\nann,one\n");
+  await f.givenApplied({ rosters: [{ file: "staff.csv", columns: { sourceId: "sourceId" } }] });
+  f.path("staff.csv", "name,sourceId\nann,two\n");
+  const [{ message }] = (await f.expectBlocked("plan")).blockers;
+  expect(message).toContain('If it is the stored "ann": give "ann" in staff.csv formerSourceId: one');
+});

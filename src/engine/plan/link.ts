@@ -105,7 +105,7 @@ function compareAddress({ declared, own, live }: GoogleSides, mayChangeAddress: 
 }
 
 export function addressAndName({ email, name }: DeclaredAccount): string {
-  return `${email} (${quote(name)})`;
+  return name.toLowerCase() === email ? quote(name) : `${email} (${quote(name)})`;
 }
 
 export function addressTaken(declared: DeclaredAccount, other: string): Finding {

@@ -19,6 +19,7 @@ export interface Roster {
   /** In the form of an `accounts:` map, so that one set of checks serves both. */
   readonly accounts: Record<string, AccountInput>;
   readonly summary: RosterSummary;
+  readonly isPulled: boolean;
   /** By account, each `renamedFrom` cell that holds a `>` with no spaces around it. */
   readonly ambiguousRenames: ReadonlyMap<string, string>;
 }
@@ -50,5 +51,5 @@ export function readRoster(path: string, roster: RosterInput, productSets: Produ
   warnOfMisreadColumns(accounts, rows, reading);
   const columns = summarizeColumns(table, roster, Object.values(accounts));
   const summary = { file: path, rows: rows.length, rowsLeftOut: table.rows.length - rows.length, ...columns };
-  return { accounts, summary, ambiguousRenames };
+  return { accounts, isPulled: (roster.ldap ?? roster.google) !== undefined, summary, ambiguousRenames };
 }
