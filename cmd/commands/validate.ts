@@ -15,7 +15,7 @@ async function validate(context: Context): Promise<number> {
   for (const warning of foldRepeats(warnings)) context.io.stderr.write(`${formatProblem(warning)}\n\n`);
   const contents = [
     count(counts.accounts, "account"),
-    count(counts.devices, "device"),
+    count(counts.devices, "declared device"),
     count(counts.productSets, "product set"),
   ];
   context.say(

@@ -4,7 +4,7 @@ import type { ForeignSetting, LivePolicy } from "../model/live.js";
 import type { Policy } from "../model/policy.js";
 import type { Notice } from "../model/report.js";
 import { cached } from "../util/collections.js";
-import { aFew, compareText, count, quote } from "../util/text.js";
+import { allOrAFew, compareText, count, quote } from "../util/text.js";
 
 export interface DeviceWithPolicies {
   readonly account: string;
@@ -31,7 +31,7 @@ export function warnOfForeignSettings(devices: readonly DeviceWithPolicies[]): N
     .sort((a, b) => compareText(a.what, b.what))
     .map(({ what, soWhat, devices: named }) => ({
       code: "foreign-setting",
-      message: `${what} on ${count(named.length, "device")}: ${aFew(named)}. ${soWhat}`,
+      message: `${what} on ${count(named.length, "device")}: ${allOrAFew(named)}. ${soWhat}`,
     }));
 }
 

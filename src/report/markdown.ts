@@ -14,9 +14,12 @@ import {
   tellingOf,
   waitingLines,
 } from "./summary.js";
+import { wrap } from "./terminal.js";
 
 /** In the order in which sections are given room. */
 const IMPORTANCE = { mustRead: 0, removal: 1, losesApps: 2, change: 3, warning: 4, preview: 5, record: 6, waiting: 7 };
+/** A code block scrolls sideways, and does not wrap. */
+const PROSE_WIDTH = 110;
 const MOST_APPS_IN_TITLE = 5;
 const LONGEST_IN_TITLE = 160;
 
@@ -42,7 +45,7 @@ function sectionsOf(report: Report, kind: ReportKind): Section[] {
     noun,
     items: texts.length,
     mostBytes: 6000,
-    lines: texts.flatMap((text) => text.split("\n")).map((line) => `  ${line}`),
+    lines: texts.flatMap((text) => wrap(text, { width: PROSE_WIDTH }).split("\n")).map((line) => `  ${line}`),
     frame,
   });
   const messages = (notices: readonly Pick<Notice, "message">[]): string[] =>

@@ -1,13 +1,10 @@
 import type { DeviceName } from "../model/status.js";
-import { aFew, digits, printable } from "../util/text.js";
+import { aFew, digits, printable, START_OF_LONG_LIST, WHOLE_LIST } from "../util/text.js";
 
 /** An account or, with an id, one of its devices. */
 export type Subject = Pick<DeviceName, "account"> & Partial<DeviceName>;
 
 const LINE_LENGTH = 100;
-/** Up to this many are all named. More are cut short, or folded away. */
-export const WHOLE_LIST = 50;
-const START_OF_LONG_LIST = 10;
 
 export function labelOf({ account, device, androidId }: Subject): string {
   return printable(androidId === undefined ? account : `${account}/${device ?? androidId}`);

@@ -33,6 +33,14 @@ export function aFew(items: readonly string[], most = 3): string {
   return `${items.slice(0, most).join(", ")} and ${digits(items.length - most)} more`;
 }
 
+/** A list of accounts or devices is named whole up to this length. Of a longer one, only the start is named. */
+export const WHOLE_LIST = 50;
+export const START_OF_LONG_LIST = 10;
+
+export function allOrAFew(names: readonly string[]): string {
+  return aFew(names, names.length <= WHOLE_LIST ? WHOLE_LIST : START_OF_LONG_LIST);
+}
+
 export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }

@@ -18,7 +18,6 @@ const NEVER_SHOWN = ["passed", "ETIMEDOUT"];
 /** Where a code is only read back or handed on, and is not made: the file, its text, and what stands in for that. */
 const HANDED_ON = [
   ["src/report/schema.ts", "code: required(S.String,", "code: required(S.String as unknown as S.Schema<Code>,"],
-  ["src/engine/apply/execute.ts", 'codeOf(reason) ?? "failed"', '"failed"'],
   ["src/google/enterprise-client.ts", 'codeOf(cause) ?? "google-failed"', '"google-failed"'],
 ];
 

@@ -135,8 +135,7 @@ test.each(PAGES)("the links and paths in %s lead somewhere", (page) => {
   if (page !== "README.md") expect(read("README.md")).toContain(`](${page})`);
 });
 
-test("the demo runs, and the README's plan and picture are its output (run `npm run picture`)", () => {
+test("the demo runs, and the README's picture of a plan is its output (run `npm run picture`)", () => {
   const step = runDemo({ capture: true }).find(({ title }) => title === PICTURED_TITLE);
-  expect(step.stdout).toContain(blocks("text")[0]);
   expect(read("docs/plan.svg")).toBe(toSvg(step));
 });

@@ -74,7 +74,7 @@ test("a refusal gives the figures, the commonest errors first, and the ways on",
   expect(verdict.message.split("\n")).toEqual([
     'The rollout "pilot" is failing, so it is not widened to 9 more devices.',
     "  Failing: 5 of 6 devices (83.3%) that have reported. The gate allows 25%.",
-    "  Reporting: 6 of 7 devices (85.7%) have reported on their policy. The gate needs 50%.",
+    "  Reporting: 6 of 7 devices (85.7%) have reported since their last change. The gate needs 50%.",
     '  On 2 devices: pos, "k": "d"',
     '  On 1 device: pos, "k": "a\\n\\u001b[2J"',
     '  On 1 device: pos, "k": "b"',

@@ -108,7 +108,11 @@ async function isStateToBeSet(
 
 function requireListed<Value>(read: Value | null): Value {
   if (read !== null) return read;
-  throw new CallError("device-gone", "Play no longer lists this device. Plan again, with --refresh all.", {
-    hadNoEffect: true,
-  });
+  throw new CallError(
+    "device-gone",
+    "Play no longer lists this device. A plan that reads its account shows what is left to do.",
+    {
+      hadNoEffect: true,
+    },
+  );
 }

@@ -59,7 +59,9 @@ export async function execute(input: ExecuteInput): Promise<{ changes: Change[];
     stop.signal.aborted && (codeOf(reason) !== "interrupted" || changes.some((change) => change.status !== "done"));
   return {
     changes,
-    stopped: wasCutShort ? { code: codeOf(reason) ?? "failed", message: messageOf(reason) } : undefined,
+    stopped: wasCutShort
+      ? { code: reason instanceof EmmctlError ? reason.code : "failed", message: messageOf(reason) }
+      : undefined,
   };
 }
 

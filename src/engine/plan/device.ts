@@ -206,7 +206,7 @@ function describeWrites(
     fields: others.length > 0 ? [...policyFields, ...others] : policyFields,
     removal: lockedOut || undefined,
     losesApps: lost.length > 0 ? lost : undefined,
-    note: isRevoked ? "It was revoked, and stays so until `emmctl revoke --undo`." : undefined,
+    note: isRevoked ? "It was revoked, and stays so until that `emmctl revoke` is run with --undo." : undefined,
   };
 }
 

@@ -59,7 +59,7 @@ export function withForeignSettings(context: PlanContext, accounts: readonly Acc
 function warnOfVanished(account: DeclaredAccount, { androidId }: DeviceRow): Finding {
   return warning(
     "device-vanished",
-    `Play no longer lists the device ${androidId} of ${quote(account.name)}; it may purge one after 270 days ` +
-      "offline. Unless it has moved to another account, it has to enrol again.",
+    `Play no longer lists the device ${androidId} of ${quote(account.name)}. It was signed out, or has been offline ` +
+      "for over 270 days. If it is still meant to use this account, enrol it again.",
   );
 }

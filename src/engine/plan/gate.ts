@@ -7,7 +7,7 @@ import type { AppTexts, SafeState } from "../../policy/app-texts.js";
 import { errorsAgainst, hasReportedSince } from "../../policy/health.js";
 import { groupBy } from "../../util/collections.js";
 import { describeDuration } from "../../util/duration.js";
-import { compareText, count, digits, printable, quote } from "../../util/text.js";
+import { compareText, count, digits, printable, quote, shortened } from "../../util/text.js";
 import type { Member, Widening } from "./rollouts.js";
 
 export interface Evidence {
@@ -65,11 +65,11 @@ const OUTCOMES = {
 
 function headline(result: GateVerdict["result"], figures: Figures, { gate }: Widening): string {
   const { assignment, devices, reported, failing, reporting, joining } = figures;
-  const soak = gate.soakMs > 0 ? ` and have had it for ${describeDuration(gate.soakMs)}` : "";
+  const soak = gate.soakMs > 0 ? `, and have had it for ${describeDuration(gate.soakMs)}` : "";
   return [
     `The rollout ${quote(assignment)} ${OUTCOMES[result]} ${count(joining, "more device")}.`,
-    `  Failing: ${share(failing, reported)} that have reported. The gate allows ${gate.maxFailingPercent}%.`,
-    `  Reporting: ${share(reporting, devices)} have reported on their policy${soak}. The gate needs ${gate.minReportingPercent}%.`,
+    `  Failing: ${reported === 0 ? "not known, since none has reported" : `${share(failing, reported)} that have reported`}. The gate allows ${gate.maxFailingPercent}%.`,
+    `  Reporting: ${share(reporting, devices)} have reported since their last change${soak}. The gate needs ${gate.minReportingPercent}%.`,
   ].join("\n");
 }
 
@@ -79,8 +79,7 @@ function share(part: number, whole: number): string {
 }
 
 function describeError({ package: app, key, message, isHidden }: SafeState): string {
-  const short = (text: string): string =>
-    quote(text.length > LONGEST_ERROR ? `${text.slice(0, LONGEST_ERROR)}…` : text);
+  const short = (text: string): string => quote(shortened(text, LONGEST_ERROR));
   // The app chooses the key too.
   if (isHidden) return `${printable(app)}: (hidden, since it may hold a secret)`;
   return `${printable(app)}, ${short(key)}: ${message === undefined ? "(no message)" : short(message)}`;

@@ -5,7 +5,7 @@ import { isActive, isRenewed } from "../../identity/lifecycle.js";
 import type { AppliedState } from "../../model/applied.js";
 import type { Guards } from "../../model/declared.js";
 import type { Notice } from "../../model/report.js";
-import { aFew, count, digits } from "../../util/text.js";
+import { allOrAFew, count, digits } from "../../util/text.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
 
 /** What the guards count. */
@@ -86,7 +86,7 @@ function checkGone({ gone, accounts }: PlanFigures, guards: Guards, allowance: n
   ];
   if (reasons.length === 0 || gone.length <= allowance) return [];
   const message =
-    `Google reports ${count(gone.length, "account")} as gone (${aFew(gone)}): that is ${reasons.join(", and ")}. ` +
+    `Google reports ${count(gone.length, "account")} as gone (${allOrAFew(gone)}): that is ${reasons.join(", and ")}. ` +
     `Check that the credentials and enterprise.id are the right ones. If the accounts really are gone, run again with --allow-removals ${gone.length}.`;
   return [{ code: "too-many-gone", message }];
 }

@@ -7,7 +7,7 @@ import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { Notice } from "../../model/report.js";
 import { goalFor } from "../../policy/assignment.js";
 import { groupBy, once } from "../../util/collections.js";
-import { aFew, count, digits, quote } from "../../util/text.js";
+import { aFew, allOrAFew, count, digits, quote } from "../../util/text.js";
 import type { AccountPlan } from "../account-plan.js";
 
 /** One account or device over which control is given up. `cause` completes the sentence "... because". */
@@ -44,7 +44,7 @@ export function warnOfLostControl(
 function summarize(code: string, losses: readonly Loss[], what: (amount: number) => string): Notice[] {
   if (losses.length === 0) return [];
   const causes = [...groupBy(losses, (loss) => loss.cause)].map(
-    ([cause, all]) => `  ${digits(all.length)} because ${cause}: ${aFew(all.map((loss) => loss.label))}`,
+    ([cause, all]) => `  ${digits(all.length)} because ${cause}: ${allOrAFew(all.map((loss) => loss.label))}`,
   );
   return [{ code, message: [`This plan ${what(losses.length)}.`, ...causes].join("\n") }];
 }

@@ -26,8 +26,8 @@ export function warnOfNoDowngrade(
   const steps = [...narrowed.map(({ name }) => `narrows ${quote(name)}`), ...new Set([...stepsBack.values()].flat())];
   if (steps.length === 0) return [];
   const message =
-    `This plan steps back: it ${aFew(steps, 5)}. Android does not downgrade, so a device keeps the version that it ` +
-    "has. To get rid of a bad one, publish a fix with a higher version code.";
+    `This plan steps back: it ${aFew(steps, 5)}. Settings go back, but Android does not downgrade: a device keeps ` +
+    "the version of an app that it has. To get rid of a bad version, publish a fix with a higher version code.";
   return [{ code: "no-downgrade", message }];
 }
 

@@ -1,7 +1,7 @@
 import { deviceKey } from "../../model/android-id.js";
 import type { AccountSides, DeclaredSides } from "../../model/sides.js";
 import { isDeclared } from "../../model/sides.js";
-import { aFew } from "../../util/text.js";
+import { allOrAFew } from "../../util/text.js";
 import type { PlanContext } from "./context.js";
 import type { Finding } from "./findings.js";
 import { warning } from "./findings.js";
@@ -12,7 +12,7 @@ export function warnOfRevoked(context: PlanContext, targeted: readonly AccountSi
   const labels = targeted.filter(isDeclared).flatMap((sides) => revokedIn(context, sides));
   if (labels.length === 0) return [];
   const message =
-    `These were revoked, and no apply lets them back in: ${aFew(labels, 10)}. ` +
+    `These were revoked, and no apply lets them back in: ${allOrAFew(labels)}. ` +
     "To lift that, run the same `emmctl revoke` with --undo. For a whole user or device account, run `emmctl enroll`.";
   return [warning("revoked", message)];
 }

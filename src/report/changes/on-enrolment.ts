@@ -1,9 +1,9 @@
 import { SET_SEPARATOR } from "../../model/layers.js";
 import type { OnEnrolment, Report } from "../../model/report.js";
 import { cached, groupBy } from "../../util/collections.js";
-import { count, digits, printable, quote } from "../../util/text.js";
+import { count, digits, printable, quote, WHOLE_LIST } from "../../util/text.js";
 import { type Line, remark } from "../lines.js";
-import { labelOf, named, phraseOf, titledLines, WHOLE_LIST, whoLines } from "../names.js";
+import { labelOf, named, phraseOf, titledLines, whoLines } from "../names.js";
 import { fieldLines } from "./fields.js";
 
 type Device = OnEnrolment["devices"][number];
@@ -35,11 +35,11 @@ export function awaitedEdits({ onEnrolment = [] }: Report): AwaitedEdit[] {
 
 export function awaitedEditLines({ title, fields, previews }: AwaitedEdit): Line[] {
   const devices = previews.flatMap((preview) => preview.devices);
+  const details = [...fieldLines(fields), ...valueLines(devices).map((text) => remark(text))];
   return [
     { sign: ">", depth: 0, text: title },
     ...(devices.length > 1 ? whoLines(devices).map((text) => remark(text)) : []),
-    ...fieldLines(fields),
-    ...valueLines(devices).map((text) => remark(text)),
+    ...(details.length > 0 ? details : [remark("`emmctl explain` shows the apps.")]),
   ];
 }
 

@@ -2,9 +2,9 @@
 // elements, so the two change together.
 
 import { groupBy } from "../../util/collections.js";
-import { compareText, digits, printable, printableLines } from "../../util/text.js";
+import { compareText, digits, printable, printableLines, WHOLE_LIST } from "../../util/text.js";
 import { type Line, plain, type Sign } from "../lines.js";
-import { labelOf, type Subject, WHOLE_LIST } from "../names.js";
+import { labelOf, type Subject } from "../names.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { inBlocks, type Tone } from "./page.js";
 
