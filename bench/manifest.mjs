@@ -6,7 +6,7 @@ import { writeFileSync } from "node:fs";
  * - Another `minimumVersion` or `serverPath` changes every device's policy. Another `firstAccountSet` changes only one.
  */
 export function writeManifest({ id, file, accounts }, form) {
-  const { asRoster, hasVariables, firstAccountSet = "base" } = form;
+  const { asRoster, hasVariables, hasDisplayName = true, firstAccountSet = "base" } = form;
   const rows = accounts.map((account, index) => ({
     ...account,
     productSet: index === 0 ? firstAccountSet : "base",
@@ -15,7 +15,7 @@ export function writeManifest({ id, file, accounts }, form) {
       : {},
   }));
   const head = `version: 1
-enterprise: { id: ${id}, displayName: Example, identifierSalt: 9c1f0b7e5a3d4c62b8e0f1a2c3d4e5f6 }
+enterprise: { id: ${id}, ${hasDisplayName ? "displayName: Example, " : ""}identifierSalt: 9c1f0b7e5a3d4c62b8e0f1a2c3d4e5f6 }
 ${productSetsYaml(form)}`;
   if (!asRoster) return writeFileSync(file, `${head}accounts:\n${rows.map(accountYaml).join("")}`);
 

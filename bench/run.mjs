@@ -1,8 +1,10 @@
 // Measures emmctl against the targets in docs/performance.md, and prints a Markdown table.
 // `npm run bench` runs every part; `npm run bench -- plan startup` only those named.
-import { cpus, totalmem } from "node:os";
+import { CHROMIUM } from "../scripts/browser.mjs";
 import { EXECUTABLE, startEnvironment, UNLIMITED_RATE } from "./environment.mjs";
 import { measure, medians } from "./measure.mjs";
+import { measurePages } from "./page.mjs";
+import { describeComparison, describeCost, describeRefusals, number, printHeading, printRow } from "./table.mjs";
 import { measureTerraformApply, prepareTerraformPlan, terraformVersion } from "./terraform.mjs";
 
 const PARTS = {
@@ -12,6 +14,7 @@ const PARTS = {
   rate: pacing,
   calls: callCount,
   quota: sharedQuota,
+  page,
   scale,
   variables,
 };
@@ -62,15 +65,22 @@ async function startup() {
 
 async function emptyPlan() {
   const { fleet } = await appliedFleet(10_000);
-  const measurers = [() => fleet.measureWithTraffic("plan --refresh none", /No changes/)];
+  const { fleet: fromRoster } = await applyWhole(newFleet(10_000, { asRoster: true, hasVariables: true }));
+  const measurers = [fleet, fromRoster].map((each) => () => each.measure("plan --refresh none", /No changes/));
   if (terraformVersion) measurers.push(await prepareTerraformPlan(scratch, fleet.accounts));
-  const [emmctl, terraform] = await medians(5, measurers);
-  printRow({
-    task: "empty plan, 10,000 accounts, no refresh",
-    measured: describeComparison(emmctl, terraform),
-    target: "7 times as fast, in a third of the memory",
-    isMet: terraform && terraform.seconds >= 7 * emmctl.seconds && terraform.megabytes >= 3 * emmctl.megabytes,
-  });
+  const [ofYaml, ofRoster, terraform] = await medians(5, measurers);
+  const cases = [
+    { form: "in YAML", emmctl: ofYaml, times: 12 },
+    { form: "from a roster, with variables", emmctl: ofRoster, times: 15 },
+  ];
+  for (const { form, emmctl, times } of cases) {
+    printRow({
+      task: `empty plan, 10,000 accounts ${form}, no refresh`,
+      measured: describeComparison(emmctl, terraform),
+      target: `${times} times as fast, in a third of the memory`,
+      isMet: terraform && terraform.seconds >= times * emmctl.seconds && terraform.megabytes >= 3 * emmctl.megabytes,
+    });
+  }
 }
 
 async function firstApply() {
@@ -79,8 +89,8 @@ async function firstApply() {
   printRow({
     task: "first apply, 2,000 accounts, rate not limiting",
     measured: describeComparison(emmctl, terraform),
-    target: "25 times as fast",
-    isMet: terraform && terraform.seconds >= 25 * emmctl.seconds,
+    target: "50 times as fast",
+    isMet: terraform && terraform.seconds >= 50 * emmctl.seconds,
   });
 }
 
@@ -106,12 +116,14 @@ async function pacing() {
 }
 
 async function callCount() {
-  const { fleet } = await appliedFleet(10_000);
+  const { fleet: named } = await appliedFleet(10_000);
+  const { fleet: unnamed } = await applyWhole(newFleet(10_000, { hasDisplayName: false }));
   const cases = [
-    { setting: "no", label: "without policies in the list", mostCalls: 30_000 },
-    { setting: "yes", label: "with policies in the list", mostCalls: 20_000 },
+    { fleet: named, setting: "no", label: "without policies in the list", mostCalls: 30_000 },
+    { fleet: named, setting: "yes", label: "with policies in the list", mostCalls: 20_000 },
+    { fleet: unnamed, setting: "yes", label: "with policies in the list and no display names", mostCalls: 10_000 },
   ];
-  for (const { setting, label, mostCalls } of cases) {
+  for (const { fleet, setting, label, mostCalls } of cases) {
     await sandbox.act({ do: "setSwitch", name: "listCarriesPolicy", setting });
     const { calls } = await fleet.measureWithTraffic(`plan ${UNLIMITED_RATE}`, /No changes/);
     printRow({
@@ -144,10 +156,25 @@ async function sharedQuota() {
   printRow({
     task: "four applies of 10,000 at `--rate 1000` under one quota",
     measured: `${describeRefusals(traffic)}; done after ${times.join(", ")} s`,
-    target: "all finish",
-    isMet: applies.every(({ status }) => status === "fulfilled"),
+    target: "all finish; at most 3% refused",
+    isMet: applies.every(({ status }) => status === "fulfilled") && traffic.refused <= 0.03 * traffic.calls,
   });
   await sandbox.setConditions({});
+}
+
+async function page() {
+  if (!CHROMIUM)
+    return printRow({ task: "HTML of 100,000 changes", measured: "Chromium is not installed", target: "" });
+  for (const { kind, megabytes, open, firstSearch, laterSearch, unfold } of await measurePages(scratch)) {
+    const times = { open, "first search": firstSearch, "later search": laterSearch, "going to a name": unfold };
+    const listed = Object.entries(times).map(([act, seconds]) => `${act} ${number(seconds, 2)} s`);
+    printRow({
+      task: `HTML of 100,000 changes, ${kind}`,
+      measured: `${number(megabytes, 1)} MB; ${listed.join(", ")}`,
+      target: "opens in 3 s; then 1 s at most",
+      isMet: open <= 3 && Math.max(firstSearch, laterSearch, unfold) <= 1,
+    });
+  }
 }
 
 async function scale() {
@@ -217,45 +244,4 @@ async function variables() {
     target: "3: two sets and the lock-out",
     isMet: stored === 3,
   });
-}
-
-function printHeading() {
-  console.log(
-    `${cpus().length} cores (${cpus()[0].model}), ${number(totalmem() / 2 ** 30)} GiB, Node ${process.version}.`,
-  );
-  console.log(
-    terraformVersion
-      ? `The peer is ${terraformVersion}: a general engine with local state, whose terraform_data resource makes no network call.`
-      : "Terraform is not installed, so these are emmctl's own figures alone.",
-  );
-  console.log("\n| task | measured | target | |\n|---|---|---|---|");
-}
-
-function printRow({ task, measured, target, isMet }) {
-  console.log(`| ${task} | ${measured} | ${target} | ${verdict(isMet)} |`);
-}
-
-/** `isMet` is undefined if the target is relative to Terraform, and that is not installed. */
-function verdict(isMet) {
-  if (isMet === undefined) return "not compared";
-  return isMet ? "met" : "**missed**";
-}
-
-function describeCost({ seconds, megabytes }) {
-  return `${number(seconds, seconds < 10 ? 2 : 1)} s, ${number(megabytes)} MB`;
-}
-
-function describeComparison(emmctl, terraform) {
-  if (!terraform) return describeCost(emmctl);
-  const speed = `${number(terraform.seconds / emmctl.seconds, 1)} times as fast`;
-  const memory = `${number((100 * emmctl.megabytes) / terraform.megabytes)}% of the memory`;
-  return `${describeCost(emmctl)}; Terraform ${describeCost(terraform)}: ${speed}, in ${memory}`;
-}
-
-function describeRefusals({ calls, refused, rate }) {
-  return `${number(calls)} calls at ${number(rate)} a second, ${number((100 * refused) / calls, 2)}% refused`;
-}
-
-function number(value, decimals = 0) {
-  return value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
 }
