@@ -15,6 +15,7 @@ export type { EnrollRequest, EnrollResult } from "./operations/enroll/request.js
 export type { EnrollmentToken, EnrollmentTokenOptions } from "./operations/enrollment-token.js";
 export { type Enterprise, openEnterprise } from "./operations/enterprise.js";
 export type { ExplainOptions } from "./operations/explain/select.js";
+export type { HotFix } from "./operations/hot-fix/hot-fix.js";
 export type { ImportOptions, ImportResult } from "./operations/import/import.js";
 export { initManifest } from "./operations/init.js";
 export { loadManifest, loadPlan, type Manifest, type SavedPlan } from "./operations/load.js";

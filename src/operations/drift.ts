@@ -3,9 +3,11 @@ import { compare } from "../engine/plan/compare.js";
 import { asLastApplied, driftOf } from "../engine/plan/last-applied.js";
 import { selectTargets } from "../engine/plan/scope.js";
 import { confirmAccess, refresh } from "../engine/refresh/refresh.js";
+import type { AppliedState } from "../model/applied.js";
 import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
 import type { Report } from "../model/report.js";
+import type { Scope } from "../model/sides.js";
 import { Secrets } from "../policy/secrets.js";
 import { requireApplied } from "./session/applied.js";
 import type { Session } from "./session/session.js";
@@ -17,7 +19,17 @@ export interface DriftOptions extends RunOptions {
   readonly reveal?: boolean;
 }
 
-export async function drift(session: Session, manifest: DeclaredState, options: DriftOptions): Promise<Report> {
+/** A drift check, with what it rests on. */
+export interface DriftCheck extends Scope {
+  readonly report: Report;
+  readonly appliedState: Required<AppliedState>;
+}
+
+export async function checkDrift(
+  session: Session,
+  manifest: DeclaredState,
+  options: DriftOptions,
+): Promise<DriftCheck> {
   session.requireCredentials();
   const appliedState = await requireApplied(session, manifest.enterprise.id, options);
   const { declaredState, accounts } = asLastApplied(manifest, appliedState);
@@ -34,7 +46,7 @@ export async function drift(session: Session, manifest: DeclaredState, options: 
     { declaredState: manifest, appliedState, google: async () => google, isStandIn: session.settings.standIn },
     targeted,
   );
-  return {
+  const report: Report = {
     format: 1,
     enterprise: declaredState.enterprise.id,
     changes: driftOf(plans),
@@ -43,4 +55,5 @@ export async function drift(session: Session, manifest: DeclaredState, options: 
     // An address that Google changed is an error to a plan, but here it is the very thing to report.
     warnings: [...errors, ...warnings, ...ofCatalogue],
   };
+  return { report, appliedState, targeted, untargeted };
 }

@@ -6,10 +6,12 @@ import type { HistoryEntry, RunSummary } from "../model/history.js";
 import type { AccountSelector, MappedAccount } from "../model/mapping.js";
 import type { Report } from "../model/report.js";
 import type { Status } from "../model/status.js";
+import { EmmctlError } from "../util/errors.js";
 import type { ApplyOptions } from "./apply.js";
 import type { DriftOptions } from "./drift.js";
 import type { EnrollRequest, EnrollResult } from "./enroll/request.js";
 import type { EnrollmentToken, EnrollmentTokenOptions } from "./enrollment-token.js";
+import type { HotFix } from "./hot-fix/hot-fix.js";
 import type { ImportOptions, ImportResult } from "./import/import.js";
 import { contentsOf, type Manifest, manifestOf, type SavedPlan } from "./load.js";
 import type { Declarations, PlanOptions } from "./plan.js";
@@ -29,6 +31,8 @@ export interface Enterprise {
   apply(options?: ApplyOptions): Promise<Report>;
   /** Where Google differs from what was last applied. There is drift if there are `changes`. */
   drift(options?: DriftOptions): Promise<Report>;
+  /** A manifest file that declares the policy edits made at Google. It writes nothing. Look at `warnings`. */
+  driftAsYaml(options?: DriftOptions): Promise<HotFix>;
   /** What the devices report. It writes nothing, and needs no `$env` variable. Look at `counts.failing`. */
   status(options?: StatusOptions): Promise<Status>;
 
@@ -75,7 +79,11 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
   return {
     plan: async (run = {}) => (await import("./plan.js")).plan(session, ofManifest(), run),
     apply: async (run = {}) => (await import("./apply.js")).apply(session, saved ? contents : ofManifest(), saved, run),
-    drift: async (run = {}) => (await import("./drift.js")).drift(session, declaredState, run),
+    drift: async (run = {}) => (await (await import("./drift.js")).checkDrift(session, declaredState, run)).report,
+    driftAsYaml: async (run = {}) => {
+      if (saved) throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
+      return (await import("./hot-fix/hot-fix.js")).driftAsYaml(session, declaredState, run);
+    },
     status: async (run = {}) => (await import("./status/status.js")).status(session, manifest(), run),
     accounts: async (selector) =>
       (await import("./show.js")).show(await session.store("read"), declaredState, selector),

@@ -31,6 +31,23 @@ function foldValue<Value, Entries>(value: ConfigValue, folder: ConfigFolder<Valu
   return folder.bundles(items, path);
 }
 
+/** The same tree with other values. `text` gets the items of lists, and `scalar` the rest. */
+export function mapConfig(
+  config: Config,
+  scalar: (value: ConfigScalar, path: ConfigPath) => ConfigValue,
+  text: (item: ConfigText, path: ConfigPath) => ConfigText,
+  path: ConfigPath = [],
+): Config {
+  const folder: ConfigFolder<ConfigValue, Config> = {
+    scalar,
+    list: (items, at) => ({ list: items.map((item) => text(item, at)) }),
+    entries: (entries) => entries.map(([key, value]) => ({ key, value })),
+    bundle: (bundle) => ({ bundle }),
+    bundles: (bundles) => ({ bundles }),
+  };
+  return foldConfig(config, folder, path);
+}
+
 /** `null` stands for an empty list or map too, since Play does not keep them apart. */
 export type LeafValue = ConfigScalar | readonly ConfigText[];
 
@@ -107,6 +124,10 @@ export function isPlaceholder(value: unknown): value is Placeholder {
 
 export function bundleOf(value: ConfigValue | undefined): Config | undefined {
   return typeof value === "object" && value !== null && "bundle" in value ? value.bundle : undefined;
+}
+
+export function valueAt(config: Config, key: string): ConfigValue | undefined {
+  return config.find((entry) => entry.key === key)?.value;
 }
 
 export function isTextList(value: LeafValue | undefined): value is readonly ConfigText[] {

@@ -1,8 +1,8 @@
 // What may be wrong when layers meet: two that disagree, and an entry that replaces more than its author may think.
 
-import type { Config, ConfigValue } from "../model/policy.js";
+import type { Config } from "../model/policy.js";
 import { isSameData } from "../util/collections.js";
-import { bundleOf } from "./config.js";
+import { bundleOf, valueAt } from "./config.js";
 import { APP_DEFAULTS } from "./fields.js";
 import { type AppEntry, appOf, combineLayers, type Layer, statedIn } from "./layers.js";
 
@@ -46,10 +46,6 @@ function differingPath(a: Config, b: Config, path: string): string | undefined {
   return undefined;
 }
 
-function valueAt(config: Config, key: string): ConfigValue | undefined {
-  return config.find((entry) => entry.key === key)?.value;
-}
-
 /** An entry that replaces another, and does not state again all that the other did. */
 export interface LossyReplacement {
   readonly packageName: string;
@@ -78,7 +74,8 @@ function lostBy(packageName: string, lower: readonly AppEntry[], upper: readonly
   return [...(losesInstall ? ["install"] : []), ...missingPaths(before.config, after.config, "config")];
 }
 
-function missingPaths(before: Config, after: Config, path: string): string[] {
+/** The keys of `before` that `after` lacks, at any depth of maps. */
+export function missingPaths(before: Config, after: Config, path: string): string[] {
   return before.flatMap(({ key, value }) => {
     const kept = valueAt(after, key);
     if (kept === undefined) return `${path}.${key}`;

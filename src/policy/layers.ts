@@ -91,6 +91,21 @@ export function policyOf(layers: readonly Layer[], ignored: readonly string[]): 
   };
 }
 
+/** An entry that stands in no file. */
+export function entryOf(content: Pick<AppEntry, "mode" | "settings" | "config">): AppEntry {
+  return { ...content, productSet: "", file: "", line: 0 };
+}
+
+/** One layer that states the whole policy, so that others can be laid over it. */
+export function layerOf({ apps, removed, ignored: _ignored, ...settings }: Policy): Layer {
+  const all = [...apps, ...removed.map((name) => ({ ...APP_DEFAULTS, package: name, install: "removed" }))];
+  const entries = all.map(({ package: name, config, ...stated }): [string, AppEntry[]] => [
+    name,
+    [entryOf({ mode: "replace", settings: stated, config })],
+  ]);
+  return { settings, apps: new Map(entries) };
+}
+
 /** What a device gets that its account does not declare: no app but those that another system owns. */
 export function lockOutPolicy(ignored: readonly string[]): Policy {
   return policyOf([], ignored);

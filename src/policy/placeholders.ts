@@ -5,7 +5,6 @@ import type {
   Config,
   ConfigScalar,
   ConfigText,
-  ConfigValue,
   Placeholder,
   Policy,
   Secret,
@@ -16,7 +15,7 @@ import type {
 import { cached } from "../util/collections.js";
 import { sha256 } from "../util/hash.js";
 import { quote } from "../util/text.js";
-import { foldConfig, isPlaceholder, isSecret, isTextList, type LeafValue, scalarsOf } from "./config.js";
+import { isPlaceholder, isSecret, isTextList, type LeafValue, mapConfig, scalarsOf } from "./config.js";
 import { convert, TYPE_WORDS, valueIn } from "./variables.js";
 
 /** `$$`, or `${NAME}`. Any other `$` stands for itself. */
@@ -127,13 +126,11 @@ export function fillLeaf(value: LeafValue, values: Values | null | undefined): F
 
 export function fillConfig(config: Config, values: Values | null | undefined): Config {
   if (!hasPlaceholders(config)) return config;
-  return foldConfig<ConfigValue, Config>(config, {
-    scalar: (value) => fillScalar(value, values),
-    list: (items) => ({ list: items.map((item) => fillText(item, values)) }),
-    entries: (entries) => entries.map(([key, value]) => ({ key, value })),
-    bundle: (bundle) => ({ bundle }),
-    bundles: (bundles) => ({ bundles }),
-  });
+  return mapConfig(
+    config,
+    (value) => fillScalar(value, values),
+    (item) => fillText(item, values),
+  );
 }
 
 /** The policy as one device gets it. Secrets stay as they are. */

@@ -3,7 +3,7 @@
 import { createHmac } from "node:crypto";
 import { deviceKey } from "../model/android-id.js";
 import { type Assignment, firstNameOf } from "../model/declared.js";
-import { groupBy, isSameData } from "../util/collections.js";
+import { cached, groupBy, isSameData } from "../util/collections.js";
 import { compareText, normalName } from "../util/text.js";
 import { ANDROID_ID_VARIABLE, type Recipient, variableOf } from "./variables.js";
 
@@ -26,10 +26,13 @@ export function whereOf(tests: readonly (readonly [variable: string, value: stri
     .sort((a, b) => compareText(a.variable, b.variable));
 }
 
+/** A rule may list thousands of ids, and every device is tested against it. */
+const valueSets = new WeakMap<readonly string[], ReadonlySet<string>>();
+
 export function matchesWhere(where: Where, recipient: Recipient): boolean {
   return where.every(({ variable, values }) => {
     const value = variableOf(recipient, variable);
-    return value !== undefined && values.includes(foldValue(variable, value));
+    return value !== undefined && cached(valueSets, values, () => new Set(values)).has(foldValue(variable, value));
   });
 }
 

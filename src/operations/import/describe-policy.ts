@@ -1,7 +1,7 @@
 import { isPackage } from "../../manifest/product-sets.js";
 import type { AppPolicy, Config, ConfigScalar, Policy } from "../../model/policy.js";
 import { type ConfigPath, foldConfig } from "../../policy/config.js";
-import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
+import { APP_DEFAULTS, type AppSetting, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
 import { placeOf, valuesIn } from "../../policy/places.js";
 import { ANDROID_ID_VARIABLE, isStorableValue } from "../../policy/variables.js";
 import type { HiddenTexts } from "./hidden-texts.js";
@@ -37,11 +37,8 @@ export class PolicyDescriber {
   }
 
   #describeApp(app: AppPolicy): Map<string, unknown> {
-    const set = changedSettings(APP_DEFAULTS, app);
-    const conditions = set.filter(({ path }) => path.length === 2).map(({ path, value }) => [path[1], value] as const);
     return definedEntries([
-      ...set.filter(({ path }) => path.length === 1).map(({ path, value }): [string, unknown] => [path.join(), value]),
-      ["installWhen", conditions.length > 0 ? new Map(conditions) : undefined],
+      ...describeSettings(changedSettings(APP_DEFAULTS, app)),
       ["config", app.config.length > 0 ? this.#describeConfig(app.config, app.package) : undefined],
     ]);
   }
@@ -74,11 +71,28 @@ export class PolicyDescriber {
   }
 }
 
-function isExpressible(app: AppPolicy): boolean {
-  // A manifest would read these keys as `$env`, or as Play's own JSON.
-  const hasPlainKeys = !/"key":"(\$|managedProperty")|"androidenterprise#/.test(JSON.stringify(app.config));
+/** An app's settings under the keys of its entry. */
+export function describeSettings(settings: readonly AppSetting[]): [string, unknown][] {
+  const conditions = settings
+    .filter(({ path }) => path.length === 2)
+    .map(({ path, value }) => [path[1], value] as const);
+  return [
+    ...settings
+      .filter(({ path }) => path.length === 1)
+      .map(({ path, value }): [string, unknown] => [path.join(), value]),
+    ["installWhen", conditions.length > 0 ? new Map(conditions) : undefined],
+  ];
+}
+
+export function isExpressible(app: AppPolicy): boolean {
   const hasKnownWords = [app.install, app.update, app.network].every((word) => KNOWN_WORDS.includes(word));
-  return isPackage(app.package) && hasKnownWords && hasPlainKeys && app.priority >= 0 && app.minimumVersion >= 0;
+  const hasValidValues = app.priority >= 0 && app.minimumVersion >= 0 && !app.tracks.includes("");
+  return isPackage(app.package) && hasKnownWords && hasValidValues && hasPlainKeys(app.config);
+}
+
+/** False where a manifest would read a key as `$env`, or as Play's own JSON. */
+export function hasPlainKeys(config: Config): boolean {
+  return !/"key":"(\$|managedProperty")|"androidenterprise#/.test(JSON.stringify(config));
 }
 
 /** A map in this order, without the entries that have no value. */

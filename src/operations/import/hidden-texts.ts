@@ -2,8 +2,9 @@
 
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
-import { isSecret, secretNamesOf } from "../../policy/config.js";
-import { describePlace, type Place, placeOf, valuesIn } from "../../policy/places.js";
+import { secretNamesOf } from "../../policy/config.js";
+import { KnownSecrets } from "../../policy/known-secrets.js";
+import { describePlace, type Place, valuesIn } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached } from "../../util/collections.js";
 import { aFew, count, globToRegExp, normalName, quote } from "../../util/text.js";
@@ -21,9 +22,7 @@ export class HiddenTexts {
   readonly variables = new Set<string>();
   readonly #taken: ReadonlySet<string>;
   readonly #globs: ReadonlyMap<string, RegExp>;
-  /** By place, the variables that stand or stood there. */
-  readonly #stood = new Map<string, Set<string>>();
-  readonly #knownDigests = new Set<string | undefined>();
+  readonly #stood: KnownSecrets;
   readonly #given = new Map<string, { place: Place; byText: Map<string, string> }>();
 
   /** `known` are the declared and the stored policies. */
@@ -34,19 +33,14 @@ export class HiddenTexts {
   ) {
     this.#taken = new Set(known.flatMap(secretNamesOf));
     this.#globs = new Map(options.secret?.map((glob) => [glob, globToRegExp(normalName(glob), "i")]));
-    for (const { place, value } of options.hasRoster ? known.flatMap(valuesIn) : []) {
-      for (const { env } of [value].flat().filter(isSecret)) {
-        cached(this.#stood, place.id, () => new Set()).add(env);
-        this.#knownDigests.add(secrets.digestOf(env));
-      }
-    }
+    this.#stood = new KnownSecrets(options.hasRoster ? known : [], secrets);
   }
 
   /** An empty text is never hidden, since an empty variable would be an error. */
   isHidden(text: string, place: Place): boolean {
     if (text === "") return false;
     if (!this.options.reveal || this.#isSecretPlace(place)) return true;
-    return this.#knownDigests.size > 0 && this.#knownDigests.has(this.secrets.digest(text));
+    return this.#stood.hasValue(text);
   }
 
   /** One variable for each value of a key, however many sets hold it. */
@@ -57,7 +51,7 @@ export class HiddenTexts {
 
   /** `live` are the policies that were read. */
   warnings(live: readonly Policy[]): Notice[] {
-    const values = this.#globs.size + this.#stood.size > 0 ? live.flatMap(valuesIn) : [];
+    const values = this.#globs.size > 0 || !this.#stood.isEmpty ? live.flatMap(valuesIn) : [];
     const places = [...new Map(values.map(({ place }) => [place.id, place])).values()];
     const idle = [...this.#globs].filter(([, pattern]) => !places.some((place) => matches(pattern, place)));
     const numbers = values.filter(({ place, value }) => typeof value === "number" && this.#isSecretPlace(place));
@@ -96,15 +90,12 @@ export class HiddenTexts {
     return warnings;
   }
 
-  /** What is inside a secret map is secret too. */
   #isSecretPlace(place: Place): boolean {
-    const { app, keys } = place;
-    if ([...this.#globs.values()].some((pattern) => matches(pattern, place))) return true;
-    return this.#stood.size > 0 && keys.some((_, last) => this.#stood.has(placeOf(app, keys.slice(0, last + 1)).id));
+    return [...this.#globs.values()].some((pattern) => matches(pattern, place)) || this.#stood.covers(place);
   }
 
   #variableHolding(text: string, place: Place): string | undefined {
-    const names = [...(this.#stood.get(place.id) ?? [])];
+    const names = this.#stood.variablesAt(place);
     return names.find((name) => this.secrets.digestOf(name) === this.secrets.digest(text));
   }
 

@@ -76,7 +76,8 @@ export class ImportedSets {
   }
 }
 
-function contentOf(description: Map<string, unknown>): string {
+/** The same text for descriptions that are the same. */
+export function contentOf(description: Map<string, unknown>): string {
   return JSON.stringify(description, (_key, value: unknown) => {
     if (value instanceof Slot) return { slot: typeof value.value };
     return value instanceof Map ? { map: [...value] } : value;

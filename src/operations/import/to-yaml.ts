@@ -48,7 +48,8 @@ function describeMember(member: SetMember | undefined, columns: Columns): [strin
   ];
 }
 
-function stringify(data: unknown): string {
+/** Data in the manifest's own form, as YAML that reads back the same. */
+export function stringify(data: unknown): string {
   const document = new Document(data, { aliasDuplicateObjects: false });
   visit(document, {
     Scalar(_key, node) {
@@ -56,7 +57,7 @@ function stringify(data: unknown): string {
       if (typeof node.value === "string" && !/^[A-Za-z$][\w$.@/-]*$/.test(node.value)) node.type = Scalar.QUOTE_DOUBLE;
     },
     Map(_key, node) {
-      node.flow = node.has("$env") || node.has("$var");
+      node.flow = node.items.length === 0 || ["$env", "$var", "$template", "$file"].some((form) => node.has(form));
     },
   });
   return print(document);

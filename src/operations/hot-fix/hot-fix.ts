@@ -1,0 +1,65 @@
+// `drift --as-yaml`. An *edit* is where a device's live policy differs from its applied one. A *hot fix* is a layer that
+// puts the edit on top of what the manifest declares today, so the manifest's other settings still reach the device.
+//
+//     edited-devices.ts ──► keep-edit.ts: a layer for each ──► to-yaml.ts: the file
+//                                                          └─► warnings.ts: what an apply would still write
+
+import type { DeclaredState } from "../../model/declared.js";
+import type { Notice, Report } from "../../model/report.js";
+import { PolicyDiffer } from "../../policy/diff.js";
+import { KnownSecrets } from "../../policy/known-secrets.js";
+import { isEmptyLayer } from "../../policy/layer-between.js";
+import { Secrets } from "../../policy/secrets.js";
+import { checkDrift, type DriftCheck, type DriftOptions } from "../drift.js";
+import type { Session } from "../session/session.js";
+import { findEditedDevices } from "./edited-devices.js";
+import { keepEdit } from "./keep-edit.js";
+import { assign } from "./rules.js";
+import { toYaml } from "./to-yaml.js";
+import { warnOfOtherDrift, warnOfRestored, warnOfUnreached, warnOfWrites } from "./warnings.js";
+
+export interface HotFix {
+  readonly format: 1;
+  /** A file for the top of the manifest's folder. It loads even if it declares nothing. */
+  readonly yaml: string;
+  /** The devices that it gives a product set. */
+  readonly devices: readonly { readonly account: string; readonly androidId: string; readonly productSet: string }[];
+  /** What it leaves out, and what else an apply would write to the edited devices. */
+  readonly warnings: readonly Notice[];
+  /** What `drift` reports without `reveal`. */
+  readonly drift: Report;
+}
+
+export async function driftAsYaml(session: Session, manifest: DeclaredState, options: DriftOptions): Promise<HotFix> {
+  const check = await checkDrift(session, manifest, { ...options, reveal: false });
+  const secrets = new Secrets(check.appliedState.enterprise.digestKey, session.settings.env);
+  return describeHotFix(manifest, check, secrets, options.reveal === true);
+}
+
+export function describeHotFix(manifest: DeclaredState, check: DriftCheck, secrets: Secrets, reveal: boolean): HotFix {
+  const { appliedState, report } = check;
+  const known = new KnownSecrets(
+    [...manifest.policies.values(), ...appliedState.policies.values()],
+    secrets,
+    [...appliedState.devices.values()].flat().flatMap(({ digests }) => digests.map(([, digest]) => digest)),
+  );
+  const differ = new PolicyDiffer(secrets);
+  const { edited, unreached } = findEditedDevices(manifest, check, secrets, differ);
+  const kept = edited.map((device) => keepEdit(device, { differ, secrets, known, reveal }));
+  const declared = kept.filter(({ layer }) => !isEmptyLayer(layer));
+  const sets = assign(declared, manifest, appliedState);
+  return {
+    format: 1,
+    yaml: toYaml(sets, kept),
+    devices: sets.flatMap(({ name: productSet, rules }) =>
+      rules.flatMap(({ devices }) => devices.map(({ account, androidId }) => ({ account, androidId, productSet }))),
+    ),
+    warnings: [
+      ...warnOfWrites(kept),
+      ...warnOfUnreached(unreached),
+      ...warnOfOtherDrift(report.changes),
+      ...warnOfRestored(declared),
+    ],
+    drift: report,
+  };
+}
