@@ -158,7 +158,7 @@ test("an edit of the manifest is not undone, but named; a renamed account has it
   f.declare({ productSets: { base, till: TILL }, accounts: { ...others, anna: { ...ana, renamedFrom: "ana" } } });
   const { yaml, stderr } = await hotFix(f);
   expect(yaml.productSets).toEqual({ "hotfix-1": { apps: { [REMOTE]: {} } } });
-  expect(stderr).toMatch(/has not been applied yet.*\n {2}com.example.chat, on 1 device \(anna\/a1\)\n/);
+  expect(stderr).toMatch(/are not applied yet.*\n {2}com.example.chat, on 1 device \(anna\/a1\)\n/);
   await f.applyAndExpectEmptyPlan();
   expect(f.apps("a1")).toEqual([CHROME, REMOTE]);
 });

@@ -9,28 +9,28 @@ import { describePath } from "./paths.js";
 
 const MOST_NAMED = 20;
 
+const LEFT_OUT = "These edits are left out, so an apply overwrites them.";
+
 const OF_WRITES: Record<Write["why"], Notice> = {
   hidden: {
     code: "edit-hidden",
-    message: "A value that was read from Google may be a secret. If these are none, run again with --reveal.",
+    message: `${LEFT_OUT} A value read from Google may be a secret. If these are not, run again with --reveal.`,
   },
   secret: {
     code: "edit-secret",
-    message:
-      "A secret is never written, nor is a value where $env stands or stood. To keep one, put it in an environment " +
-      "variable, and give the key that variable with $env.",
+    message: `${LEFT_OUT} Each is a secret, or is where $env stands or stood. To keep one, put its value in an environment variable, and give the key that with $env.`,
   },
   inexpressible: {
     code: "edit-inexpressible",
-    message: "No layer can state what Google has there. To keep it, give the devices no product set that states it.",
+    message: `${LEFT_OUT} No layer can state what Google has there. To keep that, change the devices' own product sets.`,
   },
   gated: {
     code: "edit-inexpressible",
-    message: "A gate needs their reports. To keep them off, take the devices out of the assignment that has the gate.",
+    message: `${LEFT_OUT} A gate needs the devices' reports. To keep those off, take the devices out of the assignment that has the gate.`,
   },
   unapplied: {
     code: "manifest-not-applied",
-    message: "That is an edit of the manifest which has not been applied yet, and no edit at Google.",
+    message: "The manifest has edits that are not applied yet. They are no drift, so an apply still writes them.",
   },
 };
 
@@ -44,8 +44,7 @@ export function warnOfWrites(edits: readonly KeptEdit[]): Notice[] {
     const lines = [...groupBy(parts, ({ labels }) => labels.join("\n")).values()].map(
       (same) => `\n  ${same.map(({ part }) => part).join(", ")}, on ${named(same[0]?.labels ?? [], "device")}`,
     );
-    const lead = why === "unapplied" ? "An apply still writes what follows." : "Left out, so an apply overwrites it.";
-    return { code: OF_WRITES[why].code, message: `${lead} ${OF_WRITES[why].message}${lines.join("")}` };
+    return { code: OF_WRITES[why].code, message: OF_WRITES[why].message + lines.join("") };
   });
 }
 
