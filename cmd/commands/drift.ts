@@ -44,7 +44,7 @@ async function printHotFix(context: Context, options: DriftOptions): Promise<Rep
   }
   const { loadManifest } = await import("../../src/index.js");
   const path = context.manifestPath;
-  const enterprise = await context.open(await loadManifest(path, { forDrift: true }));
+  const enterprise = await context.open(await loadManifest(path, { forHotFix: true }));
   const hotFix = await enterprise.driftAsYaml(options);
   context.print(hotFix, hotFix.yaml);
   for (const { message } of [...hotFix.drift.warnings, ...hotFix.warnings]) context.note(`Warning: ${message}`);

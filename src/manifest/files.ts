@@ -17,7 +17,7 @@ export function folderOf(path: string): string {
   return orReadError(path, () => statSync(path)).isDirectory() ? path : dirname(path);
 }
 
-export function findManifestFiles(path: string): ManifestFiles {
+export function findManifestFiles(path: string, options: { readonly skipsEmptyFile?: boolean } = {}): ManifestFiles {
   const folder = folderOf(path);
   const isDirectory = folder === path;
   const files = isDirectory ? walk(path, new Set()) : [path];
@@ -28,7 +28,13 @@ export function findManifestFiles(path: string): ManifestFiles {
     path,
     files.reduce((bytes, file) => bytes + sizeOf(file), 0),
   );
-  return { files, folder, isDirectory };
+  return { files: options.skipsEmptyFile ? withoutEmptyFile(files) : files, folder, isDirectory };
+}
+
+/** Leaves out a file of no bytes, if there is just one, and it is not the whole manifest. */
+function withoutEmptyFile(files: readonly string[]): readonly string[] {
+  const others = files.filter((file) => sizeOf(file) > 0);
+  return others.length > 0 && others.length === files.length - 1 ? others : files;
 }
 
 // Whatever cannot be read is an error: to skip it would plan the deletion of its accounts.

@@ -30,6 +30,11 @@ export function readIncludedFile(typed: string, namedIn: string, folder: string)
   }
 }
 
+/** The file by the path that `readIncludedFile` gives it, but without its text. */
+export function unreadFile(typed: string, namedIn: string, folder: string): FileText {
+  return { file: relative(folder, resolve(dirname(namedIn), typed)).replaceAll(sep, "/"), text: "" };
+}
+
 /** The path from `folder`, with `/` between its parts on every system. */
 function visiblePathIn(folder: string, path: string, typed: string): string {
   const inside = relative(folder, path);

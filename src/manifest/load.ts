@@ -38,10 +38,15 @@ export interface ReadOptions {
   readonly withRosters?: boolean;
   /** Without them, each `$file` is empty, so no policy of this manifest may be sent or compared. */
   readonly withFiles?: boolean;
+  /** The shell makes `hotfix.yaml` before `drift --as-yaml > hotfix.yaml` starts. A second empty file is an error. */
+  readonly skipsEmptyFile?: boolean;
 }
 
-export function readManifest(path: string, { withRosters = true, withFiles = true }: ReadOptions = {}): LoadedManifest {
-  const files = findManifestFiles(path);
+export function readManifest(
+  path: string,
+  { withRosters = true, withFiles = true, skipsEmptyFile }: ReadOptions = {},
+): LoadedManifest {
+  const files = findManifestFiles(path, { skipsEmptyFile });
   const problems = new Problems();
   const read = readDocuments(files.files, problems);
   const { documents } = read;

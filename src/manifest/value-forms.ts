@@ -8,7 +8,7 @@ import { cached, isRecord } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
 import { didYouMean } from "../util/suggest.js";
 import { normalName, quote } from "../util/text.js";
-import { readIncludedFile } from "./included-file.js";
+import { readIncludedFile, unreadFile } from "./included-file.js";
 import { warnOfPlaceholder } from "./placeholders.js";
 import type { Position, Problems } from "./problems.js";
 import { usedNameFault } from "./variables.js";
@@ -143,7 +143,7 @@ export class ValueForms {
   #file(map: TypedMap): FileText | "" {
     this.#refuseOtherKeys(map, "$file");
     const [path, namedIn] = [String(map.$file), this.problems.valueAt(map, "$file").source.path];
-    if (!this.withFiles) return { file: path, text: "" };
+    if (!this.withFiles) return unreadFile(path, namedIn, this.folder);
     try {
       return cached(this.#files, JSON.stringify([path, namedIn]), () => readIncludedFile(path, namedIn, this.folder));
     } catch (error) {

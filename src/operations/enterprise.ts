@@ -6,7 +6,6 @@ import type { HistoryEntry, RunSummary } from "../model/history.js";
 import type { AccountSelector, MappedAccount } from "../model/mapping.js";
 import type { Report } from "../model/report.js";
 import type { Status } from "../model/status.js";
-import { EmmctlError } from "../util/errors.js";
 import type { ApplyOptions } from "./apply.js";
 import type { DriftOptions } from "./drift.js";
 import type { EnrollRequest, EnrollResult } from "./enroll/request.js";
@@ -80,10 +79,8 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
     plan: async (run = {}) => (await import("./plan.js")).plan(session, ofManifest(), run),
     apply: async (run = {}) => (await import("./apply.js")).apply(session, saved ? contents : ofManifest(), saved, run),
     drift: async (run = {}) => (await (await import("./drift.js")).checkDrift(session, declaredState, run)).report,
-    driftAsYaml: async (run = {}) => {
-      if (saved) throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
-      return (await import("./hot-fix/hot-fix.js")).driftAsYaml(session, declaredState, run);
-    },
+    driftAsYaml: async (run = {}) =>
+      (await import("./hot-fix/hot-fix.js")).driftAsYaml(session, contents.withoutFiles ?? manifest(), run),
     status: async (run = {}) => (await import("./status/status.js")).status(session, manifest(), run),
     accounts: async (selector) =>
       (await import("./show.js")).show(await session.store("read"), declaredState, selector),

@@ -25,6 +25,8 @@ export interface SavedPlan {
 interface Contents extends Declarations {
   readonly folder?: string;
   readonly manifest?: LoadedManifest;
+  /** Loaded with `forDrift`, so each `$file` is empty. */
+  readonly withoutFiles?: LoadedManifest;
   readonly saved?: PlanFile;
 }
 
@@ -46,11 +48,18 @@ export function manifestOf(source: Manifest | SavedPlan): LoadedManifest {
 
 /**
  * Reads a file or a directory. It throws an `InvalidFileError` that holds every mistake. With `forDrift` it opens no
- * file that `$file` names, and the result cannot be planned or applied.
+ * file that `$file` names, and the result cannot be planned or applied. `forHotFix` does the same, and also passes over
+ * one empty file: the one into which the result of `driftAsYaml` is about to be written.
  */
-export async function loadManifest(path: string, options: { readonly forDrift?: boolean } = {}): Promise<Manifest> {
-  const withFiles = options.forDrift !== true;
-  const manifest = (await import("../manifest/load.js")).readManifest(path, { withFiles });
+export async function loadManifest(
+  path: string,
+  options: { readonly forDrift?: boolean; readonly forHotFix?: boolean } = {},
+): Promise<Manifest> {
+  const withFiles = options.forDrift !== true && options.forHotFix !== true;
+  const manifest = (await import("../manifest/load.js")).readManifest(path, {
+    withFiles,
+    skipsEmptyFile: options.forHotFix,
+  });
   const { declaredState, folder, warnings } = manifest;
   const devices = declaredState.accounts.reduce((sum, account) => sum + (account.devices?.length ?? 0), 0);
   const counts = { accounts: declaredState.accounts.length, devices, productSets: declaredState.productSets.size };
@@ -60,7 +69,12 @@ export async function loadManifest(path: string, options: { readonly forDrift?: 
     code: "manifest",
     message: `${relative(folder, file)}:${line}:${column}: ${message}`,
   }));
-  contents.set(source, { declaredState, folder, manifest: withFiles ? manifest : undefined, warnings: notices });
+  contents.set(source, {
+    declaredState,
+    folder,
+    ...(withFiles ? { manifest } : { withoutFiles: manifest }),
+    warnings: notices,
+  });
   return source;
 }
 

@@ -4,13 +4,14 @@
 //     edited-devices.ts ──► keep-edit.ts: a layer for each ──► to-yaml.ts: the file
 //                                                          └─► warnings.ts: what an apply would still write
 
-import type { DeclaredState } from "../../model/declared.js";
+import type { LoadedManifest } from "../../manifest/load.js";
 import type { Notice, Report } from "../../model/report.js";
 import { PolicyDiffer } from "../../policy/diff.js";
 import { KnownSecrets } from "../../policy/known-secrets.js";
 import { isEmptyLayer } from "../../policy/layer-between.js";
 import { Secrets } from "../../policy/secrets.js";
 import { checkDrift, type DriftCheck, type DriftOptions } from "../drift.js";
+import { declaredPoliciesOf } from "../import/declared-sets.js";
 import type { Session } from "../session/session.js";
 import { findEditedDevices } from "./edited-devices.js";
 import { keepEdit } from "./keep-edit.js";
@@ -30,24 +31,24 @@ export interface HotFix {
   readonly drift: Report;
 }
 
-export async function driftAsYaml(session: Session, manifest: DeclaredState, options: DriftOptions): Promise<HotFix> {
-  const check = await checkDrift(session, manifest, { ...options, reveal: false });
+export async function driftAsYaml(session: Session, manifest: LoadedManifest, options: DriftOptions): Promise<HotFix> {
+  const check = await checkDrift(session, manifest.declaredState, { ...options, reveal: false });
   const secrets = new Secrets(check.appliedState.enterprise.digestKey, session.settings.env);
   return describeHotFix(manifest, check, secrets, options.reveal === true);
 }
 
-export function describeHotFix(manifest: DeclaredState, check: DriftCheck, secrets: Secrets, reveal: boolean): HotFix {
+export function describeHotFix(manifest: LoadedManifest, check: DriftCheck, secrets: Secrets, reveal: boolean): HotFix {
   const { appliedState, report } = check;
   const known = new KnownSecrets(
-    [...manifest.policies.values(), ...appliedState.policies.values()],
+    [...declaredPoliciesOf(manifest), ...appliedState.policies.values()],
     secrets,
     [...appliedState.devices.values()].flat().flatMap(({ digests }) => digests.map(([, digest]) => digest)),
   );
   const differ = new PolicyDiffer(secrets);
-  const { edited, unreached } = findEditedDevices(manifest, check, secrets, differ);
+  const { edited, unreached } = findEditedDevices(manifest.declaredState, check, secrets, differ);
   const kept = edited.map((device) => keepEdit(device, { differ, secrets, known, reveal }));
   const declared = kept.filter(({ layer }) => !isEmptyLayer(layer));
-  const sets = assign(declared, manifest, appliedState);
+  const sets = assign(declared, manifest.declaredState, appliedState);
   return {
     format: 1,
     yaml: toYaml(sets, kept),
