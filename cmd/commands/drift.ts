@@ -5,9 +5,9 @@ import { count } from "../../src/util/text.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT, usageError } from "../exit.js";
-import { revealOption, targetOption } from "../flags.js";
+import { type HtmlFlags, htmlOption, revealOption, targetOption } from "../flags.js";
 
-interface Flags {
+interface Flags extends HtmlFlags {
   readonly target?: string[];
   readonly reveal?: boolean;
   readonly asYaml?: boolean;
@@ -17,6 +17,7 @@ export const command: CommandDefinition<Flags> = {
   options: [
     targetOption,
     revealOption,
+    htmlOption,
     new Option("--as-yaml", "print a manifest file that keeps the policy edits made at Google"),
   ],
   examples: ["drift -f fleet/", "drift --as-yaml --reveal"],
@@ -26,6 +27,8 @@ export const command: CommandDefinition<Flags> = {
 async function drift(context: Context, flags: Flags): Promise<number> {
   const options = { ...context.runOptions, targets: flags.target, reveal: flags.reveal };
   const report = await (flags.asYaml ? printHotFix(context, options) : printDrift(context, options));
+  const { renderReport } = await import("../../src/index.js");
+  context.saveHtml(flags, (asHtml) => renderReport(report, { ...asHtml, drift: true }));
   return report.changes.length > 0 ? EXIT.changes : EXIT.success;
 }
 

@@ -54,6 +54,7 @@ export async function checkDrift(
     blockers: [],
     // An address that Google changed is an error to a plan, but here it is the very thing to report.
     warnings: [...errors, ...warnings, ...ofCatalogue],
+    ...(untargeted.length > 0 && { unread: { accounts: 0, untargeted: untargeted.length } }),
   };
   return { report, appliedState, targeted, untargeted };
 }

@@ -6,7 +6,7 @@ import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { alreadyHas } from "../../policy/diff.js";
 import { APP_DEFAULTS, EMPTY_POLICY } from "../../policy/fields.js";
-import { type AppEntry, type Layer, policyOf } from "../../policy/layers.js";
+import { layerOf, policyOf } from "../../policy/layers.js";
 import { fillPolicy, needsOf, unmetUses } from "../../policy/placeholders.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { BUILT_IN_VARIABLES, pickValues, type Recipient, variableOf } from "../../policy/variables.js";
@@ -94,12 +94,4 @@ export function declaredPoliciesOf({ declaredState, stacks }: LoadedManifest): P
     ),
   );
   return [...declaredState.policies.values(), { ...EMPTY_POLICY, apps }];
-}
-
-function layerOf({ apps, availability, maintenanceWindow, reports }: Policy): Layer {
-  const entries = apps.map(({ package: name, config, ...settings }): [string, AppEntry[]] => [
-    name,
-    [{ mode: "replace", settings, config, productSet: "", file: "", line: 0 }],
-  ]);
-  return { settings: { availability, maintenanceWindow, reports }, apps: new Map(entries) };
 }
