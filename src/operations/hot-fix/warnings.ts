@@ -2,12 +2,10 @@
 
 import type { Change, Notice } from "../../model/report.js";
 import { groupBy } from "../../util/collections.js";
-import { aFew, count, printable } from "../../util/text.js";
+import { aFew, allOrAFew, count, printable } from "../../util/text.js";
 import type { UnreachedDevice } from "./edited-devices.js";
 import type { KeptEdit, Write } from "./keep-edit.js";
 import { describePath } from "./paths.js";
-
-const MOST_NAMED = 20;
 
 const LEFT_OUT = "These edits are left out, so an apply overwrites them.";
 
@@ -116,5 +114,5 @@ function labelOf({ account, name, androidId }: { account: string; name?: string;
 }
 
 function named(labels: readonly string[], noun: string): string {
-  return `${count(labels.length, noun)} (${aFew(labels, MOST_NAMED)})`;
+  return `${count(labels.length, noun)} (${allOrAFew(labels)})`;
 }
