@@ -81,7 +81,7 @@ test("a value that only Google holds is shown only under --reveal", async () => 
   f.setPolicy("a1", { productPolicy: [{ productId: `app:${CHROME}`, managedConfiguration: { managedProperty } }] });
   for (const command of ["plan", "drift"]) {
     expect((await everyRendering(f, command)).replaceAll(f.id, "")).not.toMatch(/theirs|4711/);
-    expect((await f.run(`${command} --reveal`)).stdout).toMatch(/"theirs" -> .*\n.*4711/);
+    expect((await f.run(`${command} --reveal`)).stdout).toMatch(/-> "theirs"\n.*4711/);
   }
 });
 

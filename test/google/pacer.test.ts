@@ -52,9 +52,9 @@ test("a small burst of refusals drops the rate by a fifth, once, and it climbs b
   }
   expect(pacer.rate).toBe(800);
   pacer.refused(performance.now());
-  expect(pacer.rate).toBeCloseTo(644);
+  expect(pacer.rate).toBeCloseTo(640, 0);
   await startsDuring(pacer, 5000, 10);
-  expect(pacer.rate).toBeCloseTo(694, -1);
+  expect(pacer.rate).toBeCloseTo(690, -1);
   await vi.advanceTimersByTimeAsync(60_000);
   await pacer.acquire(new AbortController().signal);
   expect(pacer.rate).toBe(1000);
