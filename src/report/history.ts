@@ -1,8 +1,7 @@
 import type { HistoryEntry, RunSummary } from "../model/history.js";
 import { digits, printable, quote } from "../util/text.js";
 import { fieldLines } from "./changes/fields.js";
-import { ownNameOf } from "./device-name.js";
-import { labelOf } from "./names.js";
+import { labelOf, ownNameOf } from "./names.js";
 import { paint, type Style, table, wrap } from "./terminal.js";
 import { paintLine } from "./text.js";
 

@@ -1,7 +1,7 @@
 import type { MappedAccount, MappedDevice } from "../model/mapping.js";
 import { asSpreadsheetText, csvLine } from "../util/csv.js";
 import { count, printable } from "../util/text.js";
-import { ownNameOf } from "./device-name.js";
+import { ownNameOf } from "./names.js";
 import { type Style, table } from "./terminal.js";
 
 function statusOf({ status, protect, revoked }: MappedAccount): string {

@@ -1,3 +1,4 @@
+import { deviceKey } from "../model/android-id.js";
 import type { DeviceName } from "../model/status.js";
 import { aFew, digits, printable, START_OF_LONG_LIST, WHOLE_LIST } from "../util/text.js";
 
@@ -8,6 +9,11 @@ const LINE_LENGTH = 100;
 
 export function labelOf({ account, device, androidId }: Subject): string {
   return printable(androidId === undefined ? account : `${account}/${device ?? androidId}`);
+}
+
+/** The device's name, unless that is only its id again, as it is for a roster's row that gives none. */
+export function ownNameOf(name: string | null | undefined, androidId: string): string | undefined {
+  return name && deviceKey(name) !== deviceKey(androidId) ? name : undefined;
 }
 
 /** The first `most` names, or all without it, on lines of a readable length. They must be safe to print. */

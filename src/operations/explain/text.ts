@@ -3,8 +3,7 @@
 
 import type { LayerName } from "../../model/declared.js";
 import { type Grant, hasApp, type Resolved } from "../../policy/grants.js";
-import { ownNameOf } from "../../report/device-name.js";
-import { indented, nameLines } from "../../report/names.js";
+import { indented, nameLines, ownNameOf } from "../../report/names.js";
 import { paint, type Style, wrap } from "../../report/terminal.js";
 import { cached, groupBy } from "../../util/collections.js";
 import { aFew, compareText, count, printable, quote } from "../../util/text.js";

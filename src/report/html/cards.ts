@@ -4,7 +4,7 @@
 import { groupBy } from "../../util/collections.js";
 import { compareText, digits, printable, printableLines, WHOLE_LIST } from "../../util/text.js";
 import { type Line, plain, type Sign } from "../lines.js";
-import { labelOf, type Subject } from "../names.js";
+import { labelOf, ownNameOf, type Subject } from "../names.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { inBlocks, type Tone } from "./page.js";
 
@@ -79,9 +79,9 @@ function listOf(layout: string, items: readonly Markup[]): Content {
 }
 
 function rowOf({ subject, devices = [], tag, lines }: Row): Markup {
-  const { androidId, device = androidId } = subject;
-  // The label of a device without a name is its id already.
-  const ids = androidId === undefined || device === androidId ? devices : [androidId];
+  const { androidId, device } = subject;
+  // The label of a device without a name has its id already.
+  const ids = androidId !== undefined && ownNameOf(device, androidId) ? [androidId] : devices;
   const parts = [
     ...ids.map((id) => html` <small>${printable(id)}</small>`),
     tag !== undefined && html` <em>${tag}</em>`,
