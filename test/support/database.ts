@@ -23,6 +23,12 @@ export async function newDatabase() {
   return url.href;
 }
 
+/** The same, behind the session pooler, for a test that connects hundreds of times. */
+export async function newPooledDatabase() {
+  const { pathname } = new URL(await newDatabase());
+  return new URL(pathname, inject("pooledUrl")).href;
+}
+
 /** Every row of every table, as text. */
 export async function dumpTables(url) {
   const tables = await sql(url, "select tablename from pg_tables where schemaname = 'emmctl' order by 1");

@@ -203,8 +203,8 @@ export class Fleet {
   }
 }
 
-/** `database`: a URL, or "embedded". By default, enterprises share one database. */
-export async function fleet({ switches = {}, database = inject("databaseUrl") } = {}) {
+/** `database`: a URL, or "embedded". By default, enterprises share one database, behind a session pooler. */
+export async function fleet({ switches = {}, database = inject("pooledUrl") } = {}) {
   const made = new Fleet();
   const faults = [];
   await made.sandbox.listen();

@@ -1,5 +1,6 @@
 import { IS_ROOT, startPostgres } from "../../scripts/postgres.mjs";
 import { canMountDisk } from "./disk.js";
+import { startPooler } from "./pooler.js";
 import { findProgram } from "./programs.js";
 
 export default async function setup(project) {
@@ -17,5 +18,11 @@ export default async function setup(project) {
     console.warn("EMMCTL_DISCOVERY_DIR is not set, so calls are not checked against Google's API description.");
   const postgres = await startPostgres();
   project.provide("databaseUrl", postgres.url);
-  return postgres.stop;
+  // Starting a session costs Postgres more than a command's queries do. This pooler only hands used ones out again.
+  const pooler = findProgram("pgbouncer") ? await startPooler(postgres.url, "session", 50) : undefined;
+  project.provide("pooledUrl", (pooler ?? postgres).url);
+  return async () => {
+    await pooler?.stop();
+    await postgres.stop();
+  };
 }

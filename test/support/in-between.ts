@@ -1,32 +1,13 @@
 // What may stand between emmctl and Postgres. Each takes a database's URL, and lasts until the test ends.
 import { once } from "node:events";
-import { chmodSync } from "node:fs";
 import { connect, createServer } from "node:net";
-import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { freePort, IS_ROOT } from "../../scripts/postgres.mjs";
-import { scratch } from "./cli.js";
-import { startServer } from "./programs.js";
+import { startPooler } from "./pooler.js";
 
 export async function behindPooler(url, mode = "transaction", size = 5) {
-  const direct = new URL(url);
-  const port = await freePort();
-  const ini = `[databases]
-db = host=127.0.0.1 port=${direct.port} dbname=${direct.pathname.slice(1)} user=postgres password=${direct.password}
-[pgbouncer]
-listen_addr = 127.0.0.1
-listen_port = ${port}
-unix_socket_dir =
-auth_type = any
-pool_mode = ${mode}
-default_pool_size = ${size}
-`;
-  const folder = scratch({ "pgbouncer.ini": ini });
-  chmodSync(folder, 0o755);
-  onTestFinished(
-    await startServer("pgbouncer", [...(IS_ROOT ? ["-u", "nobody"] : []), join(folder, "pgbouncer.ini")], port),
-  );
-  return `postgres://postgres@127.0.0.1:${port}/db`;
+  const pooler = await startPooler(url, mode, size);
+  onTestFinished(pooler.stop);
+  return pooler.url;
 }
 
 /** After `goSilent` it passes nothing on and closes nothing, which is how a vanished machine looks from either end. */
