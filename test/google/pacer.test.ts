@@ -14,19 +14,27 @@ async function startsDuring(pacer, ms, latencyMs) {
   const stop = new AbortController();
   const starts = [];
   const begunAt = performance.now();
-  async function callUntilStopped() {
+  const elapsed = () => performance.now() - begunAt;
+  async function call() {
     await pacer.acquire(stop.signal);
-    while (!stop.signal.aborted) {
-      starts.push(performance.now() - begunAt);
-      await new Promise((done) => setTimeout(done, latencyMs));
-      pacer.release(latencyMs);
-      await pacer.acquire(stop.signal);
-    }
-    pacer.release();
+    if (stop.signal.aborted) pacer.release();
+    else starts.push(elapsed());
   }
-  for (let worker = 0; worker < 2000; worker++) callUntilStopped();
-  await vi.advanceTimersByTimeAsync(ms);
+  for (let waiting = 0; waiting < 2000; waiting++) call();
+  // A timer for each call would be plainer, but the simulated clock takes seconds over that many.
+  let ended = 0;
+  while (elapsed() < ms) {
+    await Promise.resolve();
+    for (; starts[ended] + latencyMs <= elapsed(); ended++) {
+      pacer.release(latencyMs);
+      call();
+    }
+    await Promise.resolve();
+    vi.advanceTimersByTime(1);
+  }
+  await Promise.resolve();
   stop.abort();
+  for (; ended < starts.length; ended++) pacer.release(latencyMs);
   return starts;
 }
 
@@ -52,7 +60,7 @@ test("a small burst of refusals drops the rate by a fifth, once, and it climbs b
   }
   expect(pacer.rate).toBe(800);
   pacer.refused(performance.now());
-  expect(pacer.rate).toBeCloseTo(640, 0);
+  expect(pacer.rate).toBeCloseTo(640.08);
   await startsDuring(pacer, 5000, 10);
   expect(pacer.rate).toBeCloseTo(690, -1);
   await vi.advanceTimersByTimeAsync(60_000);
