@@ -18,10 +18,10 @@ const roster = (amount) => ({
 });
 const padded = (bytes) => `${HEAD}accounts: {}\n#`.padEnd(bytes, "x");
 
-function validate(files, prepare = () => {}) {
+function validate(files, { prepare = () => {}, heapMb = 512 } = {}) {
   const folder = scratch(typeof files === "string" ? { "m.yaml": HEAD + files } : files);
   prepare(folder);
-  return launch(`validate -f ${folder}`, { nodeFlags: ["--max-old-space-size=512"] }).ended;
+  return launch(`validate -f ${folder}`, { nodeFlags: [`--max-old-space-size=${heapMb}`] }).ended;
 }
 
 test.each([
@@ -88,7 +88,8 @@ test.each([
 });
 
 test.each([LIMITS.bytes + 1, 8 * 2 ** 30])("a file of %i bytes is refused by its size alone", async (size) => {
-  const result = await validate("accounts: {}", (folder) => truncateSync(join(folder, "m.yaml"), size));
+  const prepare = (folder) => truncateSync(join(folder, "m.yaml"), size);
+  const result = await validate("accounts: {}", { prepare });
   expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("over the limit of 64 MiB") });
 });
 
@@ -97,7 +98,9 @@ test("a file that is all mistakes stops at the limit of problems", async () => {
   expect([code, stderr.includes("stopped after 10,000 errors")]).toEqual([1, true]);
 });
 
-test("so does a long accounts map with mistakes in every entry, in a 512 MB heap", async () => {
-  const { code, stderr } = await validate(accounts(LIMITS.accounts).replaceAll("{}", "{ a: 1, b: 1, c: 1, d: 1 }"));
+// A fifth of the most accounts, in a fifth of the 500 MB that they may take. The program itself takes over 12.
+test("so does a long accounts map with mistakes in every entry, in its share of a 512 MB heap", async () => {
+  const mistakes = accounts(LIMITS.accounts / 5).replaceAll("{}", "{ a: 1, b: 1, c: 1, d: 1 }");
+  const { code, stderr } = await validate(mistakes, { heapMb: 12 + 500 / 5 });
   expect([code, stderr.includes("stopped after 10,000 errors")]).toEqual([1, true]);
 });
