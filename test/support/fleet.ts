@@ -126,8 +126,13 @@ export class Fleet {
   async givenApplied(manifest, devices = {}) {
     this.declare(manifest);
     await this.applyAndExpectEmptyPlan();
-    for (const [name, ids] of Object.entries(devices)) for (const id of [ids].flat()) await this.enroll(name, id);
-    if (Object.keys(devices).length > 0) await this.applyAndExpectEmptyPlan();
+    if (Object.keys(devices).length === 0) return;
+    const accounts = await this.accounts();
+    for (const [name, ids] of Object.entries(devices)) {
+      const user = name.includes("@") ? name : accounts.find((account) => account.name === name)?.userId;
+      for (const androidId of [ids].flat()) this.act({ do: "enroll", user, androidId });
+    }
+    await this.applyAndExpectEmptyPlan();
   }
 
   /** The last command's writes, sorted, each with the device and app that it names. */
