@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, inject, test } from "vitest";
 import { EXIT } from "../support/exit-codes.js";
 import { fleet, manyAccounts } from "../support/fleet.js";
 import { until } from "../support/programs.js";
@@ -19,7 +19,7 @@ async function interruptedApply(f, interrupt, env = {}) {
 }
 
 test.each([
-  ["a server", undefined],
+  ["a server", inject("databaseUrl")],
   ["the embedded store", "embedded"],
 ])("after kill -9 on %s there is no lock to clear, and a revert loses nothing", async (_, database) => {
   const f = await fleet({ database });
