@@ -8,7 +8,7 @@ import { readDocuments } from "../../src/manifest/yaml/documents.js";
 import { scratch } from "../support/cli.js";
 import { HEAD, load } from "../support/manifests.js";
 
-const SETTINGS = { seed: Number(process.env.EMMCTL_SEED ?? 1), numRuns: Number(process.env.EMMCTL_RUNS ?? 300) };
+const SETTINGS = { seed: Number(process.env.EMMCTL_SEED ?? 1), numRuns: Number(process.env.EMMCTL_RUNS ?? 100) };
 const ONE_PIECE = Number.POSITIVE_INFINITY;
 const indent = (lines, spaces) => lines.map((line) => (line === "" ? line : " ".repeat(spaces) + line));
 

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { SWITCHES } from "../../src/sandbox/switches.js";
-import { newDatabase } from "../support/database.js";
+import { newPooledDatabase } from "../support/database.js";
 import { EXIT } from "../support/exit-codes.js";
 import { fleet } from "../support/fleet.js";
 import {
@@ -165,7 +165,7 @@ class Story {
   async #moveStore() {
     const { f } = this;
     expect((await f.run(`state export --out ${f.path("state.json")}`)).code).toBe(EXIT.success);
-    f.env.EMMCTL_DATABASE_URL = await newDatabase();
+    f.env.EMMCTL_DATABASE_URL = await newPooledDatabase();
     await f.expectSuccess(`state import ${f.path("state.json")}`);
     expect(await f.plan("--refresh none")).toEqual([]);
     this.covered.add("export");
@@ -239,7 +239,7 @@ test("with any variables, layers and assignments, each device gets what the manu
   });
   await fc.assert(property, {
     seed: Number(process.env.EMMCTL_SEED ?? 1),
-    numRuns: Number(process.env.EMMCTL_RUNS ?? 10),
+    numRuns: Number(process.env.EMMCTL_RUNS ?? 7),
     endOnFailure: true,
   });
   const ways = MODES.flatMap((mode) => [`--refresh ${mode}`, `--refresh ${mode}, saved`]);

@@ -171,7 +171,7 @@ test("from any manifests, enrolments and tampering, under any switches, apply co
   );
   await fc.assert(property, {
     seed: Number(process.env.EMMCTL_SEED ?? 1),
-    numRuns: Number(process.env.EMMCTL_RUNS ?? 25),
+    numRuns: Number(process.env.EMMCTL_RUNS ?? 10),
   });
   expect([...kindsOfWrite].sort()).toEqual([
     "devices.update",

@@ -1,8 +1,9 @@
 import { expect, onTestFinished, test } from "vitest";
+import { SCHEDULES } from "../support/crash-rig.js";
 import { JOINERS, PILOTS, RolloutRig } from "../support/rollout-rig.js";
 
 // Each test takes a share of the schedules, and at least one seed.
-const SCHEDULES = Number(process.env.EMMCTL_SCHEDULES ?? 300) / 15;
+const SHARE = SCHEDULES / 15;
 const HOURS = 3_600_000;
 
 /**
@@ -13,7 +14,7 @@ async function* crashesOf(setUp, firstSeed = 0) {
   const rig = await new RolloutRig().open();
   onTestFinished(() => rig.close());
   let count = 0;
-  for (let seed = Number(process.env.EMMCTL_SEED ?? firstSeed); count < SCHEDULES; seed++) {
+  for (let seed = Number(process.env.EMMCTL_SEED ?? firstSeed); count < SHARE; seed++) {
     await rig.prepare(seed);
     for (let instant = 0, hasCrashed = true; hasCrashed; instant++) {
       await rig.restore(rig.start);

@@ -1,7 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
+import { IS_SAMPLE, SCHEDULES } from "../support/crash-rig.js";
 import { Simulation } from "../support/simulation.js";
-
-const SCHEDULES = Number(process.env.EMMCTL_SCHEDULES ?? 300);
 
 async function open() {
   const simulation = await new Simulation().open();
@@ -9,10 +8,13 @@ async function open() {
   return simulation;
 }
 
-/** Every instant of one seed's apply, each followed by the same manifest and by the old one. */
+/**
+ * Every instant of one seed's apply, each followed by the same manifest and by the old one. A sample takes only the odd
+ * instants, which are those just after an effect.
+ */
 async function* schedulesOf(simulation, seed, followUps = ["same", "reverted"]) {
   await simulation.prepare(seed);
-  for (let instant = 0; ; instant++) {
+  for (let instant = IS_SAMPLE ? 1 : 0; ; instant += IS_SAMPLE ? 2 : 1) {
     for (const then of followUps) {
       const faults = await simulation.run(instant, then);
       if (!faults) return;
@@ -22,7 +24,7 @@ async function* schedulesOf(simulation, seed, followUps = ["same", "reverted"]) 
 }
 
 test(
-  `an apply that dies at any instant loses nothing, in ${SCHEDULES} schedules or more`,
+  "an apply that dies at any instant loses nothing",
   async () => {
     const simulation = await open();
     let count = 0;

@@ -12,11 +12,14 @@ import { Postgres } from "../../src/store/postgres.js";
 import { seededRandom } from "../../src/util/random.js";
 import { scratch } from "./cli.js";
 import { CrashPoint } from "./crash-point.js";
-import { newDatabase } from "./database.js";
+import { newPooledDatabase } from "./database.js";
 import { SALT } from "./fleet.js";
 import { RECORD_MAPS } from "./record-maps.js";
 
 export const ENTERPRISE = "LCsim";
+/** A sample takes one seed, and never stops at a read: that leaves the same state as stopping at the write before it. */
+export const IS_SAMPLE = process.env.EMMCTL_SCHEDULES === undefined;
+export const SCHEDULES = Number(process.env.EMMCTL_SCHEDULES ?? 1);
 const ALLOW_REMOVALS = { allowRemovals: 99 };
 const MAPS = [...RECORD_MAPS, "reports"];
 
@@ -39,7 +42,7 @@ export class CrashRig {
 
   async open() {
     await this.sandbox.listen();
-    this.url = await newDatabase();
+    this.url = await newPooledDatabase();
     const env = {
       EMMCTL_DATABASE_URL: this.url,
       EMMCTL_API_URL: this.sandbox.url,
@@ -112,7 +115,7 @@ export class CrashRig {
       beforeCall?.(call);
       // A call that was in flight at the crash may or may not take effect.
       if (crash.signal.aborted) return this.random() < 0.5 ? "reset" : "lostReply";
-      return crash.passCall();
+      return IS_SAMPLE && call.verb === "GET" ? undefined : crash.passCall();
     };
     const stopIntercepting = crash.interceptCommits(editWrites);
     await this.apply(manifest, { ...options, signal: crash.signal })

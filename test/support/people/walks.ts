@@ -57,18 +57,30 @@ export async function* failuresOf(seeds, tally = new Map()) {
 
 /** Fewer walks than this may miss something by chance. */
 const ENOUGH_TO_REACH_ALL = 100;
+const SMALLEST_SAMPLE = 20;
 
-/** Takes this run's walks among accounts of one type. They must reach each step, and each of `outcomes`. */
-export async function expectWalksHold(type, outcomes) {
-  const first = Number(process.env.EMMCTL_SEED ?? 0);
-  const count = Number(process.env.EMMCTL_WALKS ?? 300);
-  const seeds = Array.from({ length: count }, (_, index) => first + index).filter((seed) => typeFor(seed) === type);
-  const tally = new Map();
-  for await (const { story } of failuresOf(seeds, tally)) expect.fail(story);
-  console.log(`${seeds.length} walks among ${type} accounts held.`);
-
-  if (seeds.length < ENOUGH_TO_REACH_ALL) return;
+/**
+ * Takes this run's walks among accounts of one type. They must reach each step, and each of `outcomes`. Unless
+ * EMMCTL_WALKS gives their number, they end once they have. `rareSeeds` go first, since they reach what few others do.
+ */
+export async function expectWalksHold(type, outcomes, rareSeeds = []) {
+  const { EMMCTL_SEED = 0, EMMCTL_WALKS } = process.env;
+  const allSeeds = Array.from({ length: Number(EMMCTL_WALKS ?? 300) }, (_, index) => Number(EMMCTL_SEED) + index);
+  const rareFirst = (a, b) => rareSeeds.includes(b) - rareSeeds.includes(a);
+  const seeds = allSeeds.filter((seed) => typeFor(seed) === type).sort(rareFirst);
   const steps = STEPS.filter((step) => (step.type ?? type) === type).map(({ name }) => name);
-  const missed = [...steps, ...outcomes].filter((what) => !tally.has(what));
-  expect(missed, "never reached").toEqual([]);
+  const tally = new Map();
+  const missed = () => [...steps, ...outcomes].filter((what) => !tally.has(what));
+  let walks = 0;
+  function* seedsToWalk() {
+    for (const seed of seeds) {
+      if (EMMCTL_WALKS === undefined && walks >= SMALLEST_SAMPLE && missed().length === 0) return;
+      walks += 1;
+      yield seed;
+    }
+  }
+  for await (const { story } of failuresOf(seedsToWalk(), tally)) expect.fail(story);
+  console.log(`${walks} walks among ${type} accounts held.`);
+
+  if (seeds.length >= ENOUGH_TO_REACH_ALL) expect(missed(), "never reached").toEqual([]);
 }
