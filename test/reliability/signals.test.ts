@@ -3,6 +3,8 @@ import { EXIT } from "../support/exit-codes.js";
 import { fleet, manyAccounts } from "../support/fleet.js";
 import { until } from "../support/programs.js";
 
+const NAMES = String.raw`(\s+u\d+,?)+`;
+
 /** Launches an apply of 40 accounts. Its tenth insert calls `interrupt`, and meets the fault which that returns. */
 async function interruptedApply(f, interrupt, env = {}) {
   f.declare({ accounts: manyAccounts(40) });
@@ -49,7 +51,7 @@ test.each(["SIGINT", "SIGTERM"])(
     expect(done).toBeLessThan(40);
     expect(stdout).toMatch(
       new RegExp(
-        `Stopped: Interrupted.\nSkipped: u.*\nDone: u.*\nApply incomplete: ${done} done, 0 failed, ${40 - done} skipped.\n$`,
+        `Stopped: Interrupted.\nSkipped:${NAMES}\nDone:${NAMES}\nApply incomplete: ${done} done, 0 failed, ${40 - done} skipped.\n$`,
       ),
     );
     expect((await f.accounts()).map((account) => account.userId).sort()).toEqual(f.users().map((user) => user.id));
