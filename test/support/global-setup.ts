@@ -19,7 +19,7 @@ export default async function setup(project) {
   const postgres = await startPostgres();
   project.provide("databaseUrl", postgres.url);
   // Starting a session costs Postgres more than a command's queries do. This pooler only hands used ones out again.
-  const pooler = findProgram("pgbouncer") ? await startPooler(postgres.url, "session", 50) : undefined;
+  const pooler = findProgram("pgbouncer") ? await startPooler(postgres.url, "session", 100) : undefined;
   project.provide("pooledUrl", (pooler ?? postgres).url);
   return async () => {
     await pooler?.stop();

@@ -21,6 +21,8 @@ unix_socket_dir =
 auth_type = any
 pool_mode = ${mode}
 default_pool_size = ${size}
+max_client_conn = 200
+server_idle_timeout = 5
 log_connections = 0
 log_disconnections = 0
 `,

@@ -34,6 +34,8 @@ function acceptsConnections(port) {
 export async function startServer(name, args, port) {
   const child = spawn(findProgram(name), args, { stdio: ["ignore", "ignore", "pipe"] });
   const exited = once(child, "exit");
+  const kill = () => child.kill("SIGKILL");
+  process.once("exit", kill);
   let log = "";
   child.stderr.on("data", (chunk) => {
     log += chunk;
@@ -43,7 +45,8 @@ export async function startServer(name, args, port) {
     return acceptsConnections(port);
   }, name);
   return async () => {
-    child.kill("SIGKILL");
+    process.off("exit", kill);
+    kill();
     await exited;
   };
 }
