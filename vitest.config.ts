@@ -9,7 +9,8 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     slowTestThreshold: 30_000,
-    maxWorkers: 2,
+    // One more than two cores can serve, since the tests of locks, signals and retries mostly wait.
+    maxWorkers: 3,
     // Test files share no state but the server, and loading the libraries once saves most of the time.
     isolate: false,
   },
