@@ -6,7 +6,8 @@ import type { Problems } from "../problems.js";
 import type { SourceFile } from "../source-file.js";
 import { type DocumentPart, isBlockMap, parseParts } from "./pieces.js";
 
-export const ACCOUNTS_PER_PIECE = 100;
+/** Few, so that a piece's syntax tree is seldom still in use when the garbage collector runs. */
+export const ACCOUNTS_PER_PIECE = 25;
 
 export type YamlNode = ParsedNode | LongMap;
 
