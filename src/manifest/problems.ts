@@ -28,8 +28,9 @@ export class Problems {
   readonly #marks = new Map<object, Marks>();
   readonly #indexes = new Map<object, Map<unknown, number>>();
 
-  mark(container: object, marks: Marks): void {
-    this.#marks.set(container, marks);
+  mark(container: object, { source, offset }: Position, entries: Marks["entries"]): void {
+    // A copy, since a list that was built by pushing has several times the room that it needs.
+    this.#marks.set(container, { source, offset, entries: entries.slice() });
   }
 
   keyAt(container: object, key: string): Position {

@@ -34,8 +34,10 @@ export function resolveVars(
   if (!typed) return undefined;
   const values: Record<string, string> = {};
   for (const key of Object.keys(typed)) {
-    const [name, value] = [normalName(key), String(typed[key])];
-    const [ofName, ofValue] = [ownNameFault(name), valueFault(value)];
+    const name = normalName(key);
+    const value = String(typed[key]);
+    const ofName = ownNameFault(name);
+    const ofValue = valueFault(value);
     if (ofName) problems.error(problems.keyAt(typed, key), ofName);
     else if (ofValue) problems.error(problems.valueAt(typed, key), ofValue);
     else if (value !== "") values[name] = value;

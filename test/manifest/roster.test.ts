@@ -83,3 +83,15 @@ test("a roster that is missing is reported where it is named, beside the other m
     /^m.yaml:3:19: cannot read r.csv[\s\S]*\n2 errors found/,
   );
 });
+
+test.each([
+  ["in the first row", '"ana,,\n', ["r.csv:2:1: a quote in this row"]],
+  [
+    "below a cell of several lines, an empty line and another mistake",
+    'ana,"a\n\nnote"\n\nbob,,extra\ncy,"open\nmore\n',
+    ["r.csv:6:6: this row has more cells", "r.csv:7:1: a quote in this row"],
+  ],
+])("a quote that is never closed is reported at its line, %s", (_, rows, expected) => {
+  const message = failure(files(`name,notes\n${rows}`));
+  for (const each of expected) expect(message).toContain(each);
+});

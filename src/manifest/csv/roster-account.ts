@@ -55,7 +55,7 @@ export class RosterAccount {
       ...this.#keysOfType(type),
     };
     this.#checkName();
-    problems.mark(account, { ...this.#start(), entries: this.#entries });
+    problems.mark(account, this.#start(), this.#entries);
     return account;
   }
 
@@ -146,6 +146,7 @@ export class RosterAccount {
   }
 
   #setsDifferByDevice(): boolean {
+    if (this.rows.length === 1) return false;
     const sets = new Set(this.rows.map((row) => this.#cell(row, "productSet")));
     return sets.size > 1 && this.rows.some((row) => this.#cell(row, "androidId"));
   }
@@ -194,7 +195,7 @@ export class RosterAccount {
         entries.push(name, position.offset, position.offset);
       }
     }
-    problems.mark(devices, { ...this.#start(), entries });
+    problems.mark(devices, this.#start(), entries);
     return devices;
   }
 
@@ -206,7 +207,7 @@ export class RosterAccount {
     );
     const device = { androidId, productSet: this.#setsIn(table.cell(row, column)), vars };
     const { offset } = table.at(row, column);
-    problems.mark(device, { ...table.at(row, "androidId"), entries: ["productSet", offset, offset] });
+    problems.mark(device, table.at(row, "androidId"), ["productSet", offset, offset]);
     return device;
   }
 }

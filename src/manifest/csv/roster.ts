@@ -45,7 +45,7 @@ export function readRoster(path: string, roster: RosterInput, productSets: Produ
     const renames = own.map((row) => table.cell(row, "renamedFrom")).find(Boolean);
     if (renames?.replaceAll(NAME_SEPARATOR, "").includes(">")) ambiguousRenames.set(name, renames);
   }
-  problems.mark(accounts, { ...table.start, entries });
+  problems.mark(accounts, table.start, entries);
 
   warnOfNearMisses(table, roster, problems);
   warnOfMisreadColumns(accounts, rows, reading);

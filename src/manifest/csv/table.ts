@@ -29,6 +29,8 @@ interface TableOptions<Column extends string> extends TextOptions {
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const MAX_TITLE_LINES = 30;
+/** ASCII with a letter or a digit at each end, as most cells are, has nothing to clean. */
+const PLAIN_CELL = /^\w([ -~]*\w)?$/;
 
 /** `Android ID`, `android_id` and `androidId` are one header. */
 export function headerKey(header: string): string {
@@ -152,19 +154,13 @@ export class Table<Column extends string> {
     }
     const body = source.text.slice(starts[this.header.line] ?? source.text.length);
     let line = this.header.line + 1;
-    try {
-      parse(body, {
-        ...parserOptions(this.separator),
-        on_record: (record: string[], { lines }) => {
-          this.#addRow(toRow(record, line));
-          line = this.header.line + lines + 1;
-          return null;
-        },
-      });
-    } catch (error) {
-      if (!(error instanceof CsvError)) throw error;
-      this.problems.stop(this.#cellAt(toRow([], line), 0), "a quote in this row is misplaced or never closed");
+    const { records, isWhole } = parseRecords(body, this.separator);
+    for (const record of records) {
+      this.#addRow(toRow(record, line));
+      line += linesOf(record);
     }
+    if (!isWhole)
+      this.problems.stop(this.#cellAt(toRow([], line), 0), "a quote in this row is misplaced or never closed");
   }
 
   #addRow(row: Row): void {
@@ -172,11 +168,10 @@ export class Table<Column extends string> {
     if (row.cells.every((cell) => cell === "")) return;
     // Joined exports and paged reports repeat their header.
     if (cells.every((header, index) => header === row.cells[index])) return;
-    const lastRead = Math.max(...this.#indexes.values());
     if (row.cells.slice(cells.length).some((cell) => cell !== "")) {
       const message = `this row has more cells than the header. Put a cell that holds ${quote(this.separator)} in quotes`;
       this.problems.error(this.#cellAt(row, cells.length), message);
-    } else if (row.cells.length === 1 && lastRead > 0) {
+    } else if (row.cells.length === 1 && Math.max(...this.#indexes.values()) > 0) {
       this.problems.error(
         this.#cellAt(row, 0),
         `this line has no ${quote(this.separator)}, so it may be a note, a total or a cut-off row. Complete it or take it out`,
@@ -204,6 +199,23 @@ function parserOptions(delimiter: string) {
   return { delimiter, record_delimiter: "\n", relax_column_count: true, relax_quotes: true, ltrim: delimiter !== "\t" };
 }
 
+/** All records, or those above a faulty one. The parser's `on_record` could tell their lines, but is slow. */
+function parseRecords(text: string, separator: string): { records: string[][]; isWhole: boolean } {
+  const options = parserOptions(separator);
+  try {
+    return { records: parse(text, options), isWhole: true };
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const sound = Number(error.records);
+    return { records: sound > 0 ? parse(text, { ...options, to: sound }) : [], isWhole: false };
+  }
+}
+
+/** A quoted cell may hold line ends. */
+function linesOf(record: readonly string[]): number {
+  return record.reduce((lines, cell) => (cell.includes("\n") ? lines + cell.split("\n").length - 1 : lines), 1);
+}
+
 function toRow(raw: readonly string[], line: number): Row {
   return { cells: raw.map(cleanCell), raw, line };
 }
@@ -218,6 +230,7 @@ function splitLine(text: string, separator: string): string[] {
 
 /** Also undoes the two ways of keeping a spreadsheet from reading a cell as a number or formula: `="..."` and `'`. */
 function cleanCell(raw: string): string {
+  if (PLAIN_CELL.test(raw)) return raw;
   const cell = normalName(raw.replaceAll("\u200b", "").trim());
   return /^=?"([^"]*)"$/.exec(cell)?.[1] ?? cell.replace(/^'(?=[-=+@'\d])/, "");
 }

@@ -118,7 +118,7 @@ export class YamlData {
     this.#noteDepth(node, depth);
     const list = node.items.map((item) => this.#read(item, shape.item(), depth + 1));
     const entries = node.items.flatMap((item, index) => [String(index), item.range[0], item.range[0]]);
-    this.problems.mark(list, { ...this.#at(node), entries });
+    this.problems.mark(list, this.#at(node), entries);
     return list;
   }
 
@@ -143,7 +143,7 @@ export class YamlData {
       }
     }
     for (const base of merged) this.#inherit(map, entries, base);
-    this.problems.mark(map, { source: this.source, offset: node.range[0], entries });
+    this.problems.mark(map, this.#at(node), entries);
     return map;
   }
 
