@@ -64,6 +64,7 @@ function freeWithSource(claims: Claims, { sourceId, formerSourceId }: DeclaredAc
 }
 
 function namesakeWithSameSource({ holders }: Claims, entry: DeclaredAccount): Holder | undefined {
+  if (entry.sourceId === undefined && entry.formerSourceId === undefined) return undefined;
   const namesake = holders.named(entry.name);
   return namesake && hasSameSource(namesake, entry) ? namesake : undefined;
 }

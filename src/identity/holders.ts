@@ -91,7 +91,10 @@ export class Holders {
   #index(keysOf: (holder: Holder) => readonly string[]): Map<string, Holder[]> {
     const index = new Map<string, Holder[]>();
     for (const holder of this.#byId.values()) {
-      for (const key of new Set(keysOf(holder))) cached(index, key, () => []).push(holder);
+      for (const key of keysOf(holder)) {
+        const holders = cached(index, key, () => []);
+        if (holders.at(-1) !== holder) holders.push(holder);
+      }
     }
     return index;
   }
@@ -99,10 +102,14 @@ export class Holders {
 
 const BY_PRECEDENCE = Object.values(STATES);
 
-function toHolder(rows: readonly AccountRow[], leaver: Leaver | undefined): Holder | undefined {
+function byPrecedence(a: AccountRow, b: AccountRow): number {
   const precedence = (row: AccountRow): number => BY_PRECEDENCE.indexOf(STATES[row.status]);
   // Of several forgotten rows, the one that was active has been through the most renewals.
-  const [first] = rows.toSorted((a, b) => precedence(a) - precedence(b) || b.renewedFrom.length - a.renewedFrom.length);
+  return precedence(a) - precedence(b) || b.renewedFrom.length - a.renewedFrom.length;
+}
+
+function toHolder(rows: readonly AccountRow[], leaver: Leaver | undefined): Holder | undefined {
+  const first = rows.length > 1 ? rows.toSorted(byPrecedence)[0] : rows[0];
   const standing = first && STATES[first.status].standing;
   if (first && standing) {
     return { id: first.lineage, standing, facts: first, account: canBeDeclared(first) ? first : undefined, rows };

@@ -56,6 +56,7 @@ export class Revocations {
   }
 
   isRevoked(holderId: string | undefined, androidId: string): boolean {
+    if (this.#byHolder.size === 0) return false;
     return this.isLost(androidId) || this.isCutOff(holderId, androidId);
   }
 

@@ -75,8 +75,8 @@ export function isNewHolder(enterprise: EnterpriseSettings, holder: Holder, entr
 export function isAsLastDeclared({ account }: Holder, entry: DeclaredAccount): boolean {
   const last = account?.declaration;
   if (!last) return false;
-  const identityOf = (each: DeclaredAccount): unknown[] => [each.name, each.renamedFrom, each.generation, each.email];
-  return isSameData(identityOf(last), identityOf(entry));
+  const isAlike = last.name === entry.name && last.generation === entry.generation && last.email === entry.email;
+  return isAlike && isSameData(last.renamedFrom, entry.renamedFrom);
 }
 
 /** Whether the applied account has to make way for a new one, be it a new holder's or its own holder's. */

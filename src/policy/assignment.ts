@@ -78,9 +78,12 @@ export function policiesUsedBy(
   accounts: readonly (DeclaredAccount | undefined)[],
   { policies, exceptions }: DeclaredState,
 ): Policy[] {
-  const keys = new Set(accounts.flatMap((account) => account?.productSet?.exceptions ?? []));
+  const hashes = new Set<string>();
+  const keys = new Set<string>();
+  for (const account of accounts) {
+    for (const { productSet } of declarationsOf(account)) if (productSet) hashes.add(productSet.hash);
+    if (account?.productSet?.exceptions !== undefined) keys.add(account.productSet.exceptions);
+  }
   const ofExceptions = [...keys].flatMap((key) => exceptions.get(key) ?? []).map(({ productSet }) => productSet.hash);
-  return [...new Set([...accounts.flatMap(policyHashesOf), ...ofExceptions])].map((hash) =>
-    policyByHash(policies, hash),
-  );
+  return [...new Set([...hashes, ...ofExceptions])].map((hash) => policyByHash(policies, hash));
 }

@@ -69,7 +69,9 @@ export class Stacks {
     const exceptions = forAll.length < reached.length ? this.#exceptionsOf(ownSets, reached) : undefined;
     const names = exceptions ? namesUsedBy([stack, ...exceptions.stacks]) : needsOf(stack.policy).names;
     const values = pickValues(names, (name) => variableOf(recipient, name));
-    const ref = values || exceptions ? { ...stack.ref, values, exceptions: exceptions?.key } : stack.ref;
+    // No spread: with keys added to one, V8 gives each of these objects a slow layout of its own.
+    const { name, hash, layers } = stack.ref;
+    const ref = values || exceptions ? { name, hash, layers, values, exceptions: exceptions?.key } : stack.ref;
     // An open account's devices get their ids once they are seen.
     const unmet = unmetUses(stack.policy, values).filter(({ variable }) => variable.var !== ANDROID_ID_VARIABLE);
     return { ref, stack, exceptions, lacksBy, unmet };
@@ -131,7 +133,8 @@ export class Stacks {
 
 /** No name holds a control character. */
 function keyOf(ownSets: readonly string[], assignments: readonly Assignment[]): string {
-  return `${ownSets.join("\n")}\t${assignments.map(({ name }) => name).join("\n")}`;
+  const sets = ownSets.join("\n");
+  return assignments.length === 0 ? sets : `${sets}\t${assignments.map(({ name }) => name).join("\n")}`;
 }
 
 function idsOf({ where }: Assignment): readonly string[] | undefined {

@@ -83,9 +83,9 @@ function* planAccounts(context: PlanContext, targeted: readonly AccountSides[]):
   const beyondDoubt = targeted.filter(({ doubt }) => !doubt);
   const takenUp = new Set<string | undefined>();
   for (const sides of beyondDoubt.filter(isDeclared)) {
-    const planned = planDeclared(context, sides);
-    if (planned.plan?.target?.key !== sides.applied?.key) takenUp.add(planned.plan?.target?.key);
-    yield { ...planned, findings: planned.findings.filter((finding) => !waitsForRevoked(context, sides, finding)) };
+    const { plan, findings } = planDeclared(context, sides);
+    if (plan?.target?.key !== sides.applied?.key) takenUp.add(plan?.target?.key);
+    yield { plan, findings: findings.filter((finding) => !waitsForRevoked(context, sides, finding)) };
   }
   for (const sides of beyondDoubt) {
     const { declared, applied } = sides;

@@ -4,7 +4,7 @@ import type { AppliedState } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import type { AccountSides } from "../../model/sides.js";
 import { goalFor } from "../../policy/assignment.js";
-import { cached } from "../../util/collections.js";
+import { cached, once } from "../../util/collections.js";
 import { compareText } from "../../util/text.js";
 
 /**
@@ -13,25 +13,23 @@ import { compareText } from "../../util/text.js";
  */
 export class DeviceOwners {
   readonly #declaredBy = new Map<string, string>();
-  readonly #listedUnder = new Map<string, DeclaredAccount[]>();
+  /** Not needed while every device is declared, and still listed. */
+  readonly #listedUnder: () => Map<string, DeclaredAccount[]>;
 
   constructor(accounts: readonly AccountSides[], appliedState: AppliedState) {
-    for (const sides of accounts) {
-      const { applied, live } = sides;
-      // An account that `enroll --create` made has a product set before any manifest declares it.
-      const declared = sides.declared ?? (isActive(applied) && !applied?.seenDeclared && applied?.declaration);
-      if (!declared) continue;
-      for (const { androidId } of sides.declared?.devices ?? []) {
-        this.#declaredBy.set(deviceKey(androidId), declared.name);
-      }
-      for (const { androidId } of live?.devices ?? (applied && appliedState.devices.get(applied.key)) ?? []) {
-        cached(this.#listedUnder, deviceKey(androidId), () => []).push(declared);
-      }
+    for (const { declared } of accounts) {
+      if (!declared?.devices) continue;
+      for (const { androidId } of declared.devices) this.#declaredBy.set(deviceKey(androidId), declared.name);
     }
+    this.#listedUnder = once(() => accountsByListedDevice(accounts, appliedState));
   }
 
   isListedElsewhere(account: DeclaredAccount, androidId: string): boolean {
-    return this.#listedUnder.get(deviceKey(androidId))?.some(({ name }) => name !== account.name) ?? false;
+    return (
+      this.#listedUnder()
+        .get(deviceKey(androidId))
+        ?.some(({ name }) => name !== account.name) ?? false
+    );
   }
 
   /** The other account to which this one leaves the device's policy, if there is one. */
@@ -40,7 +38,7 @@ export class DeviceOwners {
     const declaredBy = this.#declaredBy.get(key);
     if (declaredBy !== undefined)
       return declaredBy === account.name ? undefined : { name: declaredBy, isDeclared: true };
-    const rivals = this.#listedUnder.get(key) ?? [];
+    const rivals = this.#listedUnder().get(key) ?? [];
     if (rivals.length < 2) return undefined;
 
     // A product set wins over a lock-out, since a wrong lock-out does the greater harm. Then the first name wins.
@@ -55,4 +53,21 @@ export class DeviceOwners {
       ? { name: winner.name, isDeclared: false }
       : undefined;
   }
+}
+
+function accountsByListedDevice(
+  accounts: readonly AccountSides[],
+  appliedState: AppliedState,
+): Map<string, DeclaredAccount[]> {
+  const byDevice = new Map<string, DeclaredAccount[]>();
+  for (const sides of accounts) {
+    const { applied, live } = sides;
+    // An account that `enroll --create` made has a product set before any manifest declares it.
+    const declared = sides.declared ?? (isActive(applied) && !applied?.seenDeclared && applied?.declaration);
+    if (!declared) continue;
+    for (const { androidId } of live?.devices ?? (applied && appliedState.devices.get(applied.key)) ?? []) {
+      cached(byDevice, deviceKey(androidId), () => []).push(declared);
+    }
+  }
+  return byDevice;
 }

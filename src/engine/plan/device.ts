@@ -58,7 +58,9 @@ export function planDevice(context: PlanContext, account: AccountOfDevices, live
     goal.kind === "lockOut" ||
     declared.type === "google" ||
     findDevice(declared.devices, androidId) !== undefined;
-  return isOurConcern ? { ...compareDevice(context, { account, goal, applied, live }), findings } : { findings };
+  if (!isOurConcern) return { findings };
+  const { step, noted } = compareDevice(context, { account, goal, applied, live });
+  return { step, noted, findings };
 }
 
 function decideGoal(

@@ -34,8 +34,9 @@ export function planPlayAccount(context: PlanContext, sides: DeclaredSides): Pla
   });
   if (applied.userId === null || isGone) return planInsertAgain(sides, applied, target, isGone);
   const account = { declared, row: applied, rows: context.devicesOf(applied), listed: live?.devices };
-  const { findings, ...devices } = planDevices(context, account);
-  return { plan: { sides, target, accountStep: planUpdate(sides, applied), ...devices }, findings };
+  const { deviceSteps, notedDevices, vanishedDevices, findings } = planDevices(context, account);
+  const accountStep = planUpdate(sides, applied);
+  return { plan: { sides, target, accountStep, deviceSteps, notedDevices, vanishedDevices }, findings };
 }
 
 /** The account has a row, but Play has lost it, or the insert of an earlier run got no answer. */
