@@ -1,8 +1,8 @@
 // The sandbox in a process of its own, so that its time and memory are not counted as emmctl's.
 // environment.mjs sends it `[name, argument]`, and it replies with the result of that function in `requests`.
-import { act } from "../dist/src/sandbox/actions.js";
-import { Quota } from "../dist/src/sandbox/faults.js";
-import { Sandbox } from "../dist/src/sandbox/server.js";
+import { act } from "../build/src/sandbox/actions.js";
+import { Quota } from "../build/src/sandbox/faults.js";
+import { Sandbox } from "../build/src/sandbox/server.js";
 
 const sandbox = await new Sandbox().listen();
 const { world, conditions } = sandbox;

@@ -6,13 +6,13 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-try_commands() {
-  "$@" init --enterprise LC01abcdef
-  sed -i 's/^accounts: {}$/accounts: { first-user: { productSet: base } }/' emmctl.yaml
-  "$@" plan --sandbox | grep "1 to create"
-  "$@" plan --sandbox --format html | grep "<h1.*1 to create"
-  "$@" apply --sandbox --auto-approve | grep "Applied: 1 change"
-  "$@" plan --sandbox --detailed-exitcode
+# Each in a folder of its own, since both versions of Node bring a command of the same name.
+install_tool() {
+  npm install --loglevel=error --no-audit --no-fund --prefix "$scratch/tools/$1" "$1" >/dev/null
+}
+
+tool() {
+  echo "$scratch/tools/$1/node_modules/.bin/${1%@*}"
 }
 
 enter_new_project() {
@@ -22,31 +22,42 @@ enter_new_project() {
   echo '{ "private": true, "type": "module" }' > package.json
 }
 
+try_command() {
+  "$@" init --enterprise LC01abcdef
+  "$@" apply --sandbox --auto-approve | grep "Applied: 1 change"
+}
+
 package="$scratch/$(cd "$root" && npm pack --silent --pack-destination "$scratch")"
-strays=$(tar -tzf "$package" | grep -vE '^package/(dist/(browser|cmd|src)/.*\.(js|d\.ts)|browser/style\.css|schemas/.*\.json|package\.json|README\.md)$' || true)
+shipped='dist/(.*\.js|src/index\.d\.ts|embedded-seed\.br|THIRD-PARTY-NOTICES\.txt)|browser/style\.css|schemas/[^/]*\.json|package\.json|README\.md'
+strays=$(tar -tzf "$package" | grep -vE "^package/($shipped)$" || true)
 if [ -n "$strays" ]; then
   echo "The package holds files that do not run: $strays"
   exit 1
 fi
 
-enter_new_project from-file
-npm install --loglevel=error "$package"
-try_commands npx --no-install emmctl
-cat > library.ts <<'TS'
-import { loadManifest, openEnterprise, type Report } from "emmctl";
-const enterprise = openEnterprise(await loadManifest("."), { sandbox: true });
-const plan: Report = await enterprise.plan();
-await enterprise.close();
-if (plan.changes.length > 0) throw new Error("the library's plan is not empty");
-TS
-"$root/node_modules/.bin/tsc" --strict --module nodenext --target es2023 --types node --typeRoots "$root/node_modules/@types" library.ts
-node library.js
+for name in pnpm@10 yarn@1 node@22 node@24; do install_tool "$name"; done
+
+# Each manager installs on this machine's Node, and refuses a package that needs a newer one. The three copies then run
+# on one version of Node each, which takes a third of the time of every pair.
+enter_new_project npm
+npm install --loglevel=error --no-audit --no-fund --engine-strict "$package"
+node "$root/scripts/try-installed.mjs"
+
+enter_new_project pnpm
+# With nothing hoisted, emmctl can load only the packages that it declares.
+"$(tool pnpm@10)" add --loglevel=error --config.engine-strict=true --config.hoist=false --store-dir "$scratch/pnpm-store" "$package"
+"$(tool node@22)" "$root/scripts/try-installed.mjs"
+
+enter_new_project yarn
+# From its usual cache, yarn would take an earlier file of the same version.
+"$(tool yarn@1)" add --silent --non-interactive --cache-folder "$scratch/yarn-cache" "$package"
+"$(tool node@24)" "$root/scripts/try-installed.mjs"
 
 enter_new_project from-git
-npm install --loglevel=error "git+file://$root"
-try_commands npx --no-install emmctl
+npm install --loglevel=error --no-audit --no-fund "git+file://$root"
+try_command npx --no-install emmctl
 
 enter_new_project global
 # Packed first. Given the URL itself, npm starts a second global install that races with its own, and may fail.
-npm install --loglevel=error --global --prefix "$PWD/.prefix" "$(npm pack -s "git+file://$root")"
-try_commands "$PWD/.prefix/bin/emmctl"
+npm install --loglevel=error --no-audit --no-fund --global --prefix "$PWD/.prefix" "$(npm pack -s "git+file://$root")"
+try_command "$PWD/.prefix/bin/emmctl"

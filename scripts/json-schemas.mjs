@@ -1,8 +1,8 @@
 import * as JSONSchema from "@effect/schema/JSONSchema";
-import { Replies } from "../dist/src/google/replies.js";
-import { ManifestDocument } from "../dist/src/manifest/definition.js";
-import { ReportSchema } from "../dist/src/report/schema.js";
-import { isRecord } from "../dist/src/util/collections.js";
+import { Replies } from "../build/src/google/replies.js";
+import { ManifestDocument } from "../build/src/manifest/definition.js";
+import { ReportSchema } from "../build/src/report/schema.js";
+import { isRecord } from "../build/src/util/collections.js";
 
 /** The text of each file in `schemas/`. */
 export function generateSchemas() {

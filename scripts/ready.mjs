@@ -1,12 +1,13 @@
 // Installs and builds, each only when needed, so that one command works in a fresh clone.
 import { spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const COMPILER = "node_modules/typescript/bin/tsc";
-const STAMP = "dist/.built";
+const BUNDLER = "node_modules/esbuild";
+const STAMP = "build/.built";
 const STDERR = 2;
 
 function run(command, args, options) {
@@ -25,23 +26,24 @@ function install() {
 }
 
 function isStale() {
-  if (!existsSync(STAMP)) return true;
+  if (!existsSync(STAMP) || !existsSync("dist")) return true;
   const builtAt = statSync(STAMP).mtimeMs;
   // Folders count too, since deleting a file changes only the time of its folder.
-  const sources = ["browser", "cmd", "src"].flatMap((top) => [
+  const sources = ["browser", "cmd", "schemas", "scripts/build", "src"].flatMap((top) => [
     top,
     ...readdirSync(top, { recursive: true }).map((entry) => join(top, entry)),
   ]);
-  return [...sources, "tsconfig.json"].some((path) => statSync(path).mtimeMs > builtAt);
+  return [...sources, "package.json", "tsconfig.json"].some((path) => statSync(path).mtimeMs > builtAt);
 }
 
 function build() {
-  rmSync("dist", { recursive: true, force: true });
+  for (const folder of ["build", "dist"]) rmSync(folder, { recursive: true, force: true });
   run(process.execPath, [COMPILER]);
   run(process.execPath, [COMPILER, "-p", "browser"]);
-  chmodSync("dist/cmd/emmctl.js", 0o755);
+  run(process.execPath, ["scripts/build/package.mjs"]);
+  run(process.execPath, ["scripts/build/types.mjs"]);
   writeFileSync(STAMP, "");
 }
 
-if (!existsSync(COMPILER)) install();
+if (!existsSync(COMPILER) || !existsSync(BUNDLER)) install();
 if (process.argv.includes("--force") || isStale()) build();

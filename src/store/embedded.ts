@@ -5,6 +5,7 @@ import { makeStateFolder } from "../util/files.js";
 import type { Database, HeldLock, Queries, Task } from "./database.js";
 import { startEngine } from "./embedded-engine.js";
 import { dataFolderOf, describeEmbedded, hasEmbeddedStore } from "./embedded-folder.js";
+import { readSeed, unpackFolder } from "./embedded-seed.js";
 import { tryLockFolder } from "./folder-lock.js";
 import { diskFullError, isDiskFull, storeError } from "./store-error.js";
 import { type LockOptions, waitForLock } from "./wait-for-lock.js";
@@ -19,7 +20,7 @@ export async function openEmbedded(folder: string, holder: string, options: Lock
   );
   try {
     const data = dataFolderOf(folder);
-    if (!hasEmbeddedStore(folder)) await create(data);
+    if (!hasEmbeddedStore(folder)) create(data);
     return new Embedded(await startEngine(data), folder, lock.release);
   } catch (error) {
     await lock.release();
@@ -28,11 +29,11 @@ export async function openEmbedded(folder: string, holder: string, options: Lock
 }
 
 /** Under another name first, so that a process killed halfway leaves no half-made store. */
-async function create(data: string): Promise<void> {
+function create(data: string): void {
   const draft = `${data}.new`;
   rmSync(draft, { recursive: true, force: true });
   try {
-    await (await startEngine(draft)).close();
+    unpackFolder(readSeed(), draft);
     renameSync(draft, data);
   } finally {
     rmSync(draft, { recursive: true, force: true });

@@ -8,6 +8,8 @@ import { launch, ROOT, scratch } from "../support/cli.js";
 import { EXIT } from "../support/exit-codes.js";
 import { fleet } from "../support/fleet.js";
 
+const { outputs } = JSON.parse(readFileSync(join(ROOT, "build/metafile.json"), "utf8"));
+
 /** `start` launches emmctl with the given variables. Node's coverage report then lists every file that it ran. */
 async function loadedBy(start) {
   const folder = scratch();
@@ -15,18 +17,26 @@ async function loadedBy(start) {
   expect(code, stderr).toBe(EXIT.success);
   const scripts = readdirSync(folder).flatMap((name) => JSON.parse(readFileSync(join(folder, name), "utf8")).result);
   const urls = scripts.map((script) => script.url).filter((url) => url.startsWith("file:"));
-  const packages = urls.flatMap((url) => /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1] ?? []);
-  const files = urls.map((url) => relative(join(ROOT, "dist"), fileURLToPath(url)));
+  const paths = urls.map((url) => relative(ROOT, fileURLToPath(url)));
+  const files = paths.flatMap(sourcesOf);
+  const packages = files.flatMap((file) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? []);
   return {
-    packages: [...new Set(packages)],
+    files,
+    chunks: paths.filter((path) => path.startsWith("dist/")),
+    packages: [...new Set(packages)].sort(),
     library: files.filter((file) => file.startsWith("src/")).sort(),
     commands: files.filter((file) => file.startsWith("cmd/commands/") && file !== "cmd/commands/index.js"),
   };
 }
 
+/** What the build joined into a file. One from a dependency stands for itself. */
+function sourcesOf(file) {
+  return outputs[file] ? Object.keys(outputs[file].inputs).map((source) => source.replace(/^build\//, "")) : [file];
+}
+
 test.each(["--help", "--version"])("%s loads no command, none of the library, and only commander", async (flag) => {
   const loaded = await loadedBy((env) => launch(flag, { env }));
-  expect(loaded).toEqual({ packages: ["commander"], library: [], commands: [] });
+  expect(loaded).toMatchObject({ packages: ["commander"], library: [], commands: [] });
 });
 
 test("a command's --help loads no other command", async () => {
@@ -49,7 +59,7 @@ test("no command's --help loads more than commander and four small helpers", asy
   ]);
 });
 
-// It brings some 400 files with it. Only saved plans, state exports and the built-in sandbox need it.
+// It is slow to load. Only saved plans, state exports and the built-in sandbox need it.
 test.each(["validate", "explain", "status", "plan", "apply --auto-approve"])(
   "`%s` does not load @effect/schema",
   async (line) => {
@@ -61,3 +71,12 @@ test.each(["validate", "explain", "status", "plan", "apply --auto-approve"])(
     expect(loaded.packages).not.toContain("@effect/schema");
   },
 );
+
+test("validate loads few chunks, and no database, Google client or schema compiler", async () => {
+  const f = await fleet();
+  f.declare({ accounts: { ana: {} } });
+  const loaded = await loadedBy((env) => f.launch("validate", env));
+  expect(loaded.chunks.length).toBeLessThan(20);
+  expect(loaded.packages).toEqual(["ajv", "commander", "csv-parse", "diff", "yaml"]);
+  expect(loaded.files.filter((file) => file.includes("/ajv/") && !file.includes("/runtime/"))).toEqual([]);
+});

@@ -1,10 +1,21 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { IS_ROOT } from "../../scripts/postgres.mjs";
 import { openEmbedded } from "../../src/store/embedded.js";
+import { startEngine } from "../../src/store/embedded-engine.js";
 import { hasEmbeddedStore } from "../../src/store/embedded-folder.js";
 import { makeStateFolder } from "../../src/util/files.js";
 import { ROOT, scratch } from "../support/cli.js";
@@ -51,6 +62,42 @@ describe("a store that cannot be read is not taken for an empty one", () => {
       chmodSync(join(state, path), 0o700);
     }
   });
+});
+
+test("a new store, which is copied from the build's, equals one that PGlite makes here", async () => {
+  const [copied, made] = [scratch(), scratch()];
+  await (await openEmbedded(copied, "a test", {})).close();
+  await (await startEngine(join(made, "data"))).close();
+  const describeStore = async (folder) => {
+    const files = readdirSync(join(folder, "data"), { recursive: true }).sort();
+    const database = await openEmbedded(folder, "a test", {});
+    const settings = await database.query("select name, setting from pg_settings order by name");
+    const databases = await database.query("select to_jsonb(d) from pg_database d order by datname");
+    const roles = await database.query("select * from pg_authid order by rolname");
+    await database.close();
+    return { files, settings, databases, roles };
+  };
+  const store = await describeStore(copied);
+  expect(store).toEqual(await describeStore(made));
+  expect(store.settings).toContainEqual({ name: "TimeZone", setting: "UTC" });
+});
+
+test("two new stores draw different random numbers", async () => {
+  const draw = async () => {
+    const database = await openEmbedded(scratch(), "a test", {});
+    return (await database.query("select random(), gen_random_uuid() as id").finally(() => database.close()))[0];
+  };
+  const [first, second] = [await draw(), await draw()];
+  expect(first.random).not.toBe(second.random);
+  expect(first.id).not.toBe(second.id);
+});
+
+test("what a killed process left of a new store is replaced", async () => {
+  const folder = scratch();
+  mkdirSync(join(folder, "data.new"));
+  writeFileSync(join(folder, "data.new/PG_VERSION"), "");
+  await (await openEmbedded(folder, "a test", {})).close();
+  expect(readdirSync(folder).sort()).toEqual(["data", "lock"]);
 });
 
 describe.runIf(canMountDisk())("on a full disk", () => {
@@ -133,7 +180,7 @@ describe.runIf(canMountDisk())("on a full disk", () => {
         break;
       }`;
     disk.fill(2000);
-    const args = ["--input-type=module", "-e", script, join(ROOT, "dist/src/store/embedded.js"), disk.store];
+    const args = ["--input-type=module", "-e", script, join(ROOT, "build/src/store/embedded.js"), disk.store];
     const output = execFileSync(process.execPath, args, { timeout: 60_000, killSignal: "SIGKILL" });
     const { commits, messages } = JSON.parse(output);
     expect(messages).toEqual([expect.stringMatching(DISK_FULL), expect.stringMatching(DISK_FULL)]);

@@ -1,29 +1,16 @@
 // Checks a document against the manifest's JSON Schema, and words each of ajv's errors for a person, at its place.
 
 import { createRequire } from "node:module";
-import { Ajv, type ErrorObject, type SchemaObject } from "ajv";
+import type { ErrorObject } from "ajv";
 import { groupBy, isRecord, once } from "../../util/collections.js";
 import { didYouMean, didYouMeanLoosely } from "../../util/suggest.js";
 import { quote } from "../../util/text.js";
 import type { ManifestDocument } from "../definition.js";
 import type { Position, Problems } from "../problems.js";
 import { Shape } from "./shape.js";
+import { manifest as validate } from "./validators.js";
 
-const schema = once((): SchemaObject => createRequire(import.meta.url)("#schemas/manifest.schema.json"));
-
-export const manifestShape = once(() => new Shape(schema()));
-
-// A test checks the schema against the meta-schema; doing it here would cost every run.
-const validator = once(() =>
-  new Ajv({
-    allErrors: true,
-    verbose: true,
-    strict: false,
-    meta: false,
-    validateSchema: false,
-    code: { optimize: false },
-  }).compile<ManifestDocument>(schema()),
-);
+export const manifestShape = once(() => new Shape(createRequire(import.meta.url)("#schemas/manifest.schema.json")));
 
 /** The entry of a map or list that an error is about. */
 interface Slot {
@@ -41,7 +28,6 @@ interface Fault {
  * so that the checks which follow can report their own findings in the same run.
  */
 export function checkDocument(data: Record<string, unknown>, problems: Problems): ManifestDocument {
-  const validate = validator();
   reportEachAccount(data, problems);
   // Taking a part out can make its parent wrong in turn. That is our doing, so only the first pass is reported.
   for (let isFirstPass = true; !validate(data); isFirstPass = false) {
@@ -54,7 +40,6 @@ export function checkDocument(data: Record<string, unknown>, problems: Problems)
 
 /** ajv lists all errors before it returns. One account at a time, the limit on problems stops it in good time. */
 function reportEachAccount(data: Record<string, unknown>, problems: Problems): void {
-  const validate = validator();
   const accounts = isRecord(data.accounts) ? data.accounts : {};
   for (const name of Object.keys(accounts)) {
     // Under a fixed name first, since an object with a key of its own for each account is slow to make.
