@@ -1,11 +1,12 @@
 // What emmctl costs before it does any work: room on the disk, and the time to start. Each function returns rows.
 import { execFileSync } from "node:child_process";
-import { lstatSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { EXECUTABLE } from "./environment.mjs";
 import { measure, medians } from "./measure.mjs";
+import { number } from "./table.mjs";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
@@ -22,7 +23,7 @@ export function installedSize() {
     return [
       {
         task: "installed size, with dependencies",
-        measured: `${megabytes.toFixed(0)} MB on disk; the packed file is ${(lstatSync(packed).size / 2 ** 20).toFixed(1)} MB`,
+        measured: `${number(megabytes)} MB on disk; the packed file is ${number(lstatSync(packed).size / 2 ** 20, 1)} MB`,
         target: "at most 60 MB",
         isMet: megabytes <= 60,
       },
@@ -36,7 +37,7 @@ export function startUp() {
     const cases = [
       { task: "`--version`", line: "--version", expect: /^\d+\./, limit: 2.5 },
       { task: "`--help`", line: "--help", expect: /Commands:/, limit: 2.5 },
-      { task: "`validate` of a small manifest", line: "validate", expect: /is valid/, limit: 5 },
+      { task: "`validate` of a small manifest", line: "validate", expect: /is valid: 1 account/, limit: 5 },
     ];
     const [bareNode, ...costs] = await medians(31, [
       () => measure(process.execPath, ["-e", "0"], { env: {} }),
@@ -61,8 +62,11 @@ export function firstUseOfEmbeddedStore() {
   });
 }
 
-function init(folder) {
-  return emmctl(folder, "init --enterprise LC01abcdef");
+/** Writes the starter manifest, with one account. */
+async function init(folder) {
+  await emmctl(folder, "init --enterprise LC01abcdef");
+  const file = join(folder, "emmctl.yaml");
+  writeFileSync(file, readFileSync(file, "utf8").replace("accounts: {}", "accounts: { ana: { productSet: base } }"));
 }
 
 /** With no variables, since one such as NODE_EXTRA_CA_CERTS slows a bare Node and would flatter the ratio. */
@@ -74,7 +78,7 @@ function ratioRow(task, { seconds }, baseline, baselineName, limit) {
   const ratio = seconds / baseline.seconds;
   return {
     task,
-    measured: `${Math.round(seconds * 1000).toLocaleString("en-US")} ms: ${ratio.toFixed(2)} times ${baselineName}`,
+    measured: `${number(seconds * 1000)} ms: ${number(ratio, 2)} times ${baselineName}`,
     target: `at most ${limit} times`,
     isMet: ratio <= limit,
   };

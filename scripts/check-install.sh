@@ -4,7 +4,7 @@
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'wait; rm -rf "$scratch"' EXIT
 
 # Each in a folder of its own, since both versions of Node bring a command of the same name.
 install_tool() {
@@ -24,8 +24,24 @@ enter_new_project() {
 
 try_command() {
   "$@" init --enterprise LC01abcdef
+  sed -i 's/^accounts: {}$/accounts: { first-user: { productSet: base } }/' emmctl.yaml
   "$@" apply --sandbox --auto-approve | grep "Applied: 1 change"
 }
+
+install_from_git() {
+  enter_new_project from-git
+  npm install --loglevel=error --no-audit --no-fund "git+file://$root"
+  try_command npx --no-install emmctl
+
+  enter_new_project global
+  # Packed first. Given the URL itself, npm starts a second global install that races with its own, and may fail.
+  npm install --loglevel=error --no-audit --no-fund --global --prefix "$PWD/.prefix" "$(npm pack -s "git+file://$root")"
+  try_command "$PWD/.prefix/bin/emmctl"
+}
+
+# Each of these builds emmctl anew, so they run beside the rest.
+install_from_git > "$scratch/git.log" 2>&1 &
+git_job=$!
 
 package="$scratch/$(cd "$root" && npm pack --silent --pack-destination "$scratch")"
 shipped='dist/(.*\.js|src/index\.d\.ts|embedded-seed\.br|THIRD-PARTY-NOTICES\.txt)|browser/style\.css|schemas/[^/]*\.json|package\.json|README\.md'
@@ -53,11 +69,7 @@ enter_new_project yarn
 "$(tool yarn@1)" add --silent --non-interactive --cache-folder "$scratch/yarn-cache" "$package"
 "$(tool node@24)" "$root/scripts/try-installed.mjs"
 
-enter_new_project from-git
-npm install --loglevel=error --no-audit --no-fund "git+file://$root"
-try_command npx --no-install emmctl
-
-enter_new_project global
-# Packed first. Given the URL itself, npm starts a second global install that races with its own, and may fail.
-npm install --loglevel=error --no-audit --no-fund --global --prefix "$PWD/.prefix" "$(npm pack -s "git+file://$root")"
-try_command "$PWD/.prefix/bin/emmctl"
+status=0
+wait "$git_job" || status=$?
+cat "$scratch/git.log"
+exit "$status"

@@ -36,6 +36,8 @@ function emmctl(line, expected, { env, exitCode = 0 } = {}) {
 
 function tryEmbeddedStore() {
   emmctl("init --enterprise LC01abcdef", /emmctl\.yaml/);
+  const starter = readFileSync("emmctl.yaml", "utf8");
+  writeFileSync("emmctl.yaml", starter.replace("accounts: {}", "accounts: { first-user: { productSet: base } }"));
   emmctl("plan --sandbox", /1 to create/);
   emmctl("apply --sandbox --auto-approve", /Applied: 1 change/);
 }
