@@ -1,14 +1,15 @@
 // Measures emmctl against the targets in docs/performance.md, and prints a Markdown table.
-// `npm run bench` runs every part; `npm run bench -- plan startup` only those named.
+// `npm run bench` runs every part; `npm run bench -- plan footprint` only those named.
 import { CHROMIUM } from "../scripts/browser.mjs";
-import { EXECUTABLE, startEnvironment, UNLIMITED_RATE } from "./environment.mjs";
-import { measure, medians } from "./measure.mjs";
+import { startEnvironment, UNLIMITED_RATE } from "./environment.mjs";
+import { firstUseOfEmbeddedStore, installedSize, startUp } from "./footprint.mjs";
+import { medians } from "./measure.mjs";
 import { measurePages } from "./page.mjs";
 import { describeComparison, describeCost, describeRefusals, number, printHeading, printRow } from "./table.mjs";
 import { measureTerraformApply, prepareTerraformPlan, terraformVersion } from "./terraform.mjs";
 
 const PARTS = {
-  startup,
+  footprint,
   plan: emptyPlan,
   apply: firstApply,
   rate: pacing,
@@ -44,22 +45,9 @@ async function applyWhole(fleet) {
   return { fleet, accountsApply, policiesApply };
 }
 
-async function startup() {
-  // With no variables, since one such as NODE_EXTRA_CA_CERTS slows a bare Node and would flatter the ratio.
-  const measureNode = (...args) => measure(process.execPath, args, { env: {} });
-  const [bareNode, version, help] = await medians(31, [
-    () => measureNode("-e", "0"),
-    () => measureNode(EXECUTABLE, "--version"),
-    () => measureNode(EXECUTABLE, "--help"),
-  ]);
-  for (const [flag, { seconds }] of Object.entries({ "--version": version, "--help": help })) {
-    const ratio = seconds / bareNode.seconds;
-    printRow({
-      task: `\`${flag}\``,
-      measured: `${number(seconds * 1000)} ms: ${number(ratio, 2)} times \`node -e 0\``,
-      target: "at most 2 times",
-      isMet: ratio <= 2,
-    });
+async function footprint() {
+  for (const rowsOf of [installedSize, startUp, firstUseOfEmbeddedStore]) {
+    for (const row of await rowsOf()) printRow(row);
   }
 }
 
