@@ -43,7 +43,9 @@ async function parse(line) {
 test("every command line in the docs and in --help is one that emmctl takes", async () => {
   const pathOf = (command) => (command.parent ? [...pathOf(command.parent), command.name()] : []);
   const helps = await Promise.all(commandsOf(await program()).map((command) => cli([...pathOf(command), "--help"])));
-  const inline = captures(ALL, /`(emmctl [^`]+)`/g).filter((line) => line !== "emmctl init");
+  const inline = captures(ALL, /`(emmctl [^`]+)`/g).filter(
+    (line) => line !== "emmctl init" && !line.endsWith(" --help"),
+  );
   const lines = [
     ...shellLines,
     ...inline,

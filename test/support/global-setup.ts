@@ -1,3 +1,4 @@
+import { CHROMIUM } from "../../scripts/browser.mjs";
 import { IS_ROOT, startPostgres } from "../../scripts/postgres.mjs";
 import { canMountDisk } from "./disk.js";
 import { startPooler } from "./pooler.js";
@@ -12,6 +13,7 @@ export default async function setup(project) {
   ]) {
     if (!findProgram(program)) console.warn(`Skipped the ${what} tests: ${program} is not installed.`);
   }
+  if (!CHROMIUM) console.warn("Skipped the tests of the HTML report in a browser: chromium is not installed.");
   if (findProgram("samba") && !IS_ROOT) console.warn("Skipped the Active Directory tests: Samba needs root.");
   if (!canMountDisk()) console.warn("Skipped the full-disk tests: they need the right to mount a tmpfs.");
   if (!process.env.EMMCTL_DISCOVERY_DIR)
