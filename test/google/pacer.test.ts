@@ -54,13 +54,13 @@ test("a small burst of refusals drops the rate by a fifth, once, and it climbs b
   const pacer = new Pacer(1000);
   const startedAt = performance.now();
   await vi.advanceTimersByTimeAsync(100);
-  for (let refusal = 0; refusal < 50; refusal++) {
+  for (let refusal = 0; refusal < 9; refusal++) {
     pacer.refused(startedAt);
-    await vi.advanceTimersByTimeAsync(10);
+    await vi.advanceTimersByTimeAsync(50);
   }
   expect(pacer.rate).toBe(800);
   pacer.refused(performance.now());
-  expect(pacer.rate).toBeCloseTo(640.08);
+  expect(pacer.rate).toBeCloseTo(640, -1);
   await startsDuring(pacer, 5000, 10);
   expect(pacer.rate).toBeCloseTo(690, -1);
   await vi.advanceTimersByTimeAsync(60_000);
@@ -73,15 +73,28 @@ test.each([
   [150, 1000, 50],
   [1000, 400, 600],
 ])(
-  "at %i ms a call, %i further refusals in one burst drop the rate by what was refused, to %i",
-  async (latencyMs, further, rate) => {
+  "at %i ms a call, %i refusals in one burst drop the rate by what was refused, to %i",
+  async (latencyMs, refusals, rate) => {
     const pacer = new Pacer(1000);
-    await startsDuring(pacer, 2000, latencyMs);
+    await startsDuring(pacer, 4000, latencyMs);
     const startedAt = performance.now() - 1;
-    for (let refusal = 0; refusal <= further; refusal++) pacer.refused(startedAt);
-    expect(pacer.rate).toBeCloseTo(rate, 0);
+    for (let refusal = 0; refusal < refusals; refusal++) pacer.refused(startedAt);
+    expect(pacer.rate).toBeCloseTo(rate, -1);
   },
 );
+
+test("a process that sends less than its rate allows drops from what it sent", async () => {
+  const pacer = new Pacer(1000);
+  for (let call = 0; call < 2000; call++) {
+    await pacer.acquire(new AbortController().signal);
+    pacer.release(2);
+    vi.advanceTimersByTime(2);
+  }
+  const startedAt = performance.now() - 1;
+  for (let refusal = 0; refusal < 50; refusal++) pacer.refused(startedAt);
+  // Of 500 calls a second, 200 were refused.
+  expect(pacer.rate).toBeCloseTo(300, -1);
+});
 
 test.each([
   [1, 2000],

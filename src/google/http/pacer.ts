@@ -1,6 +1,6 @@
 // Spaces calls evenly, so that they stay under Google's quota. The *rate* starts at the ceiling that the user set. When
-// Google says 429, someone else is using the quota too: the rate drops by a fifth, or by as much as is being refused if
-// that is more, and then climbs back slowly. The *allowance* grows with time at that rate, and each call that starts
+// Google says 429, someone else is using the quota too: the rate drops by a fifth, or to what Google still accepts if
+// that is less, and then climbs back slowly. The *allowance* grows with time at that rate, and each call that starts
 // takes one from it.
 
 const RATE_KEPT_AFTER_REFUSAL = 0.8;
@@ -9,6 +9,10 @@ const LOWEST_RATE = 0.05;
 const CLIMB_PER_SECOND = 0.01;
 /** Refusals this close together are one burst. */
 const BURST_MS = 250;
+/** A burst of fewer does not tell how many calls Google would accept. */
+const FEW_REFUSALS = 10;
+/** What "of late" means for the calls that were sent. */
+const SENT_MEMORY_S = 0.5;
 /** How much lost time a busy process may make up, as a share of one second's calls. */
 const CATCH_UP = 0.025;
 const PLAY_QUOTA = 1000;
@@ -24,8 +28,9 @@ export class Pacer {
   #rate: number;
   #allowance = 1;
   #updatedAt = performance.now();
-  /** The latest run of refusals. `later` counts those after its first. */
-  #burst = { startedAt: Number.NEGATIVE_INFINITY, rateBefore: 0, later: 0 };
+  /** Calls a second that were really started of late. */
+  #sent = 0;
+  #burst = { startedAt: Number.NEGATIVE_INFINITY, rateBefore: 0, sentBefore: 0, refusals: 0 };
   #latencyMs = 100;
   #inFlight = 0;
   #timer?: NodeJS.Timeout;
@@ -64,17 +69,23 @@ export class Pacer {
     this.#advance(now);
     // A call that started before the burst's drop says nothing about the new rate, only more about the old one.
     const isNewBurst = startedAt >= this.#burst.startedAt && now - this.#burst.startedAt >= BURST_MS;
-    if (isNewBurst) this.#burst = { startedAt: now, rateBefore: this.#rate, later: 0 };
-    else this.#burst.later += 1;
-    const { rateBefore, later } = this.#burst;
-    const refusedPerSecond = (later * 1000) / Math.max(BURST_MS, this.#latencyMs);
-    const lowered = Math.min(this.#rate, rateBefore * RATE_KEPT_AFTER_REFUSAL, rateBefore - refusedPerSecond);
+    if (isNewBurst) this.#burst = { startedAt: now, rateBefore: this.#rate, sentBefore: this.#sent, refusals: 0 };
+    this.#burst.refusals += 1;
+    const { rateBefore, sentBefore, refusals } = this.#burst;
+    // A busy process sends less than its rate allows, and a drop from that rate would then change nothing.
+    const accepted = Math.min(rateBefore, sentBefore) - (refusals * 1000) / Math.max(BURST_MS, this.#latencyMs);
+    const lowered = Math.min(
+      this.#rate,
+      rateBefore * RATE_KEPT_AFTER_REFUSAL,
+      refusals < FEW_REFUSALS ? rateBefore : accepted,
+    );
     this.#rate = Math.max(lowered, this.ceiling * LOWEST_RATE);
   }
 
   #advance(now: number): void {
     const seconds = (now - this.#updatedAt) / 1000;
     this.#updatedAt = now;
+    this.#sent *= Math.exp(-seconds / SENT_MEMORY_S);
     this.#allowance = Math.min(this.#allowance + seconds * this.#rate, 1 + this.#rate * CATCH_UP);
     this.#rate = Math.min(this.ceiling, this.#rate + seconds * this.ceiling * CLIMB_PER_SECOND);
   }
@@ -89,6 +100,7 @@ export class Pacer {
         if (this.#inFlight >= mostInFlight) return;
         if (this.#allowance < 1) break;
         this.#allowance -= 1;
+        this.#sent += 1 / SENT_MEMORY_S;
       }
       this.#inFlight += 1;
       this.#waiting.shift();
