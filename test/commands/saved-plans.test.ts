@@ -111,7 +111,7 @@ test("a change to a hidden value makes it stale", async () => {
 
 test("show --plan renders it in each format, with no manifest, store or credentials", async () => {
   const { f, out } = await saved();
-  for (const format of ["text", "json", "markdown"]) {
+  for (const format of ["text", "json", "markdown", "html"]) {
     expect((await cli(`show --plan ${out} --format ${format}`)).stdout).toBe(
       (await f.run(`plan --format ${format}`)).stdout,
     );

@@ -18,7 +18,7 @@ async function withSecret(config = { key: KEY }) {
 
 async function everyRendering(f, command) {
   const outputs = [];
-  for (const format of ["text", "json", "markdown"])
+  for (const format of ["text", "json", "markdown", "html"])
     outputs.push((await f.run(`${command} --format ${format}`)).stdout);
   return outputs.join("\n");
 }
@@ -81,7 +81,7 @@ test("a value that only Google holds is shown only under --reveal", async () => 
   f.setPolicy("a1", { productPolicy: [{ productId: `app:${CHROME}`, managedConfiguration: { managedProperty } }] });
   for (const command of ["plan", "drift"]) {
     expect((await everyRendering(f, command)).replaceAll(f.id, "")).not.toMatch(/theirs|4711/);
-    expect((await f.run(`${command} --reveal`)).stdout).toMatch(/-> "theirs"\n.*4711/);
+    expect((await f.run(`${command} --reveal`)).stdout).toMatch(/config.key: .*"theirs".*\n.*4711/);
   }
 });
 

@@ -197,7 +197,7 @@ test("a misspelt filter, a failed read and a wrong store are errors, not good ne
 describe("a secret in an app's text", () => {
   const everyFormat = async (f, options = {}) => {
     const outputs = [];
-    for (const format of ["text", "markdown", "json"]) {
+    for (const format of ["text", "markdown", "json", "html"]) {
       outputs.push((await f.run(`status --reveal --target * --format ${format}`, options)).stdout);
     }
     return outputs.join("");
@@ -215,7 +215,7 @@ describe("a secret in an app's text", () => {
     const [plain] = deviceOf(await status(f), "n1").states;
     expect([plain.message, plain.data]).toEqual(["Bad token (secret $POS_TOKEN)", undefined]);
     const revealed = await everyFormat(f);
-    expect(revealed.match(/t=\(secret \$POS_TOKEN\)/g)).toHaveLength(3);
+    expect(revealed.match(/t=\(secret \$POS_TOKEN\)/g)).toHaveLength(4);
     expect(revealed).not.toContain("cr.et");
   });
 

@@ -35,7 +35,7 @@ test("no command, failing or verbose, puts a secret in its output, a file or a t
   const outputs = [];
   const sent = [];
   const run = async (line, env = {}) => {
-    for (const format of ["text", "json", "markdown"]) {
+    for (const format of ["text", "json", "markdown", "html"]) {
       const { code, stdout, stderr } = await f.run(`${line} --verbose --format ${format}`, { env });
       // Printing its token is what these two commands are for.
       outputs.push(
