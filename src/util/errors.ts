@@ -22,6 +22,10 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
 
+/** Node's codes for a certificate that no trusted authority has signed. */
+export const UNTRUSTED_CERTIFICATE =
+  /SELF_SIGNED_CERT|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|^CERT_(UNTRUSTED|SIGNATURE_FAILURE)$/;
+
 const FILE_FAULTS = new Map([
   ["ENOENT", "there is no such file or folder"],
   ["EACCES", "permission denied"],

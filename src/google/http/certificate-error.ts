@@ -1,9 +1,9 @@
-import { codeOf } from "../../util/errors.js";
+import { codeOf, UNTRUSTED_CERTIFICATE } from "../../util/errors.js";
 import { CallError } from "./call-error.js";
 
 const FAULTS = [
   {
-    codes: /SELF_SIGNED_CERT|^UNABLE_TO_(GET_ISSUER_CERT|VERIFY_LEAF)|^CERT_(UNTRUSTED|SIGNATURE_FAILURE)$/,
+    codes: UNTRUSTED_CERTIFICATE,
     fault: "comes from an authority that is not trusted",
     advice: "If your network inspects TLS, set NODE_EXTRA_CA_CERTS to a PEM file with its authority's certificate.",
   },

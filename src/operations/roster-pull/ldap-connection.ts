@@ -6,12 +6,10 @@ import { Client } from "ldapts";
 import type { LdapInput } from "../../manifest/definition.js";
 import { isRecord } from "../../util/collections.js";
 import type { Environment } from "../../util/environment.js";
-import { codeOf, EmmctlError, fileError, messageOf } from "../../util/errors.js";
+import { codeOf, EmmctlError, fileError, messageOf, UNTRUSTED_CERTIFICATE } from "../../util/errors.js";
 import { isLoopback } from "../../util/loopback.js";
 
 const TIMEOUT_MS = 30_000;
-/** Node's codes for a certificate that no trusted authority has signed. */
-const UNTRUSTED = /SELF_SIGNED_CERT|^UNABLE_TO_(VERIFY_LEAF|GET_ISSUER)|^CERT_SIGNATURE_FAILURE/;
 
 /** Signs in, runs `read`, and signs out. Whatever goes wrong is thrown as an `EmmctlError`. */
 export async function withConnection<Result>(
@@ -84,7 +82,8 @@ function readFailure(source: LdapInput, caPath: string | undefined, error: unkno
 }
 
 function adviceFor(error: unknown, caPath: string | undefined): string {
-  if (!UNTRUSTED.test(codeOf(error) ?? "")) return "Check the roster's ldap settings, and the server's limits.";
+  if (!UNTRUSTED_CERTIFICATE.test(codeOf(error) ?? ""))
+    return "Check the roster's ldap settings, and the server's limits.";
   return caPath === undefined
     ? "Set caFile to a file with the authority that signed the server's certificate."
     : `The caFile ${caPath} lacks the authority that signed the server's certificate. Add it, and any above it.`;
