@@ -6,7 +6,7 @@ import { type EnterpriseClient, type PlayApi, retriesWhileNew } from "./enterpri
 import { LivePolicies } from "./live-policies.js";
 import type { DeviceRef, EnterpriseInfo, ListDevicesOptions, PlayReader, UserRef } from "./ports.js";
 import { readProduct } from "./read-product.js";
-import { readReported } from "./read-report.js";
+import { readReport } from "./read-report.js";
 import type { WireDevice, WireRestriction, WireUser } from "./replies.js";
 import { ACCOUNT_TYPE, DEVICE_STATE, productIdOf } from "./vocabulary.js";
 
@@ -54,7 +54,7 @@ export class PlayReadClient implements PlayReader {
         (decode.devices(body).device ?? []).map((wire) => ({
           androidId: wire.androidId,
           policy: wire.policy === undefined || wire.policy === null ? undefined : this.#policies.read(wire.policy),
-          ...(withReports && readReported(wire)),
+          ...(withReports && { report: readReport(wire.report) }),
         })),
       retryWhileNew: retriesWhileNew(user),
     });
@@ -64,7 +64,7 @@ export class PlayReadClient implements PlayReader {
     return this.#readDevice(device, (wire) => ({
       androidId: wire.androidId,
       policy: this.#policies.read(wire.policy ?? {}),
-      ...readReported(wire),
+      report: readReport(wire.report),
     }));
   }
 

@@ -40,7 +40,7 @@ export interface EnrollmentTokenRequest {
 }
 
 export interface ListDevicesOptions {
-  /** Keep each device's report and SDK version. They take much memory in a large fleet. */
+  /** Keep each device's report. They take much memory in a large fleet. */
   readonly withReports?: boolean;
 }
 

@@ -1,19 +1,14 @@
 // A report is read field by field, and whatever is odd is left out. A schema would refuse the whole, so that one app's
 // garbled state would fail a plan, or hide another app's error.
-import type { AppState, DeviceReport, LiveDevice } from "../model/live.js";
+import type { AppState, DeviceReport } from "../model/live.js";
 import { isRecord } from "../util/collections.js";
 import { compareText } from "../util/text.js";
-import type { WireDevice } from "./replies.js";
 import { SEVERITY } from "./vocabulary.js";
 
 /** Later times have another ISO form, which does not sort as text. */
 const YEAR_10000_MS = Date.UTC(10_000, 0);
 
-export function readReported({ report, sdkVersion }: WireDevice): Pick<LiveDevice, "report" | "sdkVersion"> {
-  return { report: readReport(report), sdkVersion: positiveInteger(sdkVersion) };
-}
-
-function readReport(wire: unknown): DeviceReport | undefined {
+export function readReport(wire: unknown): DeviceReport | undefined {
   if (!isRecord(wire)) return undefined;
   const reportedAt = readTime(wire.lastUpdatedTimestampMillis);
   const states = recordsIn(wire.appState)

@@ -77,7 +77,7 @@ export type WireUser = typeof User.Type;
 
 const unchecked = S.optional(S.Unknown);
 /** The report is left to `read-report.ts`, since an odd one must not fail the call. */
-const Device = S.Struct({ androidId: id, policy: unchecked, report: unchecked, sdkVersion: unchecked });
+const Device = S.Struct({ androidId: id, policy: unchecked, report: unchecked });
 export type WireDevice = typeof Device.Type;
 
 const Product = S.Struct({

@@ -53,9 +53,8 @@ export interface LiveDevice {
   /** These two are absent when they were not read. */
   readonly policy?: LivePolicy;
   readonly state?: DeviceState;
-  /** These two are absent when they were not asked for, or Play gave none. */
+  /** Absent when it was not asked for, or Play gave none. */
   readonly report?: DeviceReport;
-  readonly sdkVersion?: number;
 }
 
 export interface DirectoryUser {

@@ -11,7 +11,7 @@ export type Where = Assignment["where"];
 type Rule = Pick<Assignment, "where" | "percent" | "by">;
 
 /** The form in which a variable's value is compared and hashed. */
-export function foldValue(variable: string, value: string): string {
+function foldValue(variable: string, value: string): string {
   const folded = normalName(value).toLowerCase();
   return variable === ANDROID_ID_VARIABLE ? deviceKey(folded) : folded;
 }

@@ -40,7 +40,7 @@ describe("a device's report", () => {
     const { play, userId, send, reportOf } = await shop();
     await send({ key: "login", message: "<b>No</b>", data: "{}", at: AT });
     const device = await play.getDevice({ userId, androidId: "a1" });
-    expect(device).toMatchObject({ androidId: "a1", sdkVersion: 34, policy: { policy: { reports: true } } });
+    expect(device).toMatchObject({ androidId: "a1", policy: { policy: { reports: true } } });
     expect(device.report).toEqual({
       reportedAt: AT,
       states: [{ package: CHAT, key: "login", severity: "error", message: "<b>No</b>", data: "{}", at: AT }],
@@ -100,7 +100,7 @@ describe("a device's report", () => {
     await send({ at: AT });
     expect(Object.keys((await play.listDevices({ userId }))[0])).toEqual(["androidId", "policy"]);
     const [listed] = await play.listDevices({ userId }, { withReports: true });
-    expect([listed.report?.reportedAt, listed.sdkVersion]).toEqual([listedAt, 34]);
+    expect(listed.report?.reportedAt).toBe(listedAt);
     expect((await reportOf("a1")).reportedAt).toBe(AT);
   });
 
@@ -136,7 +136,7 @@ test.each([
   ],
 ])("the reader copes with an odd report: %s", async (_, report, expected) => {
   const f = await fleet();
-  const device = { androidId: "a1", report, sdkVersion: "odd" };
+  const device = { androidId: "a1", report };
   f.intercept(({ name }) => ({ status: 200, body: name === "devices.list" ? { device: [device] } : device }));
   const play = playOf(f);
   expect(await play.listDevices({ userId: "1" }, { withReports: true })).toEqual([

@@ -4,7 +4,7 @@ import { once } from "../../src/util/collections.js";
 import { scratch } from "./cli.js";
 
 export const SERVICE_ACCOUNT = "emm@example.iam.gserviceaccount.com";
-export const IMPERSONATION_URL = `https://iamcredentials.googleapis.com/v1/projects/-/serviceAccounts/${SERVICE_ACCOUNT}:generateAccessToken`;
+const IMPERSONATION_URL = `https://iamcredentials.googleapis.com/v1/projects/-/serviceAccounts/${SERVICE_ACCOUNT}:generateAccessToken`;
 const AUDIENCE = "//iam.googleapis.com/projects/1/locations/global/workloadIdentityPools/p/providers/ci";
 const REFRESH = { client_id: "client", client_secret: "marked-secret", refresh_token: "marked-refresh" };
 

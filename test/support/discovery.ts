@@ -20,7 +20,7 @@ function methodsOf(resource, document) {
   return [...own, ...inner];
 }
 
-export const methods = documents.flatMap((document) => methodsOf(document, document));
+const methods = documents.flatMap((document) => methodsOf(document, document));
 
 function faultsIn(value, declared, schemas, path) {
   const schema = declared.$ref ? schemas[declared.$ref] : declared;

@@ -29,7 +29,7 @@ export function googleError(status, reason = "error", message = "Refused.", head
 }
 
 /** One enterprise, with a sandbox of its own, driven through the command line. */
-export class Fleet {
+class Fleet {
   id = uniqueName("LC");
   sandbox = new Sandbox();
   world = this.sandbox.world;

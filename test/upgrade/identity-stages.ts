@@ -89,7 +89,7 @@ export const renewals = lazily(async () => {
   return finish({ retired });
 });
 
-export const NAMESAKES = { anne: { ...OPEN, generation: 2, renamedFrom: "ann" }, ann: OPEN };
+const NAMESAKES = { anne: { ...OPEN, generation: 2, renamedFrom: "ann" }, ann: OPEN };
 
 /** The newcomer `ann` has the identifier of Anne's first account, so the release gave the two one lineage. */
 export const namesakes = lazily(async () => {

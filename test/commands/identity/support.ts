@@ -109,7 +109,7 @@ export const SOMEONE_ELSE = /^If it is someone else/;
 const theStored = (name) => new RegExp(`^If it is the stored "${name}"`);
 
 /** What a blocker says to write under one reading: for each edit, the account and its new settings. */
-export function adviceOf({ message }, reading) {
+function adviceOf({ message }, reading) {
   const line = message.split("\n  ").find((each) => reading.test(each)) ?? "";
   const removals = [...line.matchAll(/take (\w+) out of "([^"]+)"/g)];
   const additions = [...line.matchAll(/give "([^"]+)" (?:in \S+ )?(\w+: (?:\[.*?\]|"[^"]*"|[^\s,]+))/g)];
