@@ -35,7 +35,7 @@ export function startUp() {
   return inScratch(async (folder) => {
     await init(folder);
     const cases = [
-      { task: "`--version`", line: "--version", expect: /^\d+\./, limit: 2.5 },
+      { task: "`--version`", line: "--version", expect: /^\d+\./, limit: 2 },
       { task: "`--help`", line: "--help", expect: /Commands:/, limit: 2.5 },
       { task: "`validate` of a small manifest", line: "validate", expect: /is valid: 1 account/, limit: 5 },
     ];
