@@ -8,4 +8,7 @@ const OUTCOMES = [
   "refused: stale-plan",
 ];
 
-test("no Google user passes to the wrong person", () => expectWalksHold("google", OUTCOMES), 6 * 3_600_000);
+/** In this walk, an account whose name is its address is declared under an alias. */
+const RARE_SEEDS = [1845];
+
+test("no Google user passes to the wrong person", () => expectWalksHold("google", OUTCOMES, RARE_SEEDS), 6 * 3_600_000);

@@ -10,7 +10,7 @@ const ADDRESS_ERRORS = ["alias", "address-taken"];
 
 /** Messages that give no readings, and the action that each comes down to. */
 const PLAIN_ADVICE = [
-  [/\("(.+?)"\) is an alias/, (name) => `give "${name}" another address`],
+  [/"(.+?)"\)? is an alias/, (name) => `give "${name}" another address`],
   [/than "(.+?)" does. Correct the address/, (name) => `correct "${name}"`],
   [/^"(.+?)" would be replaced before any apply/, (name) => `apply once with the stored "${name}" declared`],
   [/Add (--target ".+?"), to take/, (flag) => `add ${flag}`],

@@ -61,13 +61,13 @@ const SMALLEST_SAMPLE = 20;
 
 /**
  * Takes this run's walks among accounts of one type. They must reach each step, and each of `outcomes`. Unless
- * EMMCTL_WALKS gives their number, they end once they have. `rareSeeds` go first, since they reach what few others do.
+ * EMMCTL_WALKS gives their number, they end once they have, and `rareSeeds`, which reach what few others do, go first.
  */
 export async function expectWalksHold(type, outcomes, rareSeeds = []) {
   const { EMMCTL_SEED = 0, EMMCTL_WALKS } = process.env;
   const allSeeds = Array.from({ length: Number(EMMCTL_WALKS ?? 300) }, (_, index) => Number(EMMCTL_SEED) + index);
-  const rareFirst = (a, b) => rareSeeds.includes(b) - rareSeeds.includes(a);
-  const seeds = allSeeds.filter((seed) => typeFor(seed) === type).sort(rareFirst);
+  const firstSeeds = EMMCTL_WALKS === undefined ? rareSeeds : [];
+  const seeds = [...new Set([...firstSeeds, ...allSeeds])].filter((seed) => typeFor(seed) === type);
   const steps = STEPS.filter((step) => (step.type ?? type) === type).map(({ name }) => name);
   const tally = new Map();
   const missed = () => [...steps, ...outcomes].filter((what) => !tally.has(what));
