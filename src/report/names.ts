@@ -1,6 +1,6 @@
 import { deviceKey } from "../model/android-id.js";
 import type { DeviceName } from "../model/status.js";
-import { aFew, digits, printable, START_OF_LONG_LIST, WHOLE_LIST } from "../util/text.js";
+import { aFew, digits, inNaturalOrder, printable, START_OF_LONG_LIST, WHOLE_LIST } from "../util/text.js";
 
 /** An account or, with an id, one of its devices. */
 export type Subject = Pick<DeviceName, "account"> & Partial<DeviceName>;
@@ -18,7 +18,8 @@ export function ownNameOf(name: string | null | undefined, androidId: string): s
 
 /** The first `most` names, or all without it, on lines of a readable length. They must be safe to print. */
 export function nameLines(names: readonly string[], most = Number.POSITIVE_INFINITY): string[] {
-  const shown = names.length > most + 1 ? [...names.slice(0, most - 1), aFew(names.slice(most - 1), 1)] : names;
+  const sorted = inNaturalOrder(names);
+  const shown = sorted.length > most + 1 ? [...sorted.slice(0, most - 1), aFew(sorted.slice(most - 1), 1)] : sorted;
   const lines: string[] = [];
   let line = "";
   for (const name of shown) {
@@ -36,7 +37,7 @@ export function whoLines(subjects: readonly Subject[]): string[] {
   if (subjects.length <= WHOLE_LIST) return nameLines(subjects.map(labelOf));
   const rest = subjects.length - START_OF_LONG_LIST;
   return [
-    ...nameLines(subjects.slice(0, START_OF_LONG_LIST).map(labelOf)),
+    ...nameLines(inNaturalOrder(subjects.map(labelOf)).slice(0, START_OF_LONG_LIST)),
     `and ${digits(rest)} more: --format html or json names them all`,
   ];
 }

@@ -38,7 +38,7 @@ export const WHOLE_LIST = 50;
 export const START_OF_LONG_LIST = 10;
 
 export function allOrAFew(names: readonly string[]): string {
-  return aFew(names, names.length <= WHOLE_LIST ? WHOLE_LIST : START_OF_LONG_LIST);
+  return aFew(inNaturalOrder(names), names.length <= WHOLE_LIST ? WHOLE_LIST : START_OF_LONG_LIST);
 }
 
 export function capitalised(text: string): string {
@@ -56,6 +56,17 @@ export function shortened(text: string, length: number): string {
 export function compareText(a: string, b: string): number {
   if (a === b) return 0;
   return a < b ? -1 : 1;
+}
+
+/** Longer than any number in a name, so that numbers padded to it compare as texts. */
+const NUMBER_WIDTH = 20;
+
+/** The order in which people look a name up: "till-2" before "till-10". Only for what is shown, never what is stored. */
+export function inNaturalOrder<Item>(items: readonly Item[], nameOf: (item: Item) => string = String): Item[] {
+  return items
+    .map((item) => ({ item, key: nameOf(item).replace(/\d+/g, (number) => number.padStart(NUMBER_WIDTH, "0")) }))
+    .sort((a, b) => compareText(a.key, b.key))
+    .map(({ item }) => item);
 }
 
 /**

@@ -25,6 +25,18 @@ Plan: 0 to create, 1,200 to update, 1 to delete.
 `);
 });
 
+test.each([
+  ["text", 12],
+  ["text", 200],
+  ["markdown", 12],
+  ["html", 200],
+])("in %s, a group of %i names till-2 before till-10", (format, size) => {
+  const names = times(size, (index) => `till-${index + 1}`);
+  const changes = names.toSorted().map((name) => update(name, setting("a", "b")));
+  const shown = renderReport(report(changes), { format }).match(/till-\d+/g);
+  expect(shown.slice(0, 10)).toEqual(names.slice(0, 10));
+});
+
 test("a long value shows the lines that differ", () => {
   const lines = times(20, (index) => `line ${index}`).join("\n");
   const text = renderReport(report([update("a", setting(lines, lines.replace("line 10", "ten")))]));

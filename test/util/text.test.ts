@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { aFew, compareText, count, printable, printableLines, quote } from "../../src/util/text.js";
+import { aFew, compareText, count, inNaturalOrder, printable, printableLines, quote } from "../../src/util/text.js";
 
 test.each([
   ["escapes a terminal's control code", "\u001b[2J", "\\u001b[2J"],
@@ -37,4 +37,13 @@ test.each([
 
 test("texts are ordered by code unit, whatever the locale", () => {
   expect(["ä", "b", "a", "Z"].sort(compareText)).toEqual(["Z", "a", "b", "ä"]);
+});
+
+test.each([
+  ["numbers by their value", ["till-1", "till-2", "till-10", "till-100"]],
+  ["each number of a name in turn", ["s2/lane-9", "s2/lane-10", "s10/lane-1"]],
+  ["numbers with leading zeros by their value too", ["t-002", "t-9", "t-010"]],
+  ["a name before a longer one that starts with it", ["ana", "ana1", "anab"]],
+])("a list for people orders %s", (_, names) => {
+  expect(inNaturalOrder(names.toReversed())).toEqual(names);
 });

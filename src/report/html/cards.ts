@@ -2,7 +2,7 @@
 // elements, so the two change together.
 
 import { groupBy } from "../../util/collections.js";
-import { compareText, digits, printable, printableLines, WHOLE_LIST } from "../../util/text.js";
+import { compareText, digits, inNaturalOrder, printable, printableLines, WHOLE_LIST } from "../../util/text.js";
 import { type Line, plain, type Sign } from "../lines.js";
 import { labelOf, ownNameOf, type Subject } from "../names.js";
 import { type Content, html, type Markup } from "./markup.js";
@@ -63,7 +63,8 @@ function diffOf(lines: readonly Line[]): Markup {
 }
 
 function rosterOf(rows: readonly Row[]): Markup {
-  const lists = [...groupBy(rows, ({ heading = "" }) => heading)]
+  const sorted = inNaturalOrder(rows, ({ subject }) => labelOf(subject));
+  const lists = [...groupBy(sorted, ({ heading = "" }) => heading)]
     .sort(([a], [b]) => compareText(a, b))
     .map(([heading, own]) => {
       const layout = own.some(({ lines }) => lines) ? "rows" : "names";
