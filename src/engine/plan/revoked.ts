@@ -22,7 +22,7 @@ function revokedIn(context: PlanContext, { declared, applied, live, holder }: De
   const devices = [...(live?.devices ?? []), ...context.devicesOf(applied), ...(declared.devices ?? [])];
   const androidIds = new Map(devices.map(({ androidId }) => [deviceKey(androidId), androidId]));
   const revoked = [...androidIds.values()].filter((androidId) => revocations.isRevoked(holder?.id, androidId));
-  if (revoked.length > 0) return revoked.sort().map((androidId) => `${declared.name}/${androidId}`);
+  if (revoked.length > 0) return revoked.map((androidId) => `${declared.name}/${androidId}`);
   return declared.type !== "google" && revocations.isWhollyRevoked(holder?.id) ? [declared.name] : [];
 }
 
