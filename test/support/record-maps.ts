@@ -1,2 +1,12 @@
 /** The properties of the sandbox's `World` that hold its state. */
-export const RECORD_MAPS = ["users", "userIds", "devices", "policies", "people", "addresses", "schemas", "facts"];
+export const RECORD_MAPS = [
+  "users",
+  "userIds",
+  "devices",
+  "policies",
+  "reports",
+  "people",
+  "addresses",
+  "schemas",
+  "facts",
+];

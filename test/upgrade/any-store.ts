@@ -4,6 +4,7 @@ import { summaryOf } from "../support/fleet.js";
 import { codesOf } from "../support/notices.js";
 import { today, writesInFull } from "./commands.js";
 import { describeKindsOfRow } from "./kinds-of-row.js";
+import { describeLayeredFleet } from "./layered-fleet.js";
 import { GAME } from "./manifests.js";
 import { copyWithEmptyStore } from "./snapshots.js";
 import { EXPORT, LOOKUPS, open, SAVED_PLAN, withPasswords } from "./stages.js";
@@ -25,6 +26,7 @@ export function describeAnyStore(stages) {
   describeUnfinished(stages);
   describeExport(stages);
   describeSavedPlan(stages);
+  if (stages.release.schema >= 3) describeLayeredFleet(stages);
 }
 
 function describeApplied({ applied }) {

@@ -18,6 +18,7 @@ function commandLine(run) {
   return {
     expectSuccess: (line) => expectExit(EXIT.success, line),
     expectFailure: (line) => expectExit(EXIT.failure, line),
+    expectDrift: (line) => expectExit(EXIT.drift, line),
     expectJson: async (line) => JSON.parse(await expectExit(EXIT.success, `${line} --format json`)),
   };
 }

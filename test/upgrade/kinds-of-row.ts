@@ -14,11 +14,6 @@ const APPLIED_ROWS = [
   ["a protected account", "accounts", { name: "kiosk", protect: true }],
   ["a renamed account", "accounts", { name: "new-name", formerNames: ["old-name"] }],
   ["a renewed account", "accounts", { name: "refused", status: "renewed" }],
-  [
-    "the successor of a renewed account",
-    "accounts",
-    { name: "refused", status: "active", generation: 2, declaredGeneration: 1 },
-  ],
   ["a suspended account", "accounts", { name: "leaver", status: "suspended", suspendedByUs: true }],
   ["a forgotten account", "accounts", { name: "dropped", status: "forgotten" }],
   ["an imported account with a pin", "accounts", { name: "imported", pin: "asset#1", seenDeclared: true }],
@@ -77,10 +72,16 @@ const POLICY_WITH_EVERYTHING = {
   reports: true,
 };
 
-export function describeKindsOfRow({ applied, unfinished }) {
+export function describeKindsOfRow({ release, applied, unfinished }) {
   describe("as the release wrote it", () => {
     test.each(APPLIED_ROWS)("holds %s", async (_, table, row) => {
       expect((await applied()).state[table]).toContainEqual(expect.objectContaining(row));
+    });
+
+    test("holds the successor of a renewed account", async () => {
+      const link = release.schema === 1 ? { generation: 2 } : { renewedFrom: [TEXT] };
+      const successor = { name: "refused", status: "active", declaredGeneration: 1, ...link };
+      expect((await applied()).state.accounts).toContainEqual(expect.objectContaining(successor));
     });
 
     test.each(UNFINISHED_ROWS)("holds %s after a failed apply", async (_, table, row) => {

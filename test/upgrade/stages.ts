@@ -16,7 +16,7 @@ export function stagesOf(release, store) {
   const applied = lazily(() => writeApplied(release, store));
   const saved = lazily(async () => writeSavedPlan(release, await applied()));
   const unfinished = lazily(async () => writeUnfinished(release, await applied()));
-  return { store, applied, saved, unfinished };
+  return { release, store, applied, saved, unfinished };
 }
 
 /** A fleet of the test's own, as the release left it at that stage. */
@@ -95,7 +95,7 @@ async function importAccounts(f, old) {
   await old.expectSuccess("import --from mapping.csv");
 }
 
-async function exportState(f, old) {
+export async function exportState(f, old) {
   await old.expectSuccess(`state export --out ${EXPORT}`);
   return JSON.parse(readFileSync(f.path(EXPORT), "utf8"));
 }
