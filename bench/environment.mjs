@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import pg from "pg";
 import { startPostgres } from "../scripts/postgres.mjs";
+import { realAccounts, writeRealFleet } from "../test/support/real-till.mjs";
 import { writeManifest } from "./manifest.mjs";
 import { measure } from "./measure.mjs";
 
@@ -23,13 +24,22 @@ export async function startEnvironment() {
     EMMCTL_API_URL: sandbox.url,
     EMMCTL_ACCESS_TOKEN: "bench",
   };
-  let fleetCount = 0;
+  let count = 0;
+  function newName(prefix) {
+    count += 1;
+    return `${prefix}${count}`;
+  }
+  const fleetOf = (accounts, write, form) =>
+    new Fleet({ id: newName("LCbench"), accounts, write, form, scratch, env, sandbox });
   return {
     scratch,
     sandbox,
-    newFleet(size, form = {}) {
-      fleetCount += 1;
-      return new Fleet({ id: `LCbench${fleetCount}`, size, form, scratch, env, sandbox });
+    newFleet: (size, form = {}) => fleetOf(smallAccounts(size), writeManifest, form),
+    newRealFleet: (size, form = {}) => fleetOf(realAccounts(size), writeRealFleet, form),
+    async newDatabase() {
+      const name = newName("bench");
+      await query(postgres.url, `create database ${name}`);
+      return new URL(name, postgres.url).href;
     },
     async stop() {
       sandbox.stop();
@@ -58,29 +68,42 @@ async function startSandbox() {
   };
 }
 
-/** An enterprise in which each account declares one device. `form` is that of `writeManifest` in manifest.mjs. */
+function smallAccounts(size) {
+  return Array.from({ length: size }, (_, index) => ({
+    name: `user-${index}`,
+    androidId: `3a${index.toString(16).padStart(14, "0")}`,
+  }));
+}
+
+async function query(url, sql, params) {
+  const client = new pg.Client(url);
+  await client.connect();
+  const { rows } = await client.query(sql, params);
+  await client.end();
+  return rows;
+}
+
+/** An enterprise in which each account declares one device. `write` makes its manifest, in the given `form`. */
 class Fleet {
-  constructor({ id, size, form, scratch, env, sandbox }) {
+  constructor({ id, accounts, write, form, scratch, env, sandbox }) {
+    this.write = write;
     this.id = id;
     this.form = form;
     this.env = env;
     this.sandbox = sandbox;
     this.file = join(scratch, `${id}.yaml`);
-    this.accounts = Array.from({ length: size }, (_, index) => ({
-      name: `user-${index}`,
-      androidId: `3a${index.toString(16).padStart(14, "0")}`,
-    }));
+    this.accounts = accounts;
     this.writeManifest();
   }
 
   writeManifest(edits = {}) {
-    writeManifest(this, { ...this.form, ...edits });
+    this.write(this, { ...this.form, ...edits });
   }
 
   /** Runs a command line, and returns its time and memory. */
-  measure(line, expect) {
-    const args = ["--max-old-space-size=1536", EXECUTABLE, ...line.split(" "), "-f", this.file];
-    return measure(process.execPath, args, { env: this.env, expect });
+  measure(line, expect, { heapMegabytes = 1536, env } = {}) {
+    const args = [`--max-old-space-size=${heapMegabytes}`, EXECUTABLE, ...line.split(" "), "-f", this.file];
+    return measure(process.execPath, args, { env: { ...this.env, ...env }, expect });
   }
 
   /** Also returns the calls that the sandbox saw meanwhile, so nothing else may run at the same time. */
@@ -97,10 +120,15 @@ class Fleet {
     return this.measureWithTraffic(`apply --auto-approve ${rateFlag}`, new RegExp(`Applied: ${changes} changes done`));
   }
 
+  /** By name. */
+  async userIds() {
+    const rows = await this.#query("select name, user_id from emmctl.mapping where enterprise = $1");
+    return new Map(rows.map((row) => [row.name, row.user_id]));
+  }
+
   /** The accounts must have been applied first. */
   async enrollDevices() {
-    const rows = await this.#query("select name, user_id from emmctl.mapping where enterprise = $1");
-    const userIds = new Map(rows.map((row) => [row.name, row.user_id]));
+    const userIds = await this.userIds();
     const devices = this.accounts.map(({ name, androidId }) => [userIds.get(name), androidId]);
     await this.sandbox.enroll(this.id, devices);
   }
@@ -109,11 +137,7 @@ class Fleet {
     return (await this.#query("select hash from emmctl.policies where enterprise = $1")).length;
   }
 
-  async #query(sql) {
-    const client = new pg.Client(this.env.EMMCTL_DATABASE_URL);
-    await client.connect();
-    const { rows } = await client.query(sql, [this.id]);
-    await client.end();
-    return rows;
+  #query(sql) {
+    return query(this.env.EMMCTL_DATABASE_URL, sql, [this.id]);
   }
 }

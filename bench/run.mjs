@@ -5,6 +5,7 @@ import { startEnvironment, UNLIMITED_RATE } from "./environment.mjs";
 import { firstUseOfEmbeddedStore, installedSize, startUp } from "./footprint.mjs";
 import { medians } from "./measure.mjs";
 import { measurePages } from "./page.mjs";
+import { everyCommand, planLength, readingCost, storeAge } from "./real-size.mjs";
 import { describeComparison, describeCost, describeRefusals, number, printHeading, printRow } from "./table.mjs";
 import { measureTerraformApply, prepareTerraformPlan, terraformVersion } from "./terraform.mjs";
 
@@ -18,16 +19,21 @@ const PARTS = {
   page,
   scale,
   variables,
+  real: everyCommand,
+  reading: readingCost,
+  length: planLength,
+  age: storeAge,
 };
 
-const { scratch, sandbox, newFleet, stop } = await startEnvironment();
+const environment = await startEnvironment();
+const { scratch, sandbox, newFleet, stop } = environment;
 const appliedFleets = new Map();
 try {
   const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
   const unknown = chosen.find((name) => !Object.hasOwn(PARTS, name));
   if (unknown) throw new Error(`There is no part ${unknown}. There are: ${Object.keys(PARTS).join(", ")}.`);
   printHeading();
-  for (const name of chosen) await PARTS[name]();
+  for (const name of chosen) await PARTS[name](environment);
 } finally {
   await stop();
 }

@@ -11,20 +11,22 @@ import {
   type RenderOptions,
   type Report,
   type RunOptions,
-  renderReport,
+  renderReportInPieces,
   type SavedPlan,
 } from "../src/index.js";
-import { codeBlock } from "../src/report/comment.js";
+import { codeBlockInPieces } from "../src/report/comment.js";
 import { renderJson } from "../src/report/json.js";
 import { type Style, wrap } from "../src/report/terminal.js";
 import { interrupted, messageOf } from "../src/util/errors.js";
 import { writeWhole } from "../src/util/files.js";
+import type { Pieces } from "../src/util/pieces.js";
 import { printableLines } from "../src/util/text.js";
 import { withOwnFlags } from "./advice.js";
 import { noHtml, usageError } from "./exit.js";
 import type { GlobalFlags, HtmlFlags } from "./flags.js";
 import type { Io, Output } from "./io.js";
 import { Progress } from "./progress.js";
+import { writePieces } from "./stream.js";
 
 const COMMANDS_WITH_HTML = ["plan", "apply", "drift", "status", "show"];
 
@@ -83,19 +85,16 @@ export class Context {
     return this.#enterprise;
   }
 
-  /** Prints a result: `data` as JSON, or else `text`. Pass a function for a text that is slow to render. */
-  print(data: unknown, text: string | (() => string)): void {
-    if (this.flags.format === "json") {
-      this.write(renderJson(data));
-      return;
-    }
-    const body = typeof text === "string" ? text : text();
-    this.write(this.flags.format === "markdown" ? `${codeBlock([body.trimEnd()])}\n` : body);
+  /** Prints a result: `data` as JSON, or else `text`. Pass a function for a text that is long, or slow to render. */
+  print(data: unknown, text: string | (() => Pieces)): Promise<void> {
+    if (this.flags.format === "json") return this.write(renderJson(data));
+    const render = typeof text === "string" ? () => [text] : text;
+    return this.write(this.flags.format === "markdown" ? codeBlockInPieces(render) : render());
   }
 
   /** Prints a result that, as text, is a sentence or two. */
-  say(data: unknown, sentence: string): void {
-    this.print(data, `${wrap(printableLines(sentence), this.style, 0)}\n`);
+  say(data: unknown, sentence: string): Promise<void> {
+    return this.print(data, `${wrap(printableLines(sentence), this.style, 0)}\n`);
   }
 
   /** How `renderReport` and `renderStatus` are to print. */
@@ -104,18 +103,18 @@ export class Context {
     return { ...this.style, format: format === "csv" ? "text" : format };
   }
 
-  printReport(report: Report, { drift = false }: { drift?: boolean } = {}): void {
-    this.write(renderReport(report, { ...this.renderOptions, drift }));
+  printReport(report: Report, { drift = false }: { drift?: boolean } = {}): Promise<void> {
+    return this.write(renderReportInPieces(report, { ...this.renderOptions, drift }));
   }
 
   /** For `--html`, with which one run gives both a comment and the page that it links to. */
-  saveHtml({ html: path }: HtmlFlags, render: (options: RenderOptions) => string): void {
+  saveHtml({ html: path }: HtmlFlags, render: (options: RenderOptions) => Pieces): void {
     if (path !== undefined) writeWhole(path, render({ format: "html" }));
   }
 
-  write(text: string): void {
+  write(pieces: Pieces): Promise<void> {
     this.#progress.clear();
-    this.io.stdout.write(text);
+    return writePieces(this.io.stdout, pieces, this.io.signal);
   }
 
   /** Tells the person something on stderr, so that stdout holds only the result. */

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { run } from "./run.js";
+import { describeLostOutput, openStdout } from "./stdout.js";
 
 const interruption = new AbortController();
 for (const signal of ["SIGINT", "SIGTERM"] as const) {
@@ -14,16 +15,17 @@ for (const signal of ["SIGINT", "SIGTERM"] as const) {
 // ignored. After any other error on stdout, the command finishes and then exits 1.
 let isOutputLost = false;
 process.stderr.on("error", () => undefined);
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+const stdout = openStdout();
+stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code === "EPIPE" || isOutputLost) return;
   isOutputLost = true;
-  process.stderr.write(`Error: the output could not be written (${error.code}).\n`);
+  process.stderr.write(describeLostOutput(error));
   process.exitCode = 1;
 });
 
 const code = await run(process.argv.slice(2), {
   env: process.env,
-  stdout: process.stdout,
+  stdout,
   stderr: process.stderr,
   stdin: () => process.stdin,
   signal: interruption.signal,

@@ -24,7 +24,8 @@ export type { RevokeOptions, RevokeResult } from "./operations/revoke/request.js
 export type { PulledRoster, PullOptions } from "./operations/roster-pull/pull.js";
 export type { OpenOptions } from "./operations/session/settings.js";
 export { doctor, explain, explainAsText, pullRosters } from "./operations/standalone.js";
+export type { PruneOptions, PruneResult } from "./operations/state.js";
 export type { StatusOptions } from "./operations/status/status.js";
-export { type RenderOptions, renderReport } from "./report/render.js";
-export { renderStatus } from "./report/status/render.js";
+export { type RenderOptions, renderReport, renderReportInPieces } from "./report/render.js";
+export { renderStatus, renderStatusInPieces } from "./report/status/render.js";
 export { EmmctlError } from "./util/errors.js";

@@ -16,21 +16,21 @@ export const command: CommandDefinition<Flags> = {
 };
 
 async function apply(context: Context, flags: Flags, planPath: string | undefined): Promise<number> {
-  const { loadPlan, renderReport } = await import("../../src/index.js");
+  const { loadPlan, renderReportInPieces } = await import("../../src/index.js");
+  const { writePieces } = await import("../stream.js");
   const { renderOutcome } = await import("../../src/report/text.js");
   const savedPlan = planPath === undefined ? undefined : await loadPlan(planPath, { manifest: context.flags.file });
   const mustAsk = !savedPlan && !flags.autoApprove;
 
   let isPlanPrinted = false;
-  const confirm = (plan: Report): boolean | Promise<boolean> => {
+  const onPlan = async (plan: Report): Promise<void> => {
     if (context.flags.format === "text") {
-      context.printReport(plan);
+      await context.printReport(plan);
       isPlanPrinted = true;
     } else if (mustAsk) {
       // In any other format, stdout holds only the result. The person still needs to see what they approve.
-      context.io.stderr.write(renderReport(plan));
+      await writePieces(context.io.stderr, renderReportInPieces(plan), context.io.signal);
     }
-    return mustAsk ? context.ask("Apply these changes?") : true;
   };
 
   const enterprise = await context.open(savedPlan);
@@ -39,11 +39,12 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
     ...flags,
     targets: flags.target,
     skipGates: flags.skipGate,
-    confirm,
+    onPlan,
+    confirm: mustAsk ? () => context.ask("Apply these changes?") : undefined,
   });
-  if (isPlanPrinted) context.write(`\n${renderOutcome(report, "apply", context.style)}`);
-  else context.printReport(report);
-  context.saveHtml(flags, (options) => renderReport(report, options));
+  if (isPlanPrinted) await context.write(["\n", renderOutcome(report, "apply", context.style)]);
+  else await context.printReport(report);
+  context.saveHtml(flags, (options) => renderReportInPieces(report, options));
 
   if (report.blockers.length > 0) return EXIT.blocked;
   if (!report.stopped && report.changes.every((change) => change.status === "done")) return EXIT.success;

@@ -12,6 +12,6 @@ async function runDoctor(context: Context): Promise<number> {
   const { renderChecks } = await import("../../src/report/checks.js");
   const checks = await doctor(context.manifestPath, { ...context.openOptions, ...context.runOptions });
   const ok = checks.every((check) => check.status !== "failed");
-  context.print({ ok, checks }, renderChecks(checks, context.style));
+  await context.print({ ok, checks }, renderChecks(checks, context.style));
   return ok ? EXIT.success : EXIT.failure;
 }

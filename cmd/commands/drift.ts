@@ -27,8 +27,8 @@ export const command: CommandDefinition<Flags> = {
 async function drift(context: Context, flags: Flags): Promise<number> {
   const options = { ...context.runOptions, targets: flags.target, reveal: flags.reveal };
   const report = await (flags.asYaml ? printHotFix(context, options) : printDrift(context, options));
-  const { renderReport } = await import("../../src/index.js");
-  context.saveHtml(flags, (asHtml) => renderReport(report, { ...asHtml, drift: true }));
+  const { renderReportInPieces } = await import("../../src/index.js");
+  context.saveHtml(flags, (asHtml) => renderReportInPieces(report, { ...asHtml, drift: true }));
   return report.changes.length > 0 ? EXIT.changes : EXIT.success;
 }
 
@@ -36,7 +36,7 @@ async function printDrift(context: Context, options: DriftOptions): Promise<Repo
   const { loadManifest } = await import("../../src/index.js");
   const enterprise = await context.open(await loadManifest(context.manifestPath, { forDrift: true }));
   const report = await enterprise.drift(options);
-  context.printReport(report, { drift: true });
+  await context.printReport(report, { drift: true });
   return report;
 }
 
@@ -49,7 +49,7 @@ async function printHotFix(context: Context, options: DriftOptions): Promise<Rep
   const path = context.manifestPath;
   const enterprise = await context.open(await loadManifest(path, { forHotFix: true }));
   const hotFix = await enterprise.driftAsYaml(options);
-  context.print(hotFix, hotFix.yaml);
+  await context.print(hotFix, hotFix.yaml);
   for (const { message } of [...hotFix.drift.warnings, ...hotFix.warnings]) context.note(`Warning: ${message}`);
   if (hotFix.devices.length > 0) {
     const where = statSync(path).isDirectory() ? "Save it in the manifest's folder" : `Append it to ${path}`;

@@ -43,7 +43,7 @@ async function enroll(context: Context, flags: Flags, account: string | undefine
   const create = accountToCreate(flags, account);
   const enterprise = await context.open();
   const result = await enterprise.enroll({ ...context.runOptions, ...flags, account, create });
-  context.print(result, `${printable(result.token)}\n`);
+  await context.print(result, `${printable(result.token)}\n`);
   const owner = `the ${result.step === "existing" ? "existing" : "new"} account ${quote(result.account)} (${result.userId})`;
   if (result.step === "renewed") context.note("Google refused the old account, so a new one takes its place.");
   context.note(`A token for ${owner}. It works once, for a few minutes.${POLICY_NOTES[result.policy]}`);

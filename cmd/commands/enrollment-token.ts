@@ -35,7 +35,7 @@ async function enrollmentToken(context: Context, flags: Flags): Promise<number> 
     googleAuthentication: flags.googleAuth,
     requiredEmail: flags.email,
   });
-  context.print(result, `${printable(result.token)}\n`);
+  await context.print(result, `${printable(result.token)}\n`);
   context.note(
     `It can be reused until ${result.expiresAt}, and cannot be revoked. Once a device has enrolled with it, adopt its account with \`emmctl import\`.`,
   );

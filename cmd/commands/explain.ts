@@ -2,7 +2,6 @@ import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
 import { type FilterFlags, filterOptions, whereFilterOf } from "../filters.js";
-import { writePieces } from "../stream.js";
 
 export const command: CommandDefinition<FilterFlags> = {
   argument: "[account]",
@@ -22,9 +21,9 @@ async function explain(context: Context, flags: FilterFlags, account: string | u
   const manifest = await library.loadManifest(context.manifestPath);
   const options = { account, app: flags.app, where: whereFilterOf(flags) };
   if (context.flags.format === "json") {
-    await writePieces(context.io, explanationJson(await library.explain(manifest, options)));
+    await context.write(explanationJson(await library.explain(manifest, options)));
   } else {
-    context.print(undefined, await library.explainAsText(manifest, { ...options, ...context.style }));
+    await context.print(undefined, await library.explainAsText(manifest, { ...options, ...context.style }));
   }
   return EXIT.success;
 }

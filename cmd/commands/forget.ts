@@ -16,7 +16,7 @@ async function forget(context: Context, _flags: object, account: string): Promis
   const accounts = await enterprise.forget(account);
   const { userId } = accounts.find(({ status }) => status === "active") ?? accounts.find((each) => each.userId) ?? {};
   const importAgain = commandLine(context.flags, `import ${shellWord(account)} --user-id ${userId}`);
-  context.say(
+  await context.say(
     { accounts },
     `emmctl no longer manages ${quote(account)}, and has changed nothing at Google. If the manifest declares it, take ` +
       `it out.${userId ? ` To manage it again:\n  ${importAgain}` : ""}`,

@@ -30,10 +30,10 @@ async function history(context: Context, flags: Flags, account: string | undefin
   const enterprise = await context.open();
   if (flags.runs) {
     const runs = await enterprise.runs({ limit: flags.limit });
-    context.print({ runs }, () => renderRuns(runs));
+    await context.print({ runs }, () => [renderRuns(runs)]);
     return EXIT.success;
   }
   const entries = await enterprise.history({ account, limit: flags.limit ?? defaultLimit });
-  context.print({ history: entries }, () => renderHistory(entries, context.style));
+  await context.print({ history: entries }, () => renderHistory(entries, context.style));
   return EXIT.success;
 }

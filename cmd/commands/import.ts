@@ -43,7 +43,7 @@ async function importAccounts(context: Context, flags: Flags, name: string | und
   const from = accountsToImport(flags, name);
   const enterprise = await context.open();
   const result = await enterprise.importAccounts({ ...context.runOptions, ...flags, from });
-  if (out === undefined || context.flags.format === "json") context.print(result, result.yaml);
+  if (out === undefined || context.flags.format === "json") await context.print(result, result.yaml);
   context.note(`${describeOutcome(result)} ${describeNextStep(result, out)}`);
   if (flags.roster !== undefined) context.note(describeRoster(flags.roster, result));
   for (const { message } of result.warnings) context.note(`Warning: ${message}`);

@@ -26,6 +26,7 @@ const STATE: Group = {
   subcommands: [
     ["export", "print a backup of emmctl's database, the store", () => import("./state/export.js")],
     ["import", "fill an empty store from an export", () => import("./state/import.js")],
+    ["prune", "delete old history from the store", () => import("./state/prune.js")],
     ["migrate", "upgrade the store's tables for this version of emmctl", () => import("./state/migrate.js")],
   ],
 };
@@ -58,7 +59,7 @@ export const COMMANDS: readonly TableRow[] = [
   ["enrollment-token", "print a reusable token that enrols new devices", () => import("./enrollment-token.js")],
   ["revoke", "cut off an account's devices, or one lost device", () => import("./revoke.js")],
   ["roster", "write CSV files of accounts from LDAP or Google", ROSTER],
-  ["state", "back up, move or upgrade emmctl's database", STATE],
+  ["state", "back up, move, prune or upgrade emmctl's database", STATE],
   ["doctor", "check credentials, enterprise, store and manifest", () => import("./doctor.js")],
   ["probe", "test Google's behaviour with one throwaway account", () => import("./probe.js")],
   ["sandbox", "run and control a local stand-in for Google", SANDBOX],

@@ -19,7 +19,7 @@ async function init(context: Context, flags: Flags, folder = "."): Promise<numbe
   const { initManifest } = await import("../../src/index.js");
   const file = initManifest(folder, flags.enterprise);
   const plan = commandLine({ file: folder === "." ? undefined : folder, sandbox: true }, "plan");
-  context.say(
+  await context.say(
     { file },
     `Wrote ${file}. It has no account yet. Add one as its comments show, and try it out:\n  ${plan}\n` +
       "For accounts that exist at Google already, see `emmctl import --help`.",

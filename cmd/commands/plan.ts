@@ -24,7 +24,7 @@ export const command: CommandDefinition<Flags> = {
 };
 
 async function plan(context: Context, flags: Flags): Promise<number> {
-  const { renderReport } = await import("../../src/index.js");
+  const { renderReportInPieces } = await import("../../src/index.js");
   const enterprise = await context.open();
   const report = await enterprise.plan({
     ...context.runOptions,
@@ -32,8 +32,8 @@ async function plan(context: Context, flags: Flags): Promise<number> {
     targets: flags.target,
     skipGates: flags.skipGate,
   });
-  context.printReport(report);
-  context.saveHtml(flags, (options) => renderReport(report, options));
+  await context.printReport(report);
+  context.saveHtml(flags, (options) => renderReportInPieces(report, options));
   if (report.blockers.length > 0) {
     if (flags.out !== undefined) context.note("A blocked plan is not saved.");
     return EXIT.blocked;

@@ -28,7 +28,7 @@ async function probe(context: Context, flags: Flags): Promise<number> {
   const ok = checks.every((check) => check.status === "ok");
   const against = serviceName(context);
   const verdict = `${ok ? "Every" : "Not every"} assumption held against ${against}. This report holds no id or name, and is safe to share.`;
-  context.print({ ok, against, checks }, `${renderChecks(checks, context.style)}\n${verdict}\n`);
+  await context.print({ ok, against, checks }, `${renderChecks(checks, context.style)}\n${verdict}\n`);
   return ok ? EXIT.success : EXIT.failure;
 }
 

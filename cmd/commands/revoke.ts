@@ -37,7 +37,7 @@ async function revoke(context: Context, flags: Flags, account: string | undefine
   };
   const enterprise = await context.open();
   const result = await enterprise.revoke({ ...context.runOptions, ...flags, account, confirm });
-  context.say(result, describeResult(context, flags, result));
+  await context.say(result, describeResult(context, flags, result));
   return EXIT.success;
 }
 

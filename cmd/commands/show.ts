@@ -37,7 +37,7 @@ async function show(context: Context, flags: Flags, account: string | undefined)
   if (flags.plan !== undefined) {
     if (isCsv || !showsAll) throw usageError("--plan shows a whole plan, as text, json, markdown or html.");
     const savedPlan = await loadPlan(flags.plan);
-    context.printReport(savedPlan.report);
+    await context.printReport(savedPlan.report);
     return EXIT.success;
   }
   if (context.flags.format === "html") throw noHtml();
@@ -51,10 +51,10 @@ async function show(context: Context, flags: Flags, account: string | undefined)
     );
   }
   const info = flags.enterprise ? await enterprise.info(context.runOptions) : undefined;
-  context.print({ enterprise: info, accounts }, () => {
-    if (isCsv) return renderMappingCsv(accounts);
+  await context.print({ enterprise: info, accounts }, () => {
+    if (isCsv) return [renderMappingCsv(accounts)];
     const body = showsAll ? renderAccountList(accounts, context.style) : accounts.map(renderAccount).join("\n");
-    return info ? `${table(enterpriseRows(info))}\n${body}` : body;
+    return [info ? `${table(enterpriseRows(info))}\n${body}` : body];
   });
   return EXIT.success;
 }

@@ -22,11 +22,11 @@ export const command: CommandDefinition<Flags> = {
 };
 
 async function status(context: Context, flags: Flags): Promise<number> {
-  const { renderStatus } = await import("../../src/index.js");
+  const { renderStatusInPieces } = await import("../../src/index.js");
   const { app, target: targets, reveal } = flags;
   const enterprise = await context.open();
   const result = await enterprise.status({ ...context.runOptions, app, where: whereFilterOf(flags), targets, reveal });
-  context.write(renderStatus(result, context.renderOptions));
-  context.saveHtml(flags, (options) => renderStatus(result, options));
+  await context.write(renderStatusInPieces(result, context.renderOptions));
+  context.saveHtml(flags, (options) => renderStatusInPieces(result, options));
   return result.counts.failing > 0 ? EXIT.changes : EXIT.success;
 }

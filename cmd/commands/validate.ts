@@ -18,7 +18,7 @@ async function validate(context: Context): Promise<number> {
     count(counts.devices, "declared device"),
     count(counts.productSets, "product set"),
   ];
-  context.say(
+  await context.say(
     { valid: true, enterprise, ...counts, rosters, errors: [], warnings },
     [`The manifest of ${enterprise} is valid: ${contents.join(", ")}.`, ...rosters.map(describeRoster)].join("\n"),
   );
@@ -34,7 +34,7 @@ async function loadOrPrintProblems(context: Context): Promise<Manifest> {
     if (error instanceof InvalidFileError && context.flags.format === "json") {
       const errors = error.problems.filter((problem) => problem.severity === "error");
       const warnings = error.problems.filter((problem) => problem.severity === "warning");
-      context.print({ valid: false, errors, warnings }, "");
+      await context.print({ valid: false, errors, warnings }, "");
     }
     throw error;
   }

@@ -1,6 +1,9 @@
 // A saved plan: the report that was reviewed, the declared state that it came from (under the key `desired`), and its
 // *basis*, which is all else that it depended on. It holds no steps. An apply plans from it again, and makes only the
 // changes that come out as they were reviewed, so a file cannot do anything other than what it shows.
+//
+// From format 2 on, its policies and its lists of fields are packed, and `parts` follows. A part's name is the hash of
+// its content, so the checksum covers those too.
 
 import * as S from "@effect/schema/Schema";
 import { PolicySchema } from "../model/policy.js";
@@ -9,23 +12,32 @@ import {
   DeclaredAccountSchema,
   EnterpriseId,
   GuardsSchema,
+  PartsSchema,
   ProductSetRefSchema,
   Texts,
 } from "../model/schemas.js";
-import { ReportSchema } from "../report/schema.js";
+import { Field, reportSchemaOf } from "../report/schema.js";
+import { checkedOnce } from "../util/checked-once.js";
 import { writeWhole } from "../util/files.js";
 import { sha256 } from "../util/hash.js";
 import { damaged, decodeOr, type FileKind, readJsonFile } from "../util/json-file.js";
+import type { ItemReader } from "../util/json-reader.js";
+import { jsonPieces } from "../util/json-writer.js";
+import { Packer, Unpacker } from "../util/parts.js";
+import { asLine } from "../util/pieces.js";
+import { Sharing } from "../util/sharing.js";
 
 const KIND: FileKind = {
   kind: "emmctl-plan",
-  format: 1,
+  format: 2,
   noun: "plan file",
   remedy: "Make a new one with `emmctl plan --out FILE`.",
 };
 
+const REPEATING_LISTS = ["changes", "onEnrolment", "policies"];
+
 const Content = S.Struct({
-  plan: ReportSchema,
+  plan: reportSchemaOf(checkedOnce(S.Array(checkedOnce(Field)))),
   basis: S.Struct({
     revision: S.NullOr(S.String),
     /** Whether the store had its key for digests yet. */
@@ -70,17 +82,40 @@ export interface PlanFile extends PlanContent {
   readonly checksum: string;
 }
 
-export function writePlanFile(path: string, content: PlanContent): void {
-  const { plan, basis, desired } = content;
-  const checksum = sha256(JSON.stringify({ plan, basis, desired }));
-  writeWhole(path, `${JSON.stringify({ kind: KIND.kind, format: KIND.format, checksum, plan, basis, desired })}\n`);
+export function writePlanFile(path: string, { plan, basis, desired }: PlanContent): void {
+  const packer = new Packer();
+  const withPackedFields = (item: { readonly fields: unknown }): object => ({
+    ...item,
+    fields: packer.pack(item.fields),
+  });
+  const packed = {
+    plan: {
+      ...plan,
+      changes: plan.changes.map(withPackedFields),
+      onEnrolment: plan.onEnrolment?.map(withPackedFields),
+    },
+    basis,
+    desired: { ...desired, policies: desired.policies.map(([hash, policy]) => [hash, packer.pack(policy)]) },
+  };
+  const checksum = sha256(jsonPieces(packed));
+  const file = { kind: KIND.kind, format: KIND.format, checksum, ...packed, parts: [...packer.newParts] };
+  writeWhole(path, asLine(jsonPieces(file)));
 }
 
 export function readPlanFile(path: string): PlanFile {
-  const { checksum, plan, basis, desired } = readJsonFile(path, KIND);
-  const content = decodeOr(Content, { plan, basis, desired }, (where) => {
+  const refuse = (where: string): never => {
     throw damaged(path, KIND, `it is damaged at ${where}`);
-  });
-  if (checksum === sha256(JSON.stringify({ plan, basis, desired }))) return { ...content, checksum };
-  throw damaged(path, KIND, "it has been changed since it was written");
+  };
+  const refuseEdited = (): never => {
+    throw damaged(path, KIND, "it has been changed since it was written");
+  };
+  // In format 1, each change has its own copy of its fields.
+  const sharing = new Sharing();
+  const share: ItemReader = (item, key) => (REPEATING_LISTS.includes(key) ? sharing.share(item) : item);
+  const { format, checksum, plan, basis, desired, parts = [] } = readJsonFile(path, KIND, share);
+  const packed = { plan, basis, desired };
+  const bodies = decodeOr(PartsSchema, parts, () => refuse("parts")).map(({ name, body }) => [name, body] as const);
+  const unpacked = format === 1 ? packed : new Unpacker(new Map(bodies), refuseEdited).unpack(packed);
+  const content = decodeOr(Content, unpacked, refuse);
+  return checksum === sha256(jsonPieces(packed)) ? { ...content, checksum } : refuseEdited();
 }

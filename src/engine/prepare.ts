@@ -9,6 +9,7 @@ import type { Notice, Report } from "../model/report.js";
 import type { Scope } from "../model/sides.js";
 import { type AccountSides, nameOf } from "../model/sides.js";
 import { policiesUsedBy } from "../policy/assignment.js";
+import type { Reveal } from "../policy/config-diff.js";
 import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Environment } from "../util/environment.js";
 import { EmmctlError } from "../util/errors.js";
@@ -21,9 +22,10 @@ import { checkGuards, figuresOf, warnOfLoosening } from "./plan/guards.js";
 import { warnOfLoosenedGates } from "./plan/loosened-gates.js";
 import { warnOfLostControl } from "./plan/lost-control.js";
 import { warnOfNoDowngrade } from "./plan/no-downgrade.js";
+import type { Fingerprinting } from "./plan/policy-print.js";
 import { warnOfPossibleRenames } from "./plan/possible-renames.js";
 import { explainRepairs } from "./plan/repairs.js";
-import { type Fingerprinting, keepReviewed, type Reviewed, review } from "./plan/review.js";
+import { keepReviewed, type Reviewed, review } from "./plan/review.js";
 import { differsFromApplied, selectTargets } from "./plan/scope.js";
 import type { Unread } from "./plan/unread.js";
 import { unreadWrites } from "./plan/unread.js";
@@ -35,7 +37,7 @@ export interface PrepareInput extends CheckInput {
   readonly passwords?: ReadonlyMap<string, PasswordHash>;
   readonly targets: readonly string[];
   readonly allowRemovals: number;
-  readonly reveal?: boolean;
+  readonly reveal?: Reveal;
   readonly isSandbox: boolean;
   readonly manifestWarnings: readonly Notice[];
   /** A plan that was seen earlier: read only what it touches, and keep only its changes. */

@@ -1,26 +1,22 @@
-// A refresh holds every device's policy at once. Many are the same, and with variables many more differ in only a few
-// values. So equal policies become one object, and the others share all their equal parts.
+// A refresh holds every device's policy at once, and a real one is 40 KB. Most of it is the same on every device, so
+// each distinct piece is held once, and read once.
 
 import type { LivePolicy } from "../model/live.js";
-import { cached, shareEqualParts } from "../util/collections.js";
+import { cached } from "../util/collections.js";
+import { Sharing } from "../util/sharing.js";
 import { decode } from "./decode.js";
-import { readForeignSettings, readPolicy } from "./read-policy.js";
-
-/** With variables there is a text for each device, and keeping them all would double the memory. */
-const MOST_TEXTS = 1000;
+import { PolicyReader, readForeignSettings } from "./read-policy.js";
 
 export class LivePolicies {
-  readonly #byText = new Map<string, LivePolicy>();
-  /** The first that was read with each list of apps. */
-  readonly #models = new Map<string, LivePolicy>();
+  readonly #sharing = new Sharing();
+  readonly #reader = new PolicyReader();
+  readonly #byRaw = new Map<unknown, LivePolicy>();
 
-  read(raw: unknown): LivePolicy {
-    if (this.#byText.size >= MOST_TEXTS) this.#byText.clear();
-    return cached(this.#byText, JSON.stringify(raw), () => {
+  read(sent: unknown): LivePolicy {
+    const raw = this.#sharing.share(sent);
+    return cached(this.#byRaw, raw, () => {
       const wire = decode.policy(raw);
-      const live = { raw, policy: readPolicy(wire), foreignSettings: readForeignSettings(wire) };
-      const model = cached(this.#models, live.policy.apps.map((app) => app.package).join(), () => live);
-      return shareEqualParts(live, model) ? model : live;
+      return { raw, policy: this.#reader.read(wire), foreignSettings: readForeignSettings(wire) };
     });
   }
 }

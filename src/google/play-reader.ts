@@ -54,7 +54,7 @@ export class PlayReadClient implements PlayReader {
         (decode.devices(body).device ?? []).map((wire) => ({
           androidId: wire.androidId,
           policy: wire.policy === undefined || wire.policy === null ? undefined : this.#policies.read(wire.policy),
-          ...(withReports && { report: readReport(wire.report) }),
+          ...(withReports && { report: readReport(wire.report, wire.androidId) }),
         })),
       retryWhileNew: retriesWhileNew(user),
     });
@@ -64,7 +64,7 @@ export class PlayReadClient implements PlayReader {
     return this.#readDevice(device, (wire) => ({
       androidId: wire.androidId,
       policy: this.#policies.read(wire.policy ?? {}),
-      report: readReport(wire.report),
+      report: readReport(wire.report, wire.androidId),
     }));
   }
 

@@ -4,7 +4,7 @@
 
 import { deviceKey } from "../model/android-id.js";
 import { DEFAULT_GUARDS, type DeclaredState } from "../model/declared.js";
-import { Stacks } from "../policy/stacks.js";
+import { PolicyTooLarge, Stacks } from "../policy/stacks.js";
 import { once } from "../util/collections.js";
 import { normalName } from "../util/text.js";
 import { type DeclaredVars, resolveAccounts } from "./accounts.js";
@@ -96,14 +96,10 @@ export function readManifest(
   const stacks = new Stacks(productSets.layers, [...assignments.keys()], { identifierSalt, ignoreApps }, isDeclared);
   const layering = new Layering(stacks);
   const displayName = normalName(enterprise?.displayName);
-  const { accounts, vars } = resolveAccounts(named.values(), {
-    productSets,
-    layering,
-    displayName,
-    directory,
-    problems,
-  });
-  const ownStacks = [...typedSets.keys()].map((name) => stacks.stackOf([name]));
+  const { ownStacks, accounts, vars } = stoppingAtLargePolicy(productSets, problems, () => ({
+    ownStacks: [...typedSets.keys()].map((name) => stacks.stackOf([name])),
+    ...resolveAccounts(named.values(), { productSets, layering, displayName, directory, problems }),
+  }));
   const checks = new LayerChecks(productSets, assignments, layering, problems);
   if (withRosters && !problems.hasErrors) checks.checkReach();
   checks.checkStacks(ownStacks);
@@ -133,6 +129,17 @@ export function readManifest(
     rosterSummaries: tables.map((table) => table.summary),
     warnings,
   };
+}
+
+function stoppingAtLargePolicy<Result>({ positions }: ProductSets, problems: Problems, resolve: () => Result): Result {
+  try {
+    return resolve();
+  } catch (error) {
+    if (!(error instanceof PolicyTooLarge)) throw error;
+    const position = error.entry && positions.get(error.entry);
+    if (!position) throw error;
+    return problems.stop(position, error.fault);
+  }
 }
 
 function deviceKeysIn(accounts: readonly AccountInput[]): Set<string> {

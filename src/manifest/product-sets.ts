@@ -3,6 +3,7 @@ import { SET_SEPARATOR } from "../model/layers.js";
 import type { AppSettings, DeviceSettings, MaintenanceWindow } from "../model/policy.js";
 import { lossyReplacementsIn } from "../policy/layer-faults.js";
 import { type AppEntry, combineLayers, type Layer } from "../policy/layers.js";
+import { describeExcess, MOST_POLICY_BYTES } from "../policy/size.js";
 import { isValidWindow, parseWindow } from "../policy/window.js";
 import { type Complete, cached, groupBy, once } from "../util/collections.js";
 import { didYouMean } from "../util/suggest.js";
@@ -150,8 +151,12 @@ export class ProductSets {
     const { problems } = this;
     const typedApps = input.apps ?? {};
     const apps = new Map<string, AppEntry[]>();
+    let length = 0;
     for (const [name, app] of Object.entries(typedApps)) {
       const position = problems.keyAt(typedApps, name);
+      // Before the configuration is read, since a few aliases can stand for more text than memory holds.
+      length += lengthOfTexts(app);
+      if (length > MOST_POLICY_BYTES) problems.stop(position, describeExcess(quote(productSet), length, name));
       checkPackage(name, () => position, problems);
       if (app !== false && this.context.ignored.includes(name)) {
         problems.error(position, `${name} is in ignoreApps, so no product set can manage it. Take it out of one`);
@@ -175,6 +180,12 @@ export class ProductSets {
   #placeOf({ source, offset }: Position): Pick<AppEntry, "file" | "line"> {
     return { file: relative(this.context.folder, source.path).replaceAll(sep, "/"), line: source.locate(offset).line };
   }
+}
+
+function lengthOfTexts(typed: unknown): number {
+  if (typeof typed === "string") return typed.length;
+  if (typeof typed !== "object" || typed === null) return 0;
+  return Object.entries(typed).reduce((sum, [key, value]) => sum + key.length + lengthOfTexts(value), 0);
 }
 
 function resolveSettings(input: ProductSetInput, problems: Problems): Complete<Partial<DeviceSettings>> {

@@ -64,6 +64,14 @@ export interface Leaver extends HolderFacts {
 /** Digests of secret values, by variable name. */
 export type Digests = readonly (readonly [variable: string, digest: string])[];
 
+/** A key of an app's configuration at which `$env` stands, or once stood. A device may still have that value. */
+export interface SecretKey {
+  readonly app: string;
+  /** From the top down, without positions in lists. */
+  readonly keys: readonly string[];
+  readonly variable: string;
+}
+
 export interface DeviceRow {
   readonly accountKey: string;
   readonly androidId: string;
@@ -127,6 +135,7 @@ export interface AppliedState {
   readonly accounts: readonly AccountRow[];
   /** By account key. */
   readonly devices: ReadonlyMap<string, readonly DeviceRow[]>;
+  /** Only those that an account or a device has. */
   readonly policies: ReadonlyMap<string, Policy>;
   readonly revocations: readonly Revocation[];
   readonly leavers: readonly Leaver[];

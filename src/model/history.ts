@@ -49,9 +49,10 @@ export interface HistoryEntry extends AccountEvent {
   readonly accountIdentifier: string | null;
 }
 
-/** An `AccountEvent` as the store has it. `detail` is its JSON. */
+/** An `AccountEvent` as the store has it. `detail` is its JSON, with the fields packed. */
 export interface HistoryRow {
-  readonly runId: string;
+  /** Null in a row that was pruned, and stays only because it says whose a device is. */
+  readonly runId: string | null;
   readonly at: string;
   readonly account: string;
   readonly lineage: string;
@@ -62,11 +63,16 @@ export interface HistoryRow {
   readonly detail: string;
 }
 
+/** The same with the event as it is in memory. */
+export interface EventRow extends Omit<HistoryRow, "detail"> {
+  readonly event: AccountEvent;
+}
+
 export function historyRow(
   run: Run,
   account: Pick<HistoryRow, "lineage" | "userId" | "identifier">,
   event: AccountEvent,
-): HistoryRow {
+): EventRow {
   return {
     runId: run.id,
     at: new Date().toISOString(),
@@ -76,7 +82,7 @@ export function historyRow(
     androidId: event.androidId ?? null,
     userId: account.userId,
     identifier: account.identifier,
-    detail: JSON.stringify(event),
+    event,
   };
 }
 

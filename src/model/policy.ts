@@ -2,6 +2,7 @@
 // and state exports, so no field can be in one and not the other. Import only the types, unless you decode: the schema
 // library is slow to load.
 import * as S from "@effect/schema/Schema";
+import { checkedOnce } from "../util/checked-once.js";
 
 /** A value that stands in an environment variable. Only the name travels. */
 export const SecretSchema = S.Struct({ env: S.String });
@@ -56,9 +57,9 @@ export type ConfigValue =
 /** Sorted by key. A list and not an object, so that any text can be a key. */
 export type Config = readonly { readonly key: string; readonly value: ConfigValue }[];
 
-const ConfigSchema: S.Schema<Config> = S.suspend(() =>
-  S.Array(S.Struct({ key: S.String, value: ConfigValueSchema })),
-).annotations({ identifier: "Config" });
+const ConfigSchema: S.Schema<Config> = checkedOnce(
+  S.suspend(() => S.Array(S.Struct({ key: S.String, value: ConfigValueSchema }))),
+);
 
 const ConfigValueSchema: S.Schema<ConfigValue> = S.Union(
   S.Literal(null),
@@ -91,7 +92,7 @@ export type MaintenanceWindow = typeof WindowSchema.Type;
 
 export const PolicySchema = S.Struct({
   availability: S.String,
-  apps: S.Array(AppSchema),
+  apps: S.Array(checkedOnce(AppSchema)),
   /** Packages that each device is asked to uninstall. */
   removed: S.Array(S.String),
   /** Packages whose entries another system owns. */

@@ -126,6 +126,12 @@ export function fieldChange(name: string, before: Shown | undefined, after: Show
   return [{ path, op: "change", before, after }];
 }
 
+/** The app that a field takes out of a policy, if any. `*` stands for the rest of the public store. */
+export function appLostBy({ path, op, before }: FieldChange): string | undefined {
+  if (path[0] === "availability" && before === "all") return "*";
+  return path.length === 2 && path[0] === "apps" && op === "remove" ? path[1] : undefined;
+}
+
 /** Whether a step of a field's path is a position in a list, such as `[0]`. */
 export function isPosition(step: string): boolean {
   return /^\[\d+\]$/.test(step);

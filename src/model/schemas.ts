@@ -13,6 +13,7 @@ import {
 export const Texts = S.Array(S.String);
 export const EnterpriseId = S.String.pipe(S.pattern(ENTERPRISE_ID));
 
+export const PartsSchema = S.Array(S.Struct({ name: S.String, body: S.String }));
 export const ValuesSchema = S.Record({ key: S.String, value: S.String });
 export const LayersSchema = S.Array(S.Struct({ productSet: S.String, assignment: S.optional(S.String) }));
 

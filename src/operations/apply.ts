@@ -14,10 +14,13 @@ import { declined, EmmctlError, interrupted } from "../util/errors.js";
 import type { CommonInput } from "./plan.js";
 import { type CompareOptions, commonInput, type Declarations } from "./plan.js";
 import { gitCommitOf } from "./session/actor.js";
+import { allSecretKeys } from "./session/applied.js";
 import type { Session } from "./session/session.js";
 
 export interface ApplyOptions extends CompareOptions {
-  /** Is shown the plan before the first write, unless it is blocked or empty. False cancels. Default: go ahead. */
+  /** Is shown the plan before the first write, unless it is blocked or empty. However long it takes, nothing is read again. */
+  readonly onPlan?: (plan: Report) => void | Promise<void>;
+  /** Is asked after `onPlan`. False cancels. After a slow answer, what the plan touches is read again. Default: go ahead. */
   readonly confirm?: (plan: Report) => boolean | Promise<boolean>;
 }
 
@@ -79,6 +82,7 @@ async function planAndApply(
     declaredState: withAppliedNames(common.declaredState, appliedState.accounts),
     appliedState,
     google,
+    secretKeys: once(() => allSecretKeys(store, common.declaredState.policies.values())),
     readsBeforeWriting: true,
     reviewed: saved && { ...saved.basis, changes: saved.plan.changes },
   };
@@ -86,7 +90,7 @@ async function planAndApply(
   const report = saved ? withWhatIsJudgedAnew(saved.plan, planned.report) : planned.report;
   if (report.blockers.length > 0) return report;
 
-  const approved = await approve(store, input, { ...planned, report }, options);
+  const approved = await approve(locked, input, { ...planned, report }, options);
   stop.signal.throwIfAborted();
   return { ...report, ...(await carryOut(locked, input, approved, saved)) };
 }
@@ -117,15 +121,17 @@ function optionsFor({ basis }: PlanFile, options: ApplyOptions): CompareOptions 
 }
 
 async function approve(
-  store: Store,
+  { session, store }: Locked,
   input: PrepareInput,
   planned: Prepared,
-  { confirm }: ApplyOptions,
+  { onPlan, confirm }: ApplyOptions,
 ): Promise<Prepared> {
-  if (!confirm || planned.report.changes.length === 0) return planned;
-  const askedAt = performance.now();
-  if (!(await confirm(planned.report))) throw declined();
-  if (performance.now() - askedAt < PROMPT_ANSWER_MS || input.reviewed) return planned;
+  if (planned.report.changes.length === 0) return planned;
+  const shownAt = performance.now();
+  await session.unlessClosed(onPlan?.(planned.report));
+  if (!confirm) return planned;
+  if (!(await session.unlessClosed(confirm(planned.report)))) throw declined();
+  if (performance.now() - shownAt < PROMPT_ANSWER_MS || input.reviewed) return planned;
   const reviewed = {
     ...review(planned.plans, planned.fingerprinting),
     isKeyed: planned.fingerprinting.secrets !== undefined,
@@ -153,7 +159,8 @@ async function carryOut(
   // Recorded before the first write, so that what this run leaves undone is not judged again. A targeted run leaves
   // devices out on purpose, so the next one is.
   const assignments = targets.length === 0 ? declaredState.assignments : undefined;
-  await store.commit({ run, policies, settings, assignments });
+  const unstored = new Map([...policies].filter(([hash]) => !appliedState.policies.has(hash)));
+  await store.commit({ run, policies: unstored, settings, assignments });
   const secrets = new Secrets(digestKey, env, passwords);
   return execute({
     plans,

@@ -40,7 +40,8 @@ export async function checkDrift(
   const { targeted, untargeted } = await refresh(google, unread, appliedState, refreshing);
   await confirmAccess(google, targeted);
   const secrets = new Secrets(appliedState.enterprise.digestKey, {});
-  const input = { declaredState, appliedState, targeted, untargeted, secrets, reveal: options.reveal };
+  const reveal = options.reveal ? { except: await (await session.store("read")).secretKeys() } : undefined;
+  const input = { declaredState, appliedState, targeted, untargeted, secrets, reveal };
   const { plans, waiting, warnings, errors } = compare(input);
   const ofCatalogue = await checkAppliedProducts(
     { declaredState: manifest, appliedState, google: async () => google, isStandIn: session.settings.standIn },

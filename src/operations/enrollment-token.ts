@@ -43,7 +43,7 @@ export async function createEnrollmentToken(
   if (requiredEmail !== undefined && (googleAuthentication !== "required" || !EMAIL.test(requiredEmail))) {
     throw new EmmctlError("usage", "--email takes an e-mail address, and cannot go with --google-auth optional.");
   }
-  const { play } = await session.google({ ...options, directoryScope: "read", isInteractive: true });
+  const { play } = await session.google({ ...options, directoryScope: "read", isInteractive: true, isUrgent: true });
   const expiresAt = new Date(Date.now() + seconds * 1000).toISOString();
   return {
     token: await play.createEnrollmentToken({ type, seconds, googleAuthentication, requiredEmail }),

@@ -17,6 +17,7 @@ import type { Declarations, PlanOptions } from "./plan.js";
 import type { RevokeOptions, RevokeResult } from "./revoke/request.js";
 import { Session } from "./session/session.js";
 import { type OpenOptions, readSettings } from "./session/settings.js";
+import type { PieceWriter, PruneOptions, PruneResult } from "./state.js";
 import type { StatusOptions } from "./status/status.js";
 
 /** One enterprise, with its store and its way to Google. Calls may overlap, and share one pace. */
@@ -57,14 +58,21 @@ export interface Enterprise {
   forget(account: string): Promise<MappedAccount[]>;
   /** The enterprise's whole store, as the text of a JSON file. */
   exportState(): Promise<string>;
+  /** The same text for a store of any size. It waits for `write` after each piece. */
+  exportStateInPieces(write: PieceWriter): Promise<void>;
   /** Fills a store that has never seen the enterprise from such a file. */
   importState(path: string): Promise<{ readonly accounts: number }>;
+  /** Deletes old history. Who owns what, and which keys were secrets, stay known. */
+  pruneState(options: PruneOptions): Promise<PruneResult>;
   /** Brings the store's schema up to date. */
   migrate(): Promise<{ readonly from: number; readonly to: number }>;
   /** Creates and deletes one throwaway account, to try what emmctl assumes of Google. */
   probe(options?: RunOptions): Promise<Check[]>;
 
-  /** Releases the store. Call it when every other call has ended. */
+  /**
+   * Releases the store, once every call has settled. Those that go through the whole fleet are stopped, as by their
+   * `signal`. The others, such as `enroll` and `revoke`, finish first. Later calls are refused.
+   */
   close(): Promise<void>;
 }
 
@@ -75,30 +83,55 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
   const session = new Session(readSettings(source.enterprise, contents.folder, options));
   const manifest = (): LoadedManifest => manifestOf(source);
   const ofManifest = (): Declarations => ({ ...contents, declaredState: manifest().declaredState });
+  const finishing =
+    <Args extends unknown[], Result>(call: (...args: Args) => Promise<Result>) =>
+    (...args: Args): Promise<Result> =>
+      session.finishing(() => call(...args));
+  const state = () => import("./state.js");
   return {
-    plan: async (run = {}) => (await import("./plan.js")).plan(session, ofManifest(), run),
-    apply: async (run = {}) => (await import("./apply.js")).apply(session, saved ? contents : ofManifest(), saved, run),
-    drift: async (run = {}) => (await (await import("./drift.js")).checkDrift(session, declaredState, run)).report,
-    driftAsYaml: async (run = {}) =>
-      (await import("./hot-fix/hot-fix.js")).driftAsYaml(session, contents.withoutFiles ?? manifest(), run),
-    status: async (run = {}) => (await import("./status/status.js")).status(session, manifest(), run),
-    accounts: async (selector) =>
+    plan: (options = {}) =>
+      session.stoppable(options, async (run) => (await import("./plan.js")).plan(session, ofManifest(), run)),
+    apply: (options = {}) =>
+      session.stoppable(options, async (run) =>
+        (await import("./apply.js")).apply(session, saved ? contents : ofManifest(), saved, run),
+      ),
+    drift: (options = {}) =>
+      session.stoppable(
+        options,
+        async (run) => (await (await import("./drift.js")).checkDrift(session, declaredState, run)).report,
+      ),
+    driftAsYaml: (options = {}) =>
+      session.stoppable(options, async (run) =>
+        (await import("./hot-fix/hot-fix.js")).driftAsYaml(session, contents.withoutFiles ?? manifest(), run),
+      ),
+    status: (options = {}) =>
+      session.stoppable(options, async (run) => (await import("./status/status.js")).status(session, manifest(), run)),
+    importAccounts: (options) =>
+      session.stoppable(options, async (run) =>
+        (await import("./import/import.js")).importAccounts(session, manifest(), run),
+      ),
+    accounts: finishing(async (selector) =>
       (await import("./show.js")).show(await session.store("read"), declaredState, selector),
-    history: async (run = {}) =>
+    ),
+    history: finishing(async (run = {}) =>
       (await import("./history.js")).history(await session.store("read"), declaredState, run),
-    runs: async ({ limit = 100 } = {}) => (await session.store("read")).runHistory(limit),
-    info: async (run = {}) => (await session.google({ ...run, directoryScope: "read" })).play.getEnterprise(),
-    enroll: async (request) => (await import("./enroll/enroll.js")).enroll(session, manifest(), request),
-    enrollmentToken: async (run) => (await import("./enrollment-token.js")).createEnrollmentToken(session, run),
-    revoke: async (run) => (await import("./revoke/revoke.js")).revoke(session, declaredState, run),
-    importAccounts: async (run) => (await import("./import/import.js")).importAccounts(session, manifest(), run),
-    forget: async (account) => (await import("./forget.js")).forget(session, declaredState, account),
-    exportState: async () => (await import("./state.js")).exportState(session),
-    importState: async (path) => ({
-      accounts: await (await import("./state.js")).importState(session, path),
-    }),
-    migrate: async () => (await session.store("write")).migrate(),
-    probe: async (run = {}) => (await import("./probe.js")).probe(session, declaredState, run),
+    ),
+    runs: finishing(async ({ limit = 100 } = {}) => (await session.store("read")).runHistory(limit)),
+    info: finishing(async (run = {}) =>
+      (await session.google({ ...run, directoryScope: "read" })).play.getEnterprise(),
+    ),
+    enroll: finishing(async (request) => (await import("./enroll/enroll.js")).enroll(session, manifest(), request)),
+    enrollmentToken: finishing(async (run) =>
+      (await import("./enrollment-token.js")).createEnrollmentToken(session, run),
+    ),
+    revoke: finishing(async (run) => (await import("./revoke/revoke.js")).revoke(session, declaredState, run)),
+    forget: finishing(async (account) => (await import("./forget.js")).forget(session, declaredState, account)),
+    exportState: finishing(async () => (await state()).exportState(session)),
+    exportStateInPieces: finishing(async (write) => (await state()).exportStateInPieces(session, write)),
+    importState: finishing(async (path) => ({ accounts: await (await state()).importState(session, path) })),
+    pruneState: finishing(async (run) => (await state()).pruneState(session, run)),
+    migrate: finishing(async () => (await session.store("write")).migrate()),
+    probe: finishing(async (run = {}) => (await import("./probe.js")).probe(session, declaredState, run)),
     close: () => session.close(),
   };
 }

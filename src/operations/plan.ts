@@ -7,6 +7,7 @@ import type { Notice, Report } from "../model/report.js";
 import { once } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
 import { normalName } from "../util/text.js";
+import { allSecretKeys } from "./session/applied.js";
 import type { Session } from "./session/session.js";
 
 /** What `plan` and `apply` have in common. */
@@ -41,14 +42,17 @@ export async function plan(session: Session, declarations: Declarations, options
   }
   if (options.refresh !== "none") session.requireCredentials();
   const common = await commonInput(session, declarations, options);
-  const appliedState = await (await session.store("read", options)).load();
+  const store = await session.store("read", options);
+  const appliedState = await store.load();
+  const secretKeys = once(() => allSecretKeys(store, common.declaredState.policies.values()));
   const google = once(() => session.google({ ...options, directoryScope: "read" }));
   const input = {
     ...common,
     declaredState: withAppliedNames(common.declaredState, appliedState.accounts),
     appliedState,
     google,
-    reveal: options.reveal,
+    secretKeys,
+    reveal: options.reveal ? { except: await secretKeys() } : undefined,
   };
   const prepared = await prepare(input);
   if (options.out !== undefined)
@@ -57,7 +61,7 @@ export async function plan(session: Session, declarations: Declarations, options
 }
 
 /** What `plan` and `apply` both know before the store is opened. */
-export type CommonInput = Omit<PrepareInput, "appliedState" | "google">;
+export type CommonInput = Omit<PrepareInput, "appliedState" | "google" | "secretKeys">;
 
 export async function commonInput(
   { settings }: Session,

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import { review } from "../engine/plan/review.js";
 import { type PlanContent, type PlanFile, writePlanFile } from "../engine/plan-file.js";
@@ -6,7 +6,8 @@ import { type Prepared, type PrepareInput, staleError } from "../engine/prepare.
 import type { AppliedState } from "../model/applied.js";
 import type { DeclaredState } from "../model/declared.js";
 import type { Store } from "../store/store.js";
-import { EmmctlError, fileError } from "../util/errors.js";
+import { EmmctlError } from "../util/errors.js";
+import { readPieces } from "../util/files.js";
 import { gitCommitOf } from "./session/actor.js";
 import type { Settings } from "./session/settings.js";
 
@@ -58,12 +59,7 @@ export function savePlan(
 /** Refuses a manifest or roster, which a slip of `--out` for `-f` would otherwise destroy. */
 function holdsPlan(path: string): boolean {
   if (!existsSync(path)) return false;
-  let start: string;
-  try {
-    start = readFileSync(path).subarray(0, 32).toString();
-  } catch (error) {
-    throw fileError("write", path, error);
-  }
+  const [start = ""] = readPieces(path);
   const isPlan = start.startsWith('{"kind":"emmctl-plan"');
   if (isPlan || start === "" || !/\.(ya?ml|csv)$/i.test(path)) return isPlan;
   throw new EmmctlError("usage", `--out would overwrite ${path}, which is not a plan file. Name another file.`);

@@ -4,6 +4,7 @@ import type { Check } from "../model/check.js";
 import type { RunOptions } from "../model/events.js";
 import type { Explanation } from "../model/explanation.js";
 import type { Style } from "../report/terminal.js";
+import { joined } from "../util/pieces.js";
 import type { ExplainOptions } from "./explain/select.js";
 import { type Manifest, manifestOf } from "./load.js";
 import type { PulledRoster, PullOptions } from "./roster-pull/pull.js";
@@ -21,7 +22,8 @@ export async function explain(source: Manifest, options: ExplainOptions = {}): P
 
 /** The same for people, as the command prints it. The wording may change. */
 export async function explainAsText(source: Manifest, options: ExplainOptions & Style = {}): Promise<string> {
-  return (await import("./explain/text.js")).explainAsText(manifestOf(source), options, options);
+  const pieces = (await import("./explain/text.js")).explainAsText(manifestOf(source), options, options);
+  return joined(pieces, "the options `account`, `app` or `where`");
 }
 
 /** Rewrites each roster that names a source, from LDAP or the Google directory. */

@@ -1,11 +1,9 @@
 // An app may quote its own configuration in a report, secrets included. Nothing marks them there, so this is the one
 // place where secrets are searched for in a text. Where a value is not at hand to search for, the text is left out.
 
-import type { DeviceRow } from "../model/applied.js";
+import type { DeviceRow, SecretKey } from "../model/applied.js";
 import type { AppState, DeviceReport } from "../model/live.js";
-import type { Policy } from "../model/policy.js";
 import { groupBy } from "../util/collections.js";
-import { secretNamesOf } from "./config.js";
 import { isStateSince } from "./health.js";
 import type { Secrets } from "./secrets.js";
 
@@ -17,16 +15,14 @@ export class AppTexts {
   /** By package, each secret that any policy has given it. */
   readonly #namesByApp: ReadonlyMap<string, readonly string[]>;
 
-  /** `policies` are all that were declared or applied. `secrets` has the store's key. */
+  /** `secretKeys` are those of all policies that were ever declared or applied. `secrets` has the store's key. */
   constructor(
     private readonly secrets: Secrets,
-    policies: readonly Policy[],
+    secretKeys: readonly SecretKey[],
   ) {
-    const apps = policies.flatMap((policy) => policy.apps);
-    this.#mask = secrets.maskOf(secretNamesOf({ apps }));
-    this.#namesByApp = new Map(
-      [...groupBy(apps, (app) => app.package)].map(([name, own]) => [name, secretNamesOf({ apps: own })]),
-    );
+    const namesOf = (keys: readonly SecretKey[]): string[] => [...new Set(keys.map(({ variable }) => variable))].sort();
+    this.#mask = secrets.maskOf(namesOf(secretKeys));
+    this.#namesByApp = new Map([...groupBy(secretKeys, ({ app }) => app)].map(([app, own]) => [app, namesOf(own)]));
   }
 
   /** `row` is absent for a device that no apply has seen. */

@@ -6,15 +6,19 @@
 //
 // Placeholders: they are compared as filled in, but shown as typed unless a variable's value is what changed. So one
 // edit reads the same on every device.
+//
+// Speed: devices share all maps but those around a variable. So the sides are walked together, and each map that no
+// device's values bear on is compared once.
 
-import type { Digests } from "../model/applied.js";
-import type { Config, Policy, Secret, Values } from "../model/policy.js";
+import type { Digests, SecretKey } from "../model/applied.js";
+import type { Config, ConfigValue, Secret, Values } from "../model/policy.js";
 import type { FieldChange, Shown } from "../model/report.js";
-import { cached, isSameData } from "../util/collections.js";
+import { cached, Ids, isSameData } from "../util/collections.js";
+import type { Sharing } from "../util/sharing.js";
 import { compareText } from "../util/text.js";
-import { configLeaves, isPlaceholder, isSecret, type Leaf, type LeafValue } from "./config.js";
-import { describeSource, type FilledLeaf, fillLeaf, usesIn } from "./placeholders.js";
-import { placeOf, valuesIn } from "./places.js";
+import { bundleOf, isPlaceholder, isSecret, type LeafValue, type Level, levelOf } from "./config.js";
+import { describeSource, type FilledLeaf, fillLeaf, usesIn, usesVariables } from "./placeholders.js";
+import { placeOf } from "./places.js";
 import type { Secrets } from "./secrets.js";
 import { valueIn } from "./variables.js";
 
@@ -41,65 +45,78 @@ interface SideValue {
 
 const HIDDEN = { hidden: true } as const;
 
+/** Live values are shown too, except at these keys. */
+export interface Reveal {
+  readonly except: readonly SecretKey[];
+}
+
+/** What each side has at one path. */
+type Found<Value> = Partial<Sides<Value>>;
+
 export class ConfigDiffer {
-  readonly #leaves = new WeakMap<Config, Map<string, Leaf>>();
-  readonly #edits = new WeakMap<Config, WeakMap<Config, readonly { from: Leaf; to: Leaf }[]>>();
+  readonly #ids = new Ids();
+  readonly #answers = new Map<string, readonly FieldChange[]>();
   readonly #secretPlaces?: ReadonlySet<string>;
 
-  /** With `reveal`, live values are shown too, except where any of its policies has a secret. */
   constructor(
     private readonly secrets: Pick<Secrets, "digest">,
-    reveal?: { readonly exceptSecretsOf: readonly Policy[] },
+    private readonly sharing: Sharing,
+    reveal?: Reveal,
   ) {
-    this.#secretPlaces = reveal && new Set(reveal.exceptSecretsOf.flatMap(secretPlacesOf));
+    this.#secretPlaces = reveal && new Set(reveal.except.map(({ app, keys }) => placeOf(app, keys).id));
   }
 
-  diff(packageName: string, sides: Sides<ConfigSide>): FieldChange[] {
-    // A live configuration may be one device's alone, so its leaves are not kept.
-    const before = configLeaves(sides.from.config);
-    const after = this.#leavesOf(sides.to.config);
-    const last = sides.applied && this.#leavesOf(sides.applied.config);
-    return [...new Map([...before, ...after])]
-      .sort(([a], [b]) => compareText(a, b))
-      .flatMap(([key, { path }]): FieldChange[] => {
-        const [from, to] = [sideValue(before.get(key), sides.from), sideValue(after.get(key), sides.to)];
-        if (from && to && this.#isSame(from, to)) return [];
-        const applied = sides.applied && sideValue(last?.get(key), sides.applied);
-        const mayReveal = this.#secretPlaces?.has(placeOf(packageName, path.slice(1)).id) === false;
-        return [
-          this.#describe(path, { from, to, applied }, (value) => this.#show(value, to, applied, sides, mayReveal)),
-        ];
-      });
+  /** In the order of their paths as JSON. */
+  diff(packageName: string, sides: Sides<ConfigSide>): readonly FieldChange[] {
+    const topOf = (side?: ConfigSide): ConfigValue | undefined =>
+      side?.config.length ? { bundle: side.config } : undefined;
+    const found = { from: topOf(sides.from), to: topOf(sides.to), applied: topOf(sides.applied) };
+    return this.#diffAt(["apps", packageName, "config"], found, sides);
   }
 
-  /**
-   * For a device that has `before` and keeps its values: which of the keys with a variable come out the same. Devices
-   * that agree on this have the same differences, since no value is shown.
-   */
-  outcomeOfEdit(before: ConfigSide, after: ConfigSide): string {
-    const edits = cached(
-      cached(this.#edits, before.config, () => new WeakMap()),
-      after.config,
-      () =>
-        [...this.#leavesOf(after.config)].flatMap(([key, to]) => {
-          const from = this.#leavesOf(before.config).get(key);
-          return from && !isSameData(from.value, to.value) && [from.value, to.value].flat().some(isPlaceholder)
-            ? { from, to }
-            : [];
-        }),
-    );
-    return edits
-      .map(({ from, to }) => (this.#isSame(sideValue(from, before), sideValue(to, after)) ? "=" : "~"))
-      .join("");
+  #diffAt(path: readonly string[], found: Found<ConfigValue>, sides: Sides<ConfigSide>): readonly FieldChange[] {
+    const { from, to, applied } = found;
+    if (dependsOnValues(found)) return this.#compare(path, found, sides);
+    const compare = (): readonly FieldChange[] =>
+      hasSameSecrets(sides) && isSameData(from, to) ? [] : this.#compare(path, found, sides);
+    const values = [from, to, applied];
+    if (!values.every((value) => value === undefined || bundleOf(value))) return compare();
+    const ids = values.map((value) => this.#ids.of(bundleOf(value)));
+    const key = JSON.stringify([ids, path, sides.from.digests, sides.to.digests, sides.applied?.digests]);
+    return cached(this.#answers, key, compare);
   }
 
-  #leavesOf(config: Config): Map<string, Leaf> {
-    return cached(this.#leaves, config, () => configLeaves(config));
+  #compare(path: readonly string[], found: Found<ConfigValue>, sides: Sides<ConfigSide>): FieldChange[] {
+    const [from, to, applied] = [levelOf(found.from), levelOf(found.to), levelOf(found.applied)];
+    const steps = new Set([...(from.branches?.keys() ?? []), ...(to.branches?.keys() ?? [])]);
+    const below = [...steps]
+      .map((step) => {
+        const at = ({ branches }: Level): ConfigValue | undefined => branches?.get(step);
+        return {
+          step,
+          fields: this.#diffAt([...path, step], { from: at(from), to: at(to), applied: at(applied) }, sides),
+        };
+      })
+      .filter(({ fields }) => fields.length > 0)
+      .sort((a, b) => compareText(JSON.stringify(a.step), JSON.stringify(b.step)))
+      .flatMap(({ fields }) => fields);
+    const own = this.#diffLeaf(path, { from: from.leaf, to: to.leaf, applied: applied.leaf }, sides);
+    return own ? [...below, own] : below;
+  }
+
+  #diffLeaf(path: readonly string[], leaves: Found<LeafValue>, sides: Sides<ConfigSide>): FieldChange | undefined {
+    const [from, to] = [sideValue(leaves.from, sides.from), sideValue(leaves.to, sides.to)];
+    if (from && to ? this.#isSame(from, to) : from === to) return undefined;
+    const applied = sides.applied && sideValue(leaves.applied, sides.applied);
+    const [, packageName = "", , ...keys] = path;
+    const mayReveal = this.#secretPlaces?.has(placeOf(packageName, keys).id) === false;
+    const show = (value: FilledLeaf): Shown | Shown[] => this.#show(value, to, applied, sides, mayReveal);
+    return this.sharing.share(this.#describe(path, { from, to, applied }, show));
   }
 
   #describe(
     path: readonly string[],
-    { from, to, applied }: Partial<Sides<SideValue>>,
+    { from, to, applied }: Found<SideValue>,
     show: (value: FilledLeaf) => Shown | Shown[],
   ): FieldChange {
     const changed = from && to && applied ? changedVariables(applied, to) : [];
@@ -172,10 +189,18 @@ export class ConfigDiffer {
   }
 }
 
-function sideValue(leaf: Leaf, side: ConfigSide): SideValue;
-function sideValue(leaf: Leaf | undefined, side: ConfigSide): SideValue | undefined;
-function sideValue(leaf: Leaf | undefined, side: ConfigSide): SideValue | undefined {
-  return leaf && { typed: leaf.value, filled: fillLeaf(leaf.value, side.values), side };
+/** What is only added is shown as typed, so its values do not matter. */
+export function dependsOnValues({ from, to, applied }: Found<ConfigValue>): boolean {
+  return (from !== undefined && usesVariables(to)) || usesVariables(applied) || usesVariables(from);
+}
+
+/** A live side has no secrets by name. */
+function hasSameSecrets({ from, to }: Sides<ConfigSide>): boolean {
+  return from.digests.length === 0 || isSameData(from.digests, to.digests);
+}
+
+function sideValue(leaf: LeafValue | undefined, side: ConfigSide): SideValue | undefined {
+  return leaf === undefined ? undefined : { typed: leaf, filled: fillLeaf(leaf, side.values), side };
 }
 
 function fieldOf(path: readonly string[], before: FieldChange["before"], after: FieldChange["after"]): FieldChange {
@@ -202,10 +227,4 @@ function changedVariables(applied: SideValue, declared: SideValue): string[] {
   return variablesIn(declared).filter(
     (name) => earlier.includes(name) && valueIn(applied.side.values, name) !== valueIn(declared.side.values, name),
   );
-}
-
-function secretPlacesOf(policy: Policy): string[] {
-  return valuesIn(policy)
-    .filter(({ value }) => [value].flat().some(isSecret))
-    .map(({ place }) => place.id);
 }

@@ -1,6 +1,7 @@
 // The one walk over an app's configuration. A configuration is a tree: its maps are Play's *bundles*, and its leaves
 // are scalars and lists of texts.
 import type { Config, ConfigScalar, ConfigText, ConfigValue, Placeholder, Policy, Secret } from "../model/policy.js";
+import { cached } from "../util/collections.js";
 
 /** The keys from the top down. A number is a position in a list of bundles. */
 export type ConfigPath = readonly (string | number)[];
@@ -12,6 +13,16 @@ export interface ConfigFolder<Value, Entries> {
   entries(entries: [key: string, value: Value][]): Entries;
   bundle(entries: Entries, path: ConfigPath): Value;
   bundles(items: Entries[], path: ConfigPath): Value;
+  /** Is asked for each map first. Devices share most of their maps, so it may know the answer without a `fold`. */
+  readonly shortCut?: ShortCut<Entries>;
+}
+
+type ShortCut<Entries> = (config: Config, fold: () => Entries, path: ConfigPath) => Entries;
+
+/** For a folder that takes no notice of paths. */
+export function oncePerMap<Entries>(): ShortCut<Entries> {
+  const folded = new WeakMap<Config, Entries>();
+  return (config, fold) => cached(folded, config, fold);
 }
 
 export function foldConfig<Value, Entries>(
@@ -19,7 +30,9 @@ export function foldConfig<Value, Entries>(
   folder: ConfigFolder<Value, Entries>,
   path: ConfigPath = [],
 ): Entries {
-  return folder.entries(config.map(({ key, value }) => [key, foldValue(value, folder, [...path, key])]));
+  const fold = (): Entries =>
+    folder.entries(config.map(({ key, value }) => [key, foldValue(value, folder, [...path, key])]));
+  return folder.shortCut ? folder.shortCut(config, fold, path) : fold();
 }
 
 function foldValue<Value, Entries>(value: ConfigValue, folder: ConfigFolder<Value, Entries>, path: ConfigPath): Value {
@@ -31,21 +44,27 @@ function foldValue<Value, Entries>(value: ConfigValue, folder: ConfigFolder<Valu
   return folder.bundles(items, path);
 }
 
-/** The same tree with other values. `text` gets the items of lists, and `scalar` the rest. */
-export function mapConfig(
-  config: Config,
+/** Makes the same tree with other values. `text` gets the items of lists, and `scalar` the rest. */
+export function mapperOf(
   scalar: (value: ConfigScalar, path: ConfigPath) => ConfigValue,
   text: (item: ConfigText, path: ConfigPath) => ConfigText,
-  path: ConfigPath = [],
-): Config {
-  const folder: ConfigFolder<ConfigValue, Config> = {
+): ConfigFolder<ConfigValue, Config> {
+  return {
     scalar,
     list: (items, at) => ({ list: items.map((item) => text(item, at)) }),
     entries: (entries) => entries.map(([key, value]) => ({ key, value })),
     bundle: (bundle) => ({ bundle }),
     bundles: (bundles) => ({ bundles }),
   };
-  return foldConfig(config, folder, path);
+}
+
+export function mapConfig(
+  config: Config,
+  scalar: (value: ConfigScalar, path: ConfigPath) => ConfigValue,
+  text: (item: ConfigText, path: ConfigPath) => ConfigText,
+  path: ConfigPath = [],
+): Config {
+  return foldConfig(config, mapperOf(scalar, text), path);
 }
 
 /** `null` stands for an empty list or map too, since Play does not keep them apart. */
@@ -82,22 +101,63 @@ export function configLeaves(config: Config): Map<string, Leaf> {
   return new Map(foldConfig(config, TO_LEAVES).map((leaf) => [JSON.stringify(leaf.path), leaf]));
 }
 
-const TO_SCALARS: ConfigFolder<readonly ConfigScalar[], readonly ConfigScalar[]> = {
-  scalar: (value) => [value],
-  list: (items) => items,
-  entries: (entries) => entries.flatMap(([, scalars]) => scalars),
-  bundle: (scalars) => scalars,
+/** For many configurations that are nearly alike. A map that stood in the same place last time gives the same leaves. */
+export function leafFinder(): (config: Config) => readonly Leaf[] {
+  const lastByPath = new Map<string, { config: Config; leaves: Leaf[] }>();
+  const shortCut: ShortCut<Leaf[]> = (config, fold, path) => {
+    const key = JSON.stringify(path);
+    const last = lastByPath.get(key);
+    const leaves = last?.config === config ? last.leaves : fold();
+    lastByPath.set(key, { config, leaves });
+    return leaves;
+  };
+  return (config) => foldConfig(config, { ...TO_LEAVES, shortCut });
+}
+
+/** One level of a configuration, for those who walk several side by side. It has a leaf or else branches. */
+export interface Level {
+  readonly leaf?: LeafValue;
+  /** By their steps in a leaf's path. */
+  readonly branches?: ReadonlyMap<string, ConfigValue>;
+}
+
+export function levelOf(value: ConfigValue | undefined): Level {
+  if (value === null || typeof value !== "object" || isSecret(value) || isPlaceholder(value)) return { leaf: value };
+  if ("list" in value) return { leaf: value.list.length > 0 ? value.list : null };
+  const branches = new Map<string, ConfigValue>(
+    "bundle" in value
+      ? value.bundle.map((entry) => [entry.key, entry.value])
+      : value.bundles.map((bundle, index) => [`[${index}]`, { bundle }]),
+  );
+  return branches.size > 0 ? { branches } : { leaf: null };
+}
+
+/** A value that says where the real one comes from. */
+type Reference = Secret | Placeholder;
+
+const isReference = (value: ConfigScalar): value is Reference => typeof value === "object" && value !== null;
+
+const TO_REFERENCES: ConfigFolder<readonly Reference[], readonly Reference[]> = {
+  scalar: (value) => (isReference(value) ? [value] : []),
+  list: (items) => items.filter(isReference),
+  entries: (entries) => entries.flatMap(([, references]) => references),
+  bundle: (references) => references,
   bundles: (items) => items.flat(),
+  shortCut: oncePerMap(),
 };
 
-/** Every single value, those in lists included. */
-export function scalarsOf(config: Config): readonly ConfigScalar[] {
-  return foldConfig(config, TO_SCALARS);
+/** Every secret and placeholder, those in lists included. */
+export function referencesOf(config: Config): readonly Reference[] {
+  return config.length === 0 ? [] : foldConfig(config, TO_REFERENCES);
+}
+
+export function referencesIn(value: ConfigValue): readonly Reference[] {
+  return foldValue(value, TO_REFERENCES, []);
 }
 
 /** The names of the environment variables that a policy reads, sorted. */
 export function secretNamesOf({ apps }: Pick<Policy, "apps">): string[] {
-  const secrets = apps.flatMap((app) => scalarsOf(app.config)).filter(isSecret);
+  const secrets = apps.flatMap((app) => referencesOf(app.config)).filter(isSecret);
   return [...new Set(secrets.map((secret) => secret.env))].sort();
 }
 
@@ -107,6 +167,7 @@ const TO_HAS_EMPTY_LIST: ConfigFolder<boolean, boolean> = {
   entries: (entries) => entries.some(([, hasOne]) => hasOne),
   bundle: (hasOne) => hasOne,
   bundles: (items) => items.includes(true),
+  shortCut: oncePerMap(),
 };
 
 export function hasEmptyList(config: Config): boolean {

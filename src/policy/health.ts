@@ -4,15 +4,18 @@
 import type { AppState, DeviceReport } from "../model/live.js";
 import type { Policy } from "../model/policy.js";
 import type { Health } from "../model/status.js";
+import { cached, groupBy } from "../util/collections.js";
 
 /** Its states tell of failed installs. */
 export const PLAY_STORE = "com.android.vending";
 
-export function timeOfReport({ reportedAt, states }: DeviceReport): string | undefined {
-  return [reportedAt, ...states.map(({ at }) => at)]
-    .filter((at) => at !== undefined)
-    .sort()
-    .at(-1);
+/** It is asked for with each state. */
+const timesOfReports = new WeakMap<DeviceReport, string | null>();
+
+export function timeOfReport(report: DeviceReport): string | undefined {
+  const times = (): string[] =>
+    [report.reportedAt, ...report.states.map(({ at }) => at)].filter((at) => at !== undefined);
+  return cached(timesOfReports, report, () => times().sort().at(-1) ?? null) ?? undefined;
 }
 
 export function hasReportedSince(report: DeviceReport | undefined, changedAt: string | null): report is DeviceReport {
@@ -69,7 +72,7 @@ export function healthOfDevice(reporter: Reporter): Health {
 
 /** Most apps send no states, so a report that lacks an app says nothing of it. */
 export function healthOfApp(reporter: Reporter, app: string): Health {
-  const states = currentStatesOf(reporter).filter((state) => state.package === app);
+  const states = currentStatesOf(reporter, app);
   if (states.length === 0 || !reporter.policy.reports) return "unknown";
   return states.some(isError) ? "failing" : "ok";
 }
@@ -84,8 +87,15 @@ export function healthAtGate(
   return errorsAgainst(apps, report, changedAt).length > 0 ? "failing" : "ok";
 }
 
-function currentStatesOf(reporter: Reporter): AppState[] {
-  return (reporter.report?.states ?? []).filter((state) => !isEarlierError(state, reporter));
+const statesByApp = new WeakMap<DeviceReport, ReadonlyMap<string, readonly AppState[]>>();
+
+function currentStatesOf(reporter: Reporter, app?: string): AppState[] {
+  const { report } = reporter;
+  if (!report) return [];
+  const byApp = cached(statesByApp, report, () => groupBy(report.states, (state) => state.package));
+  return ((app === undefined ? report.states : byApp.get(app)) ?? []).filter(
+    (state) => !isEarlierError(state, reporter),
+  );
 }
 
 function isError({ severity }: AppState): boolean {

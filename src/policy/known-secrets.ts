@@ -1,26 +1,23 @@
-import type { Policy } from "../model/policy.js";
+import type { SecretKey } from "../model/applied.js";
 import { cached } from "../util/collections.js";
-import { isSecret } from "./config.js";
-import { type Place, placeOf, valuesIn } from "./places.js";
+import { type Place, placeOf } from "./places.js";
 import type { Secrets } from "./secrets.js";
 
-/** Where `$env` stands or stood in some policies, and which texts it is known to have given. */
+/** Where `$env` stands or stood, and which texts it is known to have given. */
 export class KnownSecrets {
   readonly #variablesByPlace = new Map<string, Set<string>>();
   readonly #digests: Set<string | undefined>;
 
   /** `appliedDigests` stand for the values that the environment no longer has. */
   constructor(
-    policies: readonly Policy[],
+    secretKeys: readonly SecretKey[],
     private readonly secrets: Secrets,
     appliedDigests: readonly string[] = [],
   ) {
     this.#digests = new Set(appliedDigests);
-    for (const { place, value } of policies.flatMap(valuesIn)) {
-      for (const { env } of [value].flat().filter(isSecret)) {
-        cached(this.#variablesByPlace, place.id, () => new Set()).add(env);
-        this.#digests.add(secrets.digestOf(env));
-      }
+    for (const { app, keys, variable } of secretKeys) {
+      cached(this.#variablesByPlace, placeOf(app, keys).id, () => new Set()).add(variable);
+      this.#digests.add(secrets.digestOf(variable));
     }
   }
 

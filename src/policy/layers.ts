@@ -2,6 +2,7 @@
 // extends, in order, and then its own keys.
 import type { EnterpriseSettings } from "../model/declared.js";
 import type { AppPolicy, AppSettings, Config, ConfigValue, DeviceSettings, Policy } from "../model/policy.js";
+import { cached } from "../util/collections.js";
 import { compareText } from "../util/text.js";
 import { bundleOf, configLeaves } from "./config.js";
 import { APP_DEFAULTS, EMPTY_POLICY, settingsOf } from "./fields.js";
@@ -33,17 +34,28 @@ export function combineLayers(layers: readonly Layer[]): Layer {
   const stated = layers.flatMap((layer) => Object.entries(layer.settings)).filter(([, value]) => value !== undefined);
   const apps = new Map<string, readonly AppEntry[]>();
   for (const [name, entries] of layers.flatMap((layer) => [...layer.apps])) {
-    // An entry that is inherited along two paths counts once, in its later place.
-    const below = entries[0]?.mode === "merge" ? (apps.get(name) ?? []).filter((old) => !entries.includes(old)) : [];
-    apps.set(name, [...below, ...entries]);
+    const below = apps.get(name);
+    apps.set(name, below && entries[0]?.mode === "merge" ? mergedInto(below, entries) : entries);
   }
   return { settings: Object.fromEntries(stated), apps };
 }
 
-/** Undefined if the app is dropped, or if there is nothing to merge into. */
-export function appOf(name: string, entries: readonly AppEntry[]): AppPolicy | undefined {
+type Entries = readonly AppEntry[];
+
+// A fleet may have thousands of stacks, but few ways to have each app. With these two, they share each of those.
+const mergedEntries = new WeakMap<Entries, WeakMap<Entries, Entries>>();
+const appsByEntries = new WeakMap<Entries, AppPolicy>();
+
+function mergedInto(below: Entries, above: Entries): Entries {
+  const ontoBelow = cached(mergedEntries, below, () => new WeakMap());
+  // An entry that is inherited along two paths counts once, in its later place.
+  return cached(ontoBelow, above, () => [...below.filter((old) => !above.includes(old)), ...above]);
+}
+
+/** Undefined if the app is dropped, or if there is nothing to merge into. A list of entries is always of one app. */
+export function appOf(name: string, entries: Entries): AppPolicy | undefined {
   if (entries[0]?.mode !== "replace") return undefined;
-  return { package: name, ...APP_DEFAULTS, ...statedIn(entries) };
+  return cached(appsByEntries, entries, () => ({ package: name, ...APP_DEFAULTS, ...statedIn(entries) }));
 }
 
 /** All that the entries state, merged. */

@@ -5,6 +5,7 @@ import type {
   Config,
   ConfigScalar,
   ConfigText,
+  ConfigValue,
   Placeholder,
   Policy,
   Secret,
@@ -15,7 +16,16 @@ import type {
 import { cached } from "../util/collections.js";
 import { sha256 } from "../util/hash.js";
 import { quote } from "../util/text.js";
-import { isPlaceholder, isSecret, isTextList, type LeafValue, mapConfig, scalarsOf } from "./config.js";
+import {
+  foldConfig,
+  isPlaceholder,
+  isSecret,
+  isTextList,
+  type LeafValue,
+  mapperOf,
+  referencesIn,
+  referencesOf,
+} from "./config.js";
 import { convert, TYPE_WORDS, valueIn } from "./variables.js";
 
 /** `$$`, or `${NAME}`. Any other `$` stands for itself. */
@@ -59,17 +69,20 @@ const needsByPolicy = new WeakMap<Policy, PolicyNeeds>();
 export function needsOf(policy: Policy): PolicyNeeds {
   return cached(needsByPolicy, policy, () => {
     const uses = policy.apps.flatMap(({ package: app, config }) =>
-      scalarsOf(config).flatMap((value) => usesIn(value).map((use) => ({ ...use, app }))),
+      referencesOf(config).flatMap((value) => usesIn(value).map((use) => ({ ...use, app }))),
     );
     const names = [...new Set(uses.map(({ variable }) => variable.var))].sort();
     return { hasPlaceholders: policy.apps.some(({ config }) => hasPlaceholders(config)), uses, names };
   });
 }
 
-const hasPlaceholdersByConfig = new WeakMap<Config, boolean>();
-
 export function hasPlaceholders(config: Config): boolean {
-  return cached(hasPlaceholdersByConfig, config, () => scalarsOf(config).some(isPlaceholder));
+  return referencesOf(config).some(isPlaceholder);
+}
+
+/** Whether it may come out differently for each device. */
+export function usesVariables(value: ConfigValue | undefined): boolean {
+  return value !== undefined && referencesIn(value).some((reference) => usesIn(reference).length > 0);
 }
 
 /** The uses that these values cannot satisfy. */
@@ -124,19 +137,23 @@ export function fillLeaf(value: LeafValue, values: Values | null | undefined): F
   return isTextList(value) ? value.map((item) => fillText(item, values)) : fillScalar(value, values);
 }
 
+/** A map with nothing to fill in stays the very same one. */
 export function fillConfig(config: Config, values: Values | null | undefined): Config {
   if (!hasPlaceholders(config)) return config;
-  return mapConfig(
-    config,
+  const mapper = mapperOf(
     (value) => fillScalar(value, values),
     (item) => fillText(item, values),
   );
+  return foldConfig(config, { ...mapper, shortCut: (map, fold) => (hasPlaceholders(map) ? fold() : map) });
 }
 
 /** The policy as one device gets it. Secrets stay as they are. */
 export function fillPolicy(policy: Policy, values: Values | null | undefined): Policy {
   if (!needsOf(policy).hasPlaceholders) return policy;
-  return { ...policy, apps: policy.apps.map((app) => ({ ...app, config: fillConfig(app.config, values) })) };
+  const apps = policy.apps.map((app) =>
+    hasPlaceholders(app.config) ? { ...app, config: fillConfig(app.config, values) } : app,
+  );
+  return { ...policy, apps };
 }
 
 const descriptions = new WeakMap<Placeholder, string>();

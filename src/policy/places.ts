@@ -1,6 +1,15 @@
-import type { Policy } from "../model/policy.js";
+import type { SecretKey } from "../model/applied.js";
+import type { AppPolicy, ConfigScalar, Policy } from "../model/policy.js";
 import { isPosition } from "../model/report.js";
-import { type ConfigPath, configLeaves, type LeafValue } from "./config.js";
+import {
+  type ConfigFolder,
+  type ConfigPath,
+  configLeaves,
+  foldConfig,
+  isSecret,
+  type LeafValue,
+  referencesOf,
+} from "./config.js";
 
 /** A key of an app's configuration, with the keys above it. Positions in lists are left out, since items move. */
 export interface Place {
@@ -25,4 +34,33 @@ export function valuesIn({ apps }: Policy): { place: Place; value: LeafValue }[]
       value,
     })),
   );
+}
+
+type SecretUses = { readonly path: ConfigPath; readonly variable: string }[];
+
+function secretUses(values: readonly ConfigScalar[], path: ConfigPath): SecretUses {
+  return values.filter(isSecret).map(({ env }) => ({ path, variable: env }));
+}
+
+const TO_SECRET_USES: ConfigFolder<SecretUses, SecretUses> = {
+  scalar: (value, path) => secretUses([value], path),
+  list: secretUses,
+  entries: (entries) => entries.flatMap(([, uses]) => uses),
+  bundle: (uses) => uses,
+  bundles: (items) => items.flat(),
+  shortCut: (config, fold) => (referencesOf(config).some(isSecret) ? fold() : []),
+};
+
+/** Each once. */
+export function secretKeysOf(policies: Iterable<Policy>): SecretKey[] {
+  const apps = new Set<AppPolicy>();
+  for (const policy of policies) for (const app of policy.apps) apps.add(app);
+  const found = new Map<string, SecretKey>();
+  for (const { package: app, config } of apps) {
+    for (const { path, variable } of foldConfig(config, TO_SECRET_USES)) {
+      const { id, keys } = placeOf(app, path);
+      found.set(id + variable, { app, keys, variable });
+    }
+  }
+  return [...found.values()];
 }

@@ -4,6 +4,7 @@ import type { Restriction } from "../model/live.js";
 import type { Config, ConfigScalar, Values } from "../model/policy.js";
 import { didYouMean } from "../util/suggest.js";
 import { aFew, compareText, quote } from "../util/text.js";
+import { distinctTexts } from "../util/text-map.js";
 import { type ConfigPath, foldConfig, isPlaceholder } from "./config.js";
 import { valueIn } from "./variables.js";
 
@@ -91,8 +92,8 @@ function judge(
 function describeStrays(value: ConfigScalar, choices: readonly string[], deviceValues: DeviceValues): string[] {
   if (typeof value === "string") return choices.includes(value) ? [] : [""];
   if (!isPlaceholder(value) || !("var" in value) || value.as !== undefined) return [];
-  const texts = new Set(deviceValues().map((values) => valueIn(values, value.var) ?? value.default));
-  const strays = [...texts].flatMap((text) => (text === undefined || choices.includes(text) ? [] : text));
+  const texts = distinctTexts(deviceValues().flatMap((values) => valueIn(values, value.var) ?? value.default ?? []));
+  const strays = texts.filter((text) => !choices.includes(text));
   return strays.length > 0 ? [` where the variable ${value.var} is ${aFew(strays.sort(compareText).map(quote))}`] : [];
 }
 

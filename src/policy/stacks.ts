@@ -2,14 +2,17 @@
 // stack share one policy, which is combined and hashed once.
 
 import type { Assignment, DeviceException, EnterpriseSettings, LayerName, ProductSetRef } from "../model/declared.js";
-import { SET_SEPARATOR } from "../model/layers.js";
-import type { Policy } from "../model/policy.js";
+import { declaredLayersOf, SET_SEPARATOR } from "../model/layers.js";
+import type { Policy, Values } from "../model/policy.js";
 import { cached } from "../util/collections.js";
+import { EmmctlError } from "../util/errors.js";
 import { sha256 } from "../util/hash.js";
+import { capitalised, quote } from "../util/text.js";
 import { hashPolicy } from "./hash.js";
 import { type AppEntry, combineLayers, type Layer, policyOf } from "./layers.js";
 import { needsOf, type PolicyNeeds, unmetUses } from "./placeholders.js";
 import { matchesWhere, rolloutKeyOf, rolloutPlace, withoutId } from "./rules.js";
+import { describeExcess, excessOf } from "./size.js";
 import { ANDROID_ID_VARIABLE, pickValues, type Recipient, variableOf } from "./variables.js";
 
 export interface Stack {
@@ -43,6 +46,17 @@ export interface AppOrigin {
   readonly layer: LayerName;
 }
 
+/** `entry` is that of its largest app. */
+export class PolicyTooLarge extends EmmctlError {
+  constructor(
+    readonly fault: string,
+    readonly entry: AppEntry | undefined,
+  ) {
+    super("too-large", `${capitalised(fault)}.`);
+  }
+}
+
+/** It throws `PolicyTooLarge`, since nothing more can be done with such a policy, not even its hash. */
 export class Stacks {
   readonly #stacks = new Map<string, Stack>();
   readonly #exceptions = new Map<string, Exceptions>();
@@ -69,6 +83,9 @@ export class Stacks {
     const exceptions = forAll.length < reached.length ? this.#exceptionsOf(ownSets, reached) : undefined;
     const names = exceptions ? namesUsedBy([stack, ...exceptions.stacks]) : needsOf(stack.policy).names;
     const values = pickValues(names, (name) => variableOf(recipient, name));
+    for (const { policy, ref } of values ? [stack, ...(exceptions?.stacks ?? [])] : []) {
+      this.#requireRoom(policy, values, declaredLayersOf(ref), recipient.account.name);
+    }
     // No spread: with keys added to one, V8 gives each of these objects a slow layout of its own.
     const { name, hash, layers } = stack.ref;
     const ref = values || exceptions ? { name, hash, layers, values, exceptions: exceptions?.key } : stack.ref;
@@ -84,6 +101,7 @@ export class Stacks {
         ...assignments.map(({ name, productSet }) => ({ productSet, assignment: name })),
       ];
       const policy = policyOf(this.layersOf(layers), this.enterprise.ignoreApps);
+      this.#requireRoom(policy, undefined, layers, layers.map(({ productSet }) => productSet).join(SET_SEPARATOR));
       const ref = { name: ownSets.join(SET_SEPARATOR), hash: hashPolicy(policy) };
       return { ref: layers.length > 1 ? { ...ref, layers } : ref, policy, assignments };
     });
@@ -103,6 +121,13 @@ export class Stacks {
       }),
     ]);
     return new Map(origins);
+  }
+
+  #requireRoom(policy: Policy, values: Values | undefined, layers: readonly LayerName[], name: string): void {
+    const excess = excessOf(policy, values);
+    if (!excess) return;
+    const { entry } = this.originsIn(layers).get(excess.app)?.at(-1) ?? {};
+    throw new PolicyTooLarge(describeExcess(quote(name), excess.bytes, excess.app), entry);
   }
 
   #mayMatchOpen(assignment: Assignment, recipient: Recipient): boolean {

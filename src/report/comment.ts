@@ -1,6 +1,7 @@
 // Markdown for a pull request's comment, which has a size limit. A comment is a list of *sections* in reading order.
 // They are given room in order of importance, so that what a reviewer must see is the last to be cut.
 
+import type { Pieces } from "../util/pieces.js";
 import { count } from "../util/text.js";
 
 /** GitHub takes 65,536 characters. Counting bytes, with room for what a pipeline adds, is safe however it counts. */
@@ -18,10 +19,25 @@ export interface Section {
 }
 
 /** Every name and value stands in a code block, where no markup and no mention is live. */
-export function codeBlock(lines: readonly string[], language = "text"): string {
+function codeBlock(lines: readonly string[], language: string): string {
   const body = lines.join("\n");
-  const fence = "`".repeat(Math.max(2, longestBacktickRun(body)) + 1);
+  const fence = fenceAround([body]);
   return `${fence}${language}\n${body}\n${fence}`;
+}
+
+/** The same for a text of any length, which ends with its last line's end. It is rendered twice, first for its fence. */
+export function* codeBlockInPieces(render: () => Pieces): Generator<string> {
+  const fence = fenceAround(render());
+  yield `${fence}text\n`;
+  yield* render();
+  yield `${fence}\n`;
+}
+
+/** Each piece must be whole lines. */
+function fenceAround(pieces: Pieces): string {
+  let longest = 2;
+  for (const piece of pieces) longest = Math.max(longest, longestBacktickRun(piece));
+  return "`".repeat(longest + 1);
 }
 
 function longestBacktickRun(text: string): number {

@@ -1,23 +1,19 @@
 import type { Explanation } from "../model/explanation.js";
+import { JsonWriter } from "../util/json-writer.js";
 import { printable } from "../util/text.js";
 import { renderJson } from "./json.js";
 
-const PIECE_LENGTH = 1 << 20;
-
-/** Several accounts get one line each, and come in pieces: a large fleet's JSON is longer than a string can be. */
+/** Several accounts get one line each. */
 export function* explanationJson({ accounts, ...head }: Explanation): Generator<string> {
   if (accounts.length <= 1) {
-    yield renderJson({ ...head, accounts });
+    yield* renderJson({ ...head, accounts });
     return;
   }
-  let piece = `${printable(JSON.stringify(head)).slice(0, -1)},"accounts":[`;
-  let separator = "\n";
-  for (const account of accounts) {
-    piece += separator + printable(JSON.stringify(account));
-    separator = ",\n";
-    if (piece.length < PIECE_LENGTH) continue;
-    yield piece;
-    piece = "";
+  const writer = new JsonWriter({ escape: printable });
+  yield `${printable(JSON.stringify(head)).slice(0, -1)},"accounts":[`;
+  for (const [index, account] of accounts.entries()) {
+    yield index === 0 ? "\n" : ",\n";
+    yield* writer.pieces(account);
   }
-  yield `${piece}\n]}\n`;
+  yield "\n]}\n";
 }

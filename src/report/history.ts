@@ -5,9 +5,9 @@ import { labelOf, ownNameOf } from "./names.js";
 import { paint, type Style, table, wrap } from "./terminal.js";
 import { paintLine } from "./text.js";
 
-export function renderHistory(entries: readonly HistoryEntry[], style: Style): string {
-  if (entries.length === 0) return "No change is recorded.\n";
-  return entries.map((entry) => renderEntry(entry, style)).join("\n");
+export function* renderHistory(entries: readonly HistoryEntry[], style: Style): Generator<string> {
+  if (entries.length === 0) yield "No change is recorded.\n";
+  for (const [index, entry] of entries.entries()) yield (index === 0 ? "" : "\n") + renderEntry(entry, style);
 }
 
 function renderEntry(entry: HistoryEntry, style: Style): string {

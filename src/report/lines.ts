@@ -7,6 +7,9 @@ export interface Line {
   readonly text: string;
 }
 
+/** A result that would repeat more lines than this shows each layer once, and not each combination of layers. */
+export const MOST_REPEATED_LINES = 200;
+
 export function plain({ sign, depth, text }: Line): string {
   const indent = "    ".repeat(depth);
   if (sign === " " && depth > 0) return `${indent}${text}`;

@@ -53,13 +53,13 @@ function sectionsOf(report: Report, kind: ReportKind): Section[] {
   const changes = (group: Group): Section => ({
     importance: IMPORTANCE[group.weight],
     noun: telling.nouns.change,
-    items: group.changes.length,
+    items: group.counted,
     mostBytes: 12_000,
     lines: groupLines(group).map(diffLine),
     frame: folded(foldTitle(group)),
   });
   const edits = awaitedEdits(report);
-  const removed = removals.reduce((sum, group) => sum + group.changes.length, 0);
+  const removed = removals.reduce((sum, group) => sum + group.counted, 0);
   return [
     prose("warning", messages(leading), IMPORTANCE.mustRead, open("Read this first")),
     prose("blocker", messages(report.blockers), IMPORTANCE.mustRead, open("Blocked")),

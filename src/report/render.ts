@@ -1,4 +1,5 @@
 import type { Report } from "../model/report.js";
+import { joined, type Pieces } from "../util/pieces.js";
 import { renderHtml } from "./html/report.js";
 import { renderJson } from "./json.js";
 import { renderMarkdown } from "./markdown.js";
@@ -15,10 +16,15 @@ export interface RenderOptions extends Style {
 
 /** A report as the command prints it. */
 export function renderReport(report: Report, options: RenderOptions = {}): string {
+  return joined(renderReportInPieces(report, options), "renderReportInPieces");
+}
+
+/** The same text for a report of any size. The JSON of a large fleet's first policies is longer than a string can be. */
+export function renderReportInPieces(report: Report, options: RenderOptions = {}): Pieces {
   const kind = kindOf(report, options);
   if (options.format === "json") return renderJson(report);
   if (options.format === "html") return renderHtml(report, kind);
-  return options.format === "markdown" ? renderMarkdown(report, kind) : renderText(report, kind, options);
+  return options.format === "markdown" ? [renderMarkdown(report, kind)] : renderText(report, kind, options);
 }
 
 function kindOf(report: Report, { drift }: RenderOptions): ReportKind {

@@ -5,6 +5,7 @@ import {
   CHANGE_CAUSES,
   CHANGE_KINDS,
   CHANGE_STATUSES,
+  type FieldChange,
   GATE_RESULTS,
   type Report,
 } from "../model/report.js";
@@ -29,7 +30,7 @@ const Notice = S.Struct({
   message: required(S.String, "For people; it may be reworded."),
 });
 
-const Field = S.Struct({
+export const Field: S.Schema<FieldChange> = S.Struct({
   path: required(Texts, "The field, from the outside in."),
   op: required(S.Literal("add", "change", "remove"), "What happens to it."),
   before: optional(Value, "The old value, or { hidden: true } if it may be a secret."),
@@ -49,21 +50,24 @@ const LayerBehind = S.Struct({
 
 const ABOUT_LAYERS = "The layers, the lowest first: the device's own product sets, and then those of assignments.";
 
-const OnEnrolment = S.Struct({
-  productSets: required(Texts, ABOUT_LAYERS),
-  devices: required(
-    S.Array(
-      S.Struct({
-        account: required(S.String, "The account's name."),
-        androidId: optional(S.String, "Absent for any device of an open account."),
-        device: optional(S.String, "The device's name in the manifest."),
-        values: optional(ValuesSchema, "The values that are new to it, by variable."),
-      }),
+type FieldsSchema = S.Schema<readonly FieldChange[]>;
+
+const onEnrolmentOf = (Fields: FieldsSchema) =>
+  S.Struct({
+    productSets: required(Texts, ABOUT_LAYERS),
+    devices: required(
+      S.Array(
+        S.Struct({
+          account: required(S.String, "The account's name."),
+          androidId: optional(S.String, "Absent for any device of an open account."),
+          device: optional(S.String, "The device's name in the manifest."),
+          values: optional(ValuesSchema, "The values that are new to it, by variable."),
+        }),
+      ),
+      "Who will get it.",
     ),
-    "Who will get it.",
-  ),
-  fields: required(S.Array(Field), "Empty where the policy was applied before, or one of the changes shows it."),
-});
+    fields: required(Fields, "Empty where the policy was applied before, or one of the changes shows it."),
+  });
 
 const GateVerdict = S.Struct({
   assignment: required(S.String, "The assignment that the run widens."),
@@ -76,57 +80,61 @@ const GateVerdict = S.Struct({
   message: required(S.String, "For people; it may be reworded."),
 });
 
-const Change = S.Struct({
-  kind: required(S.Literal(...CHANGE_KINDS), "What changes."),
-  action: required(S.Literal(...CHANGE_ACTIONS), "How. A record changes the store alone."),
-  account: required(S.String, "The account's name."),
-  androidId: optional(S.String, "The device, in Play's spelling."),
-  cause: required(
-    S.Literal(...CHANGE_CAUSES),
-    "The files changed, Google changed, or a device is seen for the first time.",
-  ),
-  fields: required(S.Array(Field), "The fields that differ."),
-  device: optional(S.String, "The device's name in the manifest."),
-  productSet: optional(S.String, "The device's own product sets, with + between them."),
-  productSets: optional(Texts, ABOUT_LAYERS),
-  behind: optional(S.Array(LayerBehind), "Where the device has or had several layers, those that bring this change."),
-  userId: optional(S.String, "The id of the account that a removal ends."),
-  accountIdentifier: optional(S.String, "The identifier of the account that a removal ends."),
-  removal: optional(S.Literal(true), "Set on the changes that the guards count."),
-  devices: optional(Texts, "The devices that a removal cuts off."),
-  losesApps: optional(Texts, "The packages that the device loses; * stands for the rest of the public store."),
-  note: optional(S.String, "An explanation for people."),
-  status: optional(S.Literal(...CHANGE_STATUSES), "The outcome, after an apply."),
-  error: optional(S.String, "Why it failed."),
-});
-
-export const ReportSchema: S.Schema<Report> = S.Struct({
-  format: required(S.Literal(1), "The version of this form. Keys may be added within one."),
-  enterprise: required(EnterpriseId, "The enterprise's id."),
-  changes: required(S.Array(Change), "Sorted by account."),
-  waiting: required(
-    S.Array(
-      S.Struct({
-        account: required(S.String, "The account's name."),
-        androidId: optional(S.String, "Absent when the google account itself is awaited."),
-        unread: optional(S.Literal(true), "Google was not asked, so it may be there by now."),
-      }),
+const changeOf = (Fields: FieldsSchema) =>
+  S.Struct({
+    kind: required(S.Literal(...CHANGE_KINDS), "What changes."),
+    action: required(S.Literal(...CHANGE_ACTIONS), "How. A record changes the store alone."),
+    account: required(S.String, "The account's name."),
+    androidId: optional(S.String, "The device, in Play's spelling."),
+    cause: required(
+      S.Literal(...CHANGE_CAUSES),
+      "The files changed, Google changed, or a device is seen for the first time.",
     ),
-    "What is declared but does not exist yet, and cannot be made by an apply.",
-  ),
-  blockers: required(S.Array(Notice), "Why the plan cannot be applied."),
-  warnings: required(S.Array(Notice), "What a reviewer should know."),
-  onEnrolment: optional(
-    S.Array(OnEnrolment),
-    "Edits that reach devices only once they have enrolled. They are no change.",
-  ),
-  gates: optional(S.Array(GateVerdict), "How each widening of a gated assignment was judged."),
-  unread: optional(
-    S.Struct({
-      accounts: required(S.Number, "Those that --refresh did not read. They are taken to be as last applied."),
-      untargeted: required(S.Number, "Those that --target left out."),
-    }),
-    "The accounts that the report cannot speak for. Absent if there are none.",
-  ),
-  stopped: optional(Notice, "Why an apply stopped early."),
-}).annotations({ title: "emmctl plan", description: "The JSON that plan, drift and apply print." });
+    fields: required(Fields, "The fields that differ."),
+    device: optional(S.String, "The device's name in the manifest."),
+    productSet: optional(S.String, "The device's own product sets, with + between them."),
+    productSets: optional(Texts, ABOUT_LAYERS),
+    behind: optional(S.Array(LayerBehind), "Where the device has or had several layers, those that bring this change."),
+    userId: optional(S.String, "The id of the account that a removal ends."),
+    accountIdentifier: optional(S.String, "The identifier of the account that a removal ends."),
+    removal: optional(S.Literal(true), "Set on the changes that the guards count."),
+    devices: optional(Texts, "The devices that a removal cuts off."),
+    losesApps: optional(Texts, "The packages that the device loses; * stands for the rest of the public store."),
+    note: optional(S.String, "An explanation for people."),
+    status: optional(S.Literal(...CHANGE_STATUSES), "The outcome, after an apply."),
+    error: optional(S.String, "Why it failed."),
+  });
+
+export const reportSchemaOf = (Fields: FieldsSchema): S.Schema<Report> =>
+  S.Struct({
+    format: required(S.Literal(1), "The version of this form. Keys may be added within one."),
+    enterprise: required(EnterpriseId, "The enterprise's id."),
+    changes: required(S.Array(changeOf(Fields)), "Sorted by account."),
+    waiting: required(
+      S.Array(
+        S.Struct({
+          account: required(S.String, "The account's name."),
+          androidId: optional(S.String, "Absent when the google account itself is awaited."),
+          unread: optional(S.Literal(true), "Google was not asked, so it may be there by now."),
+        }),
+      ),
+      "What is declared but does not exist yet, and cannot be made by an apply.",
+    ),
+    blockers: required(S.Array(Notice), "Why the plan cannot be applied."),
+    warnings: required(S.Array(Notice), "What a reviewer should know."),
+    onEnrolment: optional(
+      S.Array(onEnrolmentOf(Fields)),
+      "Edits that reach devices only once they have enrolled. They are no change.",
+    ),
+    gates: optional(S.Array(GateVerdict), "How each widening of a gated assignment was judged."),
+    unread: optional(
+      S.Struct({
+        accounts: required(S.Number, "Those that --refresh did not read. They are taken to be as last applied."),
+        untargeted: required(S.Number, "Those that --target left out."),
+      }),
+      "The accounts that the report cannot speak for. Absent if there are none.",
+    ),
+    stopped: optional(Notice, "Why an apply stopped early."),
+  }).annotations({ title: "emmctl plan", description: "The JSON that plan, drift and apply print." });
+
+export const ReportSchema = reportSchemaOf(S.Array(Field));

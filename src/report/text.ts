@@ -28,15 +28,15 @@ export function paintLine(line: Line, style: Style): string {
   return paint(wrap(plain(line), style, line.sign === " " ? 0 : 2), COLORS[line.sign], style);
 }
 
-export function renderText(report: Report, kind: ReportKind, style: Style): string {
+export function* renderText(report: Report, kind: ReportKind, style: Style): Generator<string> {
   const { leading, others } = splitWarnings(report);
   const notices = (label: string, list: readonly Pick<Notice, "message">[], color: Color): string =>
     list.map(({ message }) => paint(wrap(`${label}: ${printableLines(message)}`, style), color, style)).join("\n");
-  const block = (lines: readonly Line[]): string => lines.map((line) => paintLine(line, style)).join("\n");
+  const block = (lines: readonly Line[]): string => `${lines.map((line) => paintLine(line, style)).join("\n")}\n\n`;
+  if (leading.length > 0) yield `${notices("Warning", leading, "yellow")}\n\n`;
+  for (const group of groupChanges(report.changes, tellingOf(kind))) yield block(groupLines(group));
+  for (const edit of awaitedEdits(report)) yield block(awaitedEditLines(edit));
   const blocks = [
-    notices("Warning", leading, "yellow"),
-    ...groupChanges(report.changes, tellingOf(kind)).map(groupLines).map(block),
-    ...awaitedEdits(report).map(awaitedEditLines).map(block),
     waitingLines(report)
       .map((line) => wrap(`Waiting: ${line}`, style))
       .join("\n"),
@@ -45,7 +45,7 @@ export function renderText(report: Report, kind: ReportKind, style: Style): stri
     notices("Blocked", report.blockers, "red"),
     ...(kind === "drift" ? driftAdvice(report).map((advice) => wrap(advice, style)) : []),
   ];
-  return [...blocks.filter(Boolean), renderOutcome(report, kind, style)].join("\n\n");
+  yield [...blocks.filter(Boolean), renderOutcome(report, kind, style)].join("\n\n");
 }
 
 /** The last lines alone, for an apply whose plan has been shown already. */

@@ -1,5 +1,7 @@
 // What the sandbox keeps, and what it accepts over HTTP. Policies keep fields that it does not know.
+
 import * as S from "@effect/schema/Schema";
+import { checkedOnce } from "../util/checked-once.js";
 
 const text = S.optional(S.String);
 const flag = S.optional(S.Boolean);
@@ -7,7 +9,7 @@ const listOf = <Item>(item: S.Schema<Item>) => S.optional(S.Array(item));
 const Rest = S.Record({ key: S.String, value: S.Unknown });
 
 const Entry = S.Struct({ productId: S.String }, Rest);
-export const PolicyRecord = S.Struct({ productPolicy: S.optional(S.Array(Entry)) }, Rest);
+export const PolicyRecord = S.Struct({ productPolicy: S.optional(S.Array(checkedOnce(Entry))) }, Rest);
 export type PolicyRecord = typeof PolicyRecord.Type;
 
 export const UserRecord = S.Struct({

@@ -1,6 +1,5 @@
-import { appendFileSync, closeSync, existsSync, openSync, readFileSync } from "node:fs";
-import { parseJson } from "../util/collections.js";
-import { writeWhole } from "../util/files.js";
+import { Sharing } from "../util/sharing.js";
+import { type Entry, Log, readLog } from "./log.js";
 import {
   Devices,
   PersonRecord,
@@ -23,6 +22,8 @@ class RecordMap<Value> {
     readonly name: string,
     private readonly decode: (data: unknown) => Value | undefined,
     private readonly world: World,
+    /** For values that are large, and nearly alike. */
+    private readonly sharing?: Sharing,
   ) {}
 
   get(key: string): Value | undefined {
@@ -52,7 +53,7 @@ class RecordMap<Value> {
   set(key: string, value: Value | undefined): void {
     this.#stale.delete(key);
     this.#put(key, value);
-    this.world.log([this.name, key, value ?? null]);
+    this.world.log([this.name, key, this.get(key) ?? null]);
   }
 
   restore(key: string, data: unknown): void {
@@ -65,7 +66,7 @@ class RecordMap<Value> {
 
   #put(key: string, value: Value | undefined): void {
     if (value === undefined) this.#values.delete(key);
-    else this.#values.set(key, value);
+    else this.#values.set(key, this.sharing?.share(value) ?? value);
   }
 }
 
@@ -74,7 +75,7 @@ export class World {
   readonly users = new RecordMap("users", reader(UserRecord), this);
   readonly userIds = new RecordMap("userIds", reader(Text), this);
   readonly devices = new RecordMap("devices", reader(Devices), this);
-  readonly policies = new RecordMap("policies", reader(PolicyRecord), this);
+  readonly policies = new RecordMap("policies", reader(PolicyRecord), this, new Sharing());
   /** Under the same keys as the policies. */
   readonly reports = new RecordMap("reports", reader(ReportRecord), this);
   readonly people = new RecordMap("people", reader(PersonRecord), this);
@@ -95,24 +96,20 @@ export class World {
     this.schemas,
     this.facts,
   ];
-  #file?: number;
+  readonly #log?: Log;
 
   /** With a path, each write is appended there before it is answered, so the state outlives a `kill -9`. */
   constructor(path?: string) {
     if (path === undefined) return;
-    for (const line of existsSync(path) ? readFileSync(path, "utf8").split("\n") : []) {
-      const entry = parseJson(line);
-      if (Array.isArray(entry)) this.#maps.find(({ name }) => name === entry[0])?.restore(String(entry[1]), entry[2]);
-    }
-    const lines = this.#maps.flatMap((map) =>
-      [...map.entries()].map((entry) => `${JSON.stringify([map.name, ...entry])}\n`),
+    for (const [name, key, data] of readLog(path)) this.#maps.find((map) => map.name === name)?.restore(key, data);
+    this.#log = new Log(
+      path,
+      this.#maps.flatMap((map) => [...map.entries()].map(([key, value]): Entry => [map.name, key, value])),
     );
-    writeWhole(path, lines.join(""));
-    this.#file = openSync(path, "a");
   }
 
-  log(entry: unknown): void {
-    if (this.#file !== undefined) appendFileSync(this.#file, `${JSON.stringify(entry)}\n`);
+  log(entry: Entry): void {
+    this.#log?.append(entry);
   }
 
   is<Name extends SwitchName>(name: Name, setting: (typeof SWITCHES)[Name][number]): boolean {
@@ -141,7 +138,6 @@ export class World {
   }
 
   close(): void {
-    if (this.#file !== undefined) closeSync(this.#file);
-    this.#file = undefined;
+    this.#log?.close();
   }
 }

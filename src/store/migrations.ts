@@ -1,6 +1,7 @@
 import { EmmctlError } from "../util/errors.js";
 import { quote } from "../util/text.js";
 import type { Database, Queries } from "./database.js";
+import { noteSecretKeys } from "./policies.js";
 import { upgradeRowsOfVersion1 } from "./version-1.js";
 
 type Step = string | ((queries: Queries) => Promise<void>);
@@ -161,6 +162,27 @@ export const MIGRATIONS: readonly (readonly Step[])[] = [
       add column policy_values json,
       add column policy_changed_at text`,
     "alter table emmctl.runs add column skipped_gates json not null default '[]'",
+  ],
+  [
+    `create table emmctl.parts (
+      enterprise text not null references emmctl.enterprises on delete cascade,
+      name text not null,
+      body text not null,
+      primary key (enterprise, name)
+    )`,
+    `create table emmctl.secret_keys (
+      enterprise text not null references emmctl.enterprises on delete cascade,
+      hash text not null,
+      body text not null,
+      primary key (enterprise, hash)
+    )`,
+    (queries) => copyPrivileges(queries, "accounts", "parts"),
+    (queries) => copyPrivileges(queries, "accounts", "secret_keys"),
+    noteSecretKeys,
+    "alter table emmctl.changes alter column run_id drop not null",
+    // Deleting a run or a policy looks for the rows that name it.
+    "create index on emmctl.changes (enterprise, run_id)",
+    "create index on emmctl.devices (enterprise, policy_hash)",
   ],
 ];
 

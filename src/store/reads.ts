@@ -1,10 +1,11 @@
 // The queries behind `Store`'s reads. Each takes the queries of one read transaction.
+// Where one learns from the history whose a device is, `prune.ts` has to keep those rows.
 
 import { deviceKey } from "../model/android-id.js";
 import type { Revocation, TokenDevice } from "../model/applied.js";
 import type { AccountEvent, DevicePast, HistoryEntry, RunSummary } from "../model/history.js";
-import { groupBy } from "../util/collections.js";
 import type { Queries } from "./database.js";
+import { StoredJson } from "./parts.js";
 import type { HolderTables } from "./rebuild.js";
 import { ACCOUNTS, CHANGES, LEAVERS, REVOCATIONS, RUNS } from "./tables.js";
 import { readVersion1 } from "./version-1.js";
@@ -17,10 +18,10 @@ export interface Clues {
 }
 
 /** As the indexes have it: in lower case, with no leading zeros. */
-const DEVICE = "ltrim(lower(android_id), '0')";
+export const DEVICE = "ltrim(lower(android_id), '0')";
 
 /** Of a row of `changes`. Inside a value the quotes are escaped, so no value can match. */
-const IS_DONE = `detail like '%"status":"done"%'`;
+export const IS_DONE = `detail like '%"status":"done"%'`;
 
 function digitsOf(androidId: string): string {
   return deviceKey(androidId).replace(/^0$/, "");
@@ -134,29 +135,26 @@ export async function readHistory(
       ? "select lineage from emmctl.changes where enterprise = $1 and account = $3"
       : "select $3::text";
   const value = holderId ?? name;
-  const rows = await CHANGES.select(
+  const pages = CHANGES.pages(
     queries,
     enterprise,
-    `${value === undefined ? "" : `and lineage = any(array(${holderIds}))`} order by position desc limit $2`,
+    `${value === undefined ? "" : `and lineage = any(array(${holderIds}))`} and run_id is not null order by position desc limit $2`,
     value === undefined ? [limit] : [limit, value],
   );
-  const runIds = [...new Set(rows.map((row) => row.runId))];
-  const runs = groupBy(
-    await RUNS.selectIn(version, queries, enterprise, "and id = any($2::text[])", [runIds]),
-    (run) => run.id,
-  );
-  return rows.flatMap(({ runId, at, userId, identifier, detail }) => {
-    const event: AccountEvent = JSON.parse(detail);
-    return (runs.get(runId) ?? []).map(({ command, actor, gitCommit }) => ({
-      at,
-      actor,
-      command,
-      gitCommit,
-      ...event,
-      userId,
-      accountIdentifier: identifier,
-    }));
-  });
+  const json = new StoredJson(queries, enterprise);
+  const entries: HistoryEntry[] = [];
+  for await (const rows of pages) {
+    const runIds = [...new Set(rows.map((row) => row.runId))];
+    const runs = await RUNS.selectIn(version, queries, enterprise, "and id = any($2::text[])", [runIds]);
+    await json.fetchPartsOf(rows.map(({ detail }) => detail));
+    for (const { runId, at, userId, identifier, detail } of rows) {
+      const event = json.parse<AccountEvent>(detail);
+      for (const { command, actor, gitCommit } of runs.filter(({ id }) => id === runId)) {
+        entries.push({ at, actor, command, gitCommit, ...event, userId, accountIdentifier: identifier });
+      }
+    }
+  }
+  return entries;
 }
 
 /** Newest first. */

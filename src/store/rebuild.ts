@@ -5,7 +5,7 @@ import { isActive, isForgotten, STATES } from "../identity/lifecycle.js";
 import { EVERY_DEVICE, newRevocation } from "../identity/revocations.js";
 import { ANDROID_ID } from "../model/android-id.js";
 import type { AccountRow, HolderFacts, Leaver, Revocation } from "../model/applied.js";
-import type { AccountEvent, HistoryRow } from "../model/history.js";
+import type { AccountEvent, EventRow } from "../model/history.js";
 import type { Change } from "../model/report.js";
 import { groupBy } from "../util/collections.js";
 import { compareText } from "../util/text.js";
@@ -22,17 +22,15 @@ export interface Version1 {
   readonly accounts: readonly AccountRow[];
   readonly revocations: readonly Omit<Revocation, "lineage" | "kind">[];
   /** The oldest first. It must be whole for each lineage that was renewed or revoked, or has no row. */
-  readonly changes: readonly HistoryRow[];
+  readonly changes: readonly Entry[];
 }
 
-interface Entry extends HistoryRow {
+interface Entry extends EventRow {
   readonly event: AccountEvent & Pick<Change, "removal">;
 }
 
 export function rebuildHolders(old: Version1): HolderTables {
-  const done = old.changes
-    .map((row): Entry => ({ ...row, event: JSON.parse(row.detail) }))
-    .filter(({ event }) => event.status === "done");
+  const done = old.changes.filter(({ event }) => event.status === "done");
   const histories = groupBy(done, (entry) => entry.lineage);
   const rowsByHolder = groupBy(old.accounts, (row) => row.lineage);
   const pasts = new Map(
@@ -95,7 +93,7 @@ function pastOf(row: AccountRow, history: readonly Entry[], rows: readonly Accou
   return { entries, renewedFrom };
 }
 
-function keyOf({ identifier, userId }: Pick<HistoryRow, "identifier" | "userId">): string {
+function keyOf({ identifier, userId }: Pick<EventRow, "identifier" | "userId">): string {
   return identifier ?? `user:${userId}`;
 }
 

@@ -2,15 +2,18 @@
 // instant, and it never creates or migrates anything. A store that has not seen the enterprise reads as empty, and one
 // of an older schema reads as if it had been migrated.
 
-import type { AppliedState, DeviceRow, EnterpriseRow, Revocation } from "../model/applied.js";
-import type { DevicePast, HistoryEntry, HistoryRow, Run, RunSummary } from "../model/history.js";
-import type { Policy } from "../model/policy.js";
+import type { AppliedState, DeviceRow, EnterpriseRow, Revocation, SecretKey } from "../model/applied.js";
+import type { DevicePast, HistoryEntry, Run, RunSummary } from "../model/history.js";
 import { groupBy } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
-import { compareText } from "../util/text.js";
+import { Packer } from "../util/parts.js";
+import { compareText, sortedBy } from "../util/text.js";
 import type { Database, HeldLock, LockWatch, Queries } from "./database.js";
+import { type Dump, readDump, writeDump } from "./dump.js";
 import { findFaults } from "./fitness.js";
 import { MIGRATIONS, type Migrated, migrate, schemaVersion } from "./migrations.js";
+import { hashesInUse, hasPolicyGiving, readPolicies, readSecretKeys } from "./policies.js";
+import { countOldHistory, type HistoryCounts, prune } from "./prune.js";
 import type { Clues, HistoryFilter } from "./reads.js";
 import {
   findHolders,
@@ -23,29 +26,10 @@ import {
   readTokenDevices,
 } from "./reads.js";
 import type { HolderTables } from "./rebuild.js";
-import {
-  ACCOUNTS,
-  CHANGES,
-  DEVICES,
-  ENTERPRISES,
-  LEAVERS,
-  POLICIES,
-  type PolicyRow,
-  REVOCATIONS,
-  RUNS,
-} from "./tables.js";
+import { DEVICES, ENTERPRISES, RUNS } from "./tables.js";
 import { readVersion1 } from "./version-1.js";
 import { type LockOptions, waitForLock } from "./wait-for-lock.js";
 import { type Writes, write } from "./writes.js";
-
-/** All rows of one enterprise. */
-export interface Dump extends HolderTables {
-  readonly settings: EnterpriseRow;
-  readonly policies: readonly PolicyRow[];
-  readonly devices: readonly DeviceRow[];
-  readonly runs: readonly Run[];
-  readonly changes: readonly HistoryRow[];
-}
 
 const EMPTY: AppliedState = {
   accounts: [],
@@ -59,6 +43,8 @@ const EMPTY: AppliedState = {
 /** Given only a description, it stands for an embedded store that does not exist yet: empty, and only to be read. */
 export class Store {
   #migrated?: Migrated;
+  /** Only under the lock is it certain that no prune has deleted the parts which were written earlier. */
+  #packerUnderLock?: Packer;
 
   constructor(
     private readonly source: Database | { readonly description: string },
@@ -77,14 +63,11 @@ export class Store {
   load(): Promise<AppliedState> {
     const { enterprise } = this;
     return this.#read(EMPTY, async (queries, settings, version) => {
-      const policies = await POLICIES.select(queries, enterprise);
+      const holders = await readHolders(queries, enterprise, version);
+      const devices = await DEVICES.selectIn(version, queries, enterprise);
       return {
-        ...toState(
-          settings,
-          await readHolders(queries, enterprise, version),
-          await DEVICES.selectIn(version, queries, enterprise),
-        ),
-        policies: new Map(policies.map(({ hash, body }): [string, Policy] => [hash, JSON.parse(body)])),
+        ...toState(settings, holders, devices),
+        policies: await readPolicies(queries, enterprise, hashesInUse(holders.accounts, devices)),
         tokenDevices: await readTokenDevices(queries, enterprise),
       };
     });
@@ -104,6 +87,15 @@ export class Store {
         tokenDevices: await findTokenDevices(queries, enterprise, clues),
       };
     });
+  }
+
+  /** Of every policy that was ever stored, a pruned one too. */
+  secretKeys(): Promise<SecretKey[]> {
+    return this.#read([], (queries, _, version) => readSecretKeys(queries, this.enterprise, version));
+  }
+
+  hasPolicyGiving(app: string): Promise<boolean> {
+    return this.#read(false, (queries, _, version) => hasPolicyGiving(queries, this.enterprise, version, app));
   }
 
   /** One query and no transaction, since an apply asks around every write. Only for a migrated store. */
@@ -131,25 +123,21 @@ export class Store {
     );
   }
 
-  dump(): Promise<Dump | undefined> {
-    const { enterprise } = this;
-    return this.#read(undefined, async (queries, settings, version) => {
-      const { accounts, revocations, leavers } = await readHolders(queries, enterprise, version);
-      return {
-        settings,
-        accounts: sortedBy(accounts, (row) => row.key),
-        policies: await POLICIES.select(queries, enterprise, 'order by hash collate "C"'),
-        devices: await DEVICES.selectIn(
-          version,
-          queries,
-          enterprise,
-          'order by account_key collate "C", android_id collate "C"',
-        ),
-        revocations: sortedBy(revocations, (row) => [row.accountKey, row.androidId, row.lineage, row.kind].join(" ")),
-        leavers: sortedBy(leavers, (row) => row.lineage),
-        runs: await RUNS.selectIn(version, queries, enterprise, 'order by started_at collate "C", id collate "C"'),
-        changes: await CHANGES.select(queries, enterprise, "order by position"),
-      };
+  /** Undefined if it has never seen the enterprise. `before` is a time in ISO form. */
+  countOldHistory(before: string): Promise<HistoryCounts | undefined> {
+    return this.#read(undefined, (queries) => countOldHistory(queries, this.enterprise, before));
+  }
+
+  /** Only under the lock. */
+  prune(before: string): Promise<HistoryCounts> {
+    return prune(this.#database, this.enterprise, before);
+  }
+
+  /** False if it has never seen the enterprise. The dump can be read until `use` has ended. */
+  dump(use: (dump: Dump) => Promise<void>): Promise<boolean> {
+    return this.#read(false, async (queries, settings, version) => {
+      await use(await readDump(queries, this.enterprise, settings, version));
+      return true;
     });
   }
 
@@ -164,14 +152,7 @@ export class Store {
           `The store (${this.description}) already holds ${enterprise}, and an import never overwrites. Import into another store.`,
         );
       }
-      await ENTERPRISES.insert(queries, enterprise, [dump.settings]);
-      await ACCOUNTS.insert(queries, enterprise, dump.accounts);
-      await POLICIES.insert(queries, enterprise, dump.policies);
-      await DEVICES.insert(queries, enterprise, dump.devices);
-      await REVOCATIONS.insert(queries, enterprise, dump.revocations);
-      await LEAVERS.insert(queries, enterprise, dump.leavers);
-      await RUNS.insert(queries, enterprise, dump.runs);
-      await CHANGES.insert(queries, enterprise, dump.changes);
+      await writeDump(queries, enterprise, dump);
     });
   }
 
@@ -204,8 +185,12 @@ export class Store {
     return (await this.#settings(this.#database)) ?? fresh;
   }
 
-  commit(writes: Writes): Promise<void> {
-    return this.#database.transaction("write", (queries) => write(queries, this.enterprise, writes));
+  async commit(writes: Writes): Promise<void> {
+    const packer = this.#packerUnderLock ?? new Packer();
+    const saved = await this.#database.transaction("write", (queries) =>
+      write(queries, this.enterprise, writes, packer),
+    );
+    for (const part of saved) packer.newParts.delete(part);
   }
 
   /** Takes the lock without writing anything, or says who has it. */
@@ -236,6 +221,7 @@ export class Store {
       await database.transaction("write", (queries) => queries.query(sql, [this.enterprise, holder()]));
       const store = new Store(database, this.enterprise, this.standIn);
       store.#migrated = this.#migrated;
+      store.#packerUnderLock = new Packer();
       return await task(store, lock);
     } finally {
       await lock.release();
@@ -288,8 +274,4 @@ function toState(enterprise: EnterpriseRow, tables: HolderTables, devices: reado
       (device) => device.accountKey,
     ),
   };
-}
-
-function sortedBy<Row>(rows: readonly Row[], keyOf: (row: Row) => string): Row[] {
-  return rows.toSorted((a, b) => compareText(keyOf(a), keyOf(b)));
 }

@@ -1,11 +1,14 @@
 import type { AccountRow, DeviceRow, EnterpriseRow, Leaver, Revocation } from "../model/applied.js";
 import type { HistoryRow, Run } from "../model/history.js";
+import type { Part } from "../util/parts.js";
 import type { Queries } from "./database.js";
 
 type SqlType = "text" | "integer" | "boolean" | "json" | "jsonb";
 
 const EMPTY_LIST = "'[]'::jsonb";
-const ROWS_PER_STATEMENT = 5000;
+const STATEMENT = { mostRows: 5000, longest: 2 ** 24 };
+/** Few, since a row that was stored whole may hold a policy. */
+const ROWS_PER_PAGE = 250;
 
 function columnOf(field: string): string {
   return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
@@ -40,15 +43,41 @@ export class Table<Row extends object> {
     rest = "",
     params: readonly unknown[] = [],
   ): Promise<Row[]> {
+    return queries.query(this.#selectSql(version, rest), [enterprise, ...params]);
+  }
+
+  /** For more rows than memory should hold at once. Only within a transaction, and to the last page. */
+  pages(queries: Queries, enterprise: string, rest: string, params: readonly unknown[] = []): AsyncGenerator<Row[]> {
+    return this.pagesIn(Number.POSITIVE_INFINITY, queries, enterprise, rest, params);
+  }
+
+  async *pagesIn(
+    version: number,
+    queries: Queries,
+    enterprise: string,
+    rest: string,
+    params: readonly unknown[] = [],
+  ): AsyncGenerator<Row[]> {
+    const cursor = `${this.name}_pages`;
+    await queries.query(`declare ${cursor} no scroll cursor for ${this.#selectSql(version, rest)}`, [
+      enterprise,
+      ...params,
+    ]);
+    for (;;) {
+      const rows = await queries.query<Row>(`fetch ${ROWS_PER_PAGE} from ${cursor}`);
+      yield rows;
+      if (rows.length < ROWS_PER_PAGE) break;
+    }
+    await queries.query(`close ${cursor}`);
+  }
+
+  #selectSql(version: number, rest: string): string {
     const sourceOf = (field: string): string => {
       const added = this.added[field];
       return added && version < added[0] ? added[1] : columnOf(field);
     };
     const columns = this.#fields.map((field) => `${sourceOf(field)} as "${field}"`).join(", ");
-    return queries.query(`select ${columns} from emmctl.${this.name} t where enterprise = $1 ${rest}`, [
-      enterprise,
-      ...params,
-    ]);
+    return `select ${columns} from emmctl.${this.name} t where enterprise = $1 ${rest}`;
   }
 
   insert(queries: Queries, enterprise: string, rows: readonly Row[], onConflict = ""): Promise<void> {
@@ -85,9 +114,19 @@ export class Table<Row extends object> {
   }
 
   async #runInBatches(queries: Queries, sql: string, enterprise: string, rows: readonly object[]): Promise<void> {
-    for (let from = 0; from < rows.length; from += ROWS_PER_STATEMENT) {
-      await queries.query(sql, [enterprise, JSON.stringify(rows.slice(from, from + ROWS_PER_STATEMENT))]);
-    }
+    for (const batch of inBatches(rows)) await queries.query(sql, [enterprise, batch]);
+  }
+}
+
+/** Each is a list in JSON. */
+function* inBatches(rows: readonly object[]): Generator<string> {
+  let batch = "";
+  for (const [index, row] of rows.entries()) {
+    batch += `,${JSON.stringify(row)}`;
+    const isFull = (index + 1) % STATEMENT.mostRows === 0 || batch.length >= STATEMENT.longest;
+    if (!isFull && index < rows.length - 1) continue;
+    yield `[${batch.slice(1)}]`;
+    batch = "";
   }
 }
 
@@ -184,6 +223,11 @@ export interface PolicyRow {
 }
 
 export const POLICIES = new Table<PolicyRow>("policies", { hash: "text", body: "text" }, ["hash"]);
+
+export const PARTS = new Table<Part>("parts", { name: "text", body: "text" }, ["name"]);
+
+/** Each body is a `SecretKey`. */
+export const SECRET_KEYS = new Table<PolicyRow>("secret_keys", { hash: "text", body: "text" }, ["hash"]);
 
 export const REVOCATIONS = new Table<Revocation>(
   "revocations",

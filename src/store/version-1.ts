@@ -1,24 +1,32 @@
 // Reads and upgrades a store of schema version 1.
 
+import type { AccountEvent, EventRow } from "../model/history.js";
 import type { Queries } from "./database.js";
+import { StoredJson } from "./parts.js";
 import type { HolderTables } from "./rebuild.js";
 import { rebuildHolders } from "./rebuild.js";
 import { ACCOUNTS, CHANGES, LEAVERS, REVOCATIONS } from "./tables.js";
 
 export async function readVersion1(queries: Queries, enterprise: string): Promise<HolderTables> {
+  const pages = CHANGES.pages(
+    queries,
+    enterprise,
+    `and lineage in (
+      select lineage from emmctl.changes where enterprise = $1 and action in ('renew', 'revoke')
+      union (
+        select lineage from emmctl.changes where enterprise = $1
+        except select lineage from emmctl.accounts where enterprise = $1))
+    order by position`,
+  );
+  const json = new StoredJson(queries, enterprise);
+  const changes: EventRow[] = [];
+  for await (const rows of pages) {
+    changes.push(...rows.map(({ detail, ...row }) => ({ ...row, event: json.parse<AccountEvent>(detail) })));
+  }
   return rebuildHolders({
     accounts: await ACCOUNTS.selectIn(1, queries, enterprise),
     revocations: await REVOCATIONS.selectIn(1, queries, enterprise),
-    changes: await CHANGES.select(
-      queries,
-      enterprise,
-      `and lineage in (
-        select lineage from emmctl.changes where enterprise = $1 and action in ('renew', 'revoke')
-        union (
-          select lineage from emmctl.changes where enterprise = $1
-          except select lineage from emmctl.accounts where enterprise = $1))
-      order by position`,
-    ),
+    changes,
   });
 }
 

@@ -1,9 +1,12 @@
 import type { AccountRow, DeviceRow, EnterpriseRow, Leaver, Revocation } from "../model/applied.js";
 import type { Assignment } from "../model/declared.js";
-import type { HistoryRow, Run } from "../model/history.js";
+import type { EventRow, Run } from "../model/history.js";
 import type { Policy } from "../model/policy.js";
+import type { Packer, Part } from "../util/parts.js";
+import { sortedBy } from "../util/text.js";
 import type { Queries } from "./database.js";
-import { ACCOUNTS, CHANGES, DEVICES, LEAVERS, POLICIES, REVOCATIONS, RUNS } from "./tables.js";
+import { writePolicies } from "./policies.js";
+import { ACCOUNTS, CHANGES, DEVICES, LEAVERS, PARTS, REVOCATIONS, RUNS } from "./tables.js";
 
 /** What one transaction writes. */
 export interface Writes {
@@ -22,7 +25,7 @@ export interface Writes {
   readonly droppedDevices?: readonly DeviceRow[];
   readonly revocations?: readonly Revocation[];
   readonly droppedRevocations?: readonly Revocation[];
-  readonly history?: readonly HistoryRow[];
+  readonly history?: readonly EventRow[];
   readonly revision?: string;
   readonly settings?: Pick<EnterpriseRow, "guards" | "saltDigest" | "asksDirectory">;
   readonly assignments?: readonly Assignment[];
@@ -36,13 +39,19 @@ const KEEP_RENEWAL = {
 // An enrolment may have made the account again since we deleted it, and that one must stay tracked.
 const SAME_ACCOUNT = 'and (t.user_id is null or t.user_id = r."userId")';
 
-export async function write(queries: Queries, enterprise: string, writes: Writes): Promise<void> {
-  const policies = [...(writes.policies ?? [])].map(([hash, policy]) => ({ hash, body: JSON.stringify(policy) }));
+/** Returns the parts that it wrote. */
+export async function write(queries: Queries, enterprise: string, writes: Writes, packer: Packer): Promise<Part[]> {
+  const history = (writes.history ?? []).map(({ event, ...row }) => ({
+    ...row,
+    detail: JSON.stringify({ ...event, fields: packer.pack(event.fields) }),
+  }));
   const cleared = (writes.clearedDevices ?? []).map((accountKey) => ({ accountKey }));
   // One statement cannot write a row twice, and two accounts of one holder may end together.
   const leavers = new Map(writes.leavers?.map((leaver) => [leaver.lineage, leaver]));
   await RUNS.insertMissing(queries, enterprise, writes.run ? [writes.run] : []);
-  await POLICIES.insertMissing(queries, enterprise, policies);
+  await writePolicies(queries, enterprise, writes.policies ?? new Map(), packer);
+  const parts = sortedBy([...packer.newParts], ({ name }) => name);
+  await PARTS.insertMissing(queries, enterprise, parts);
   await ACCOUNTS.delete(queries, enterprise, writes.droppedAccounts ?? [], SAME_ACCOUNT);
   await ACCOUNTS.upsert(queries, enterprise, writes.accounts ?? [], KEEP_RENEWAL);
   await ACCOUNTS.insert(queries, enterprise, writes.accountsIfAbsent ?? [], "on conflict (enterprise, key) do nothing");
@@ -58,7 +67,12 @@ export async function write(queries: Queries, enterprise: string, writes: Writes
   await DEVICES.upsert(queries, enterprise, writes.devices ?? []);
   await REVOCATIONS.delete(queries, enterprise, writes.droppedRevocations ?? []);
   await REVOCATIONS.upsert(queries, enterprise, writes.revocations ?? []);
-  await CHANGES.insert(queries, enterprise, writes.history ?? []);
+  await CHANGES.insert(queries, enterprise, history);
+  await writeSettings(queries, enterprise, writes);
+  return parts;
+}
+
+async function writeSettings(queries: Queries, enterprise: string, writes: Writes): Promise<void> {
   if (writes.revision) {
     await queries.query("update emmctl.enterprises set revision = $2 where enterprise = $1", [
       enterprise,

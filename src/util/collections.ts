@@ -23,6 +23,15 @@ export function cached<Key, Value>(cache: Cache<Key, Value>, key: Key, make: () 
   return value;
 }
 
+/** Numbers things by their identity, so that several can make one short key. */
+export class Ids {
+  readonly #ids = new Map<unknown, number>();
+
+  of(thing: unknown): number {
+    return cached(this.#ids, thing, () => this.#ids.size);
+  }
+}
+
 export function once<Value>(make: () => Value): () => Value {
   let made: { value: Value } | undefined;
   return () => {
@@ -44,20 +53,6 @@ export function isSameData(a: unknown, b: unknown): boolean {
   for (const key in a) if (!isSameData(a[key], b[key])) return false;
   for (const key in b) if (a[key] === undefined && b[key] !== undefined) return false;
   return true;
-}
-
-/** Changes `data`, so that each part which `model` has too is the model's own object. True if they are equal as a whole. */
-export function shareEqualParts(data: unknown, model: unknown): boolean {
-  if (data === model) return true;
-  if (typeof data !== "object" || typeof model !== "object" || data === null || model === null) return false;
-  const keys = Object.keys(data);
-  let isEqual = Array.isArray(data) === Array.isArray(model) && keys.length === Object.keys(model).length;
-  for (const key of keys) {
-    const part: unknown = Reflect.get(model, key);
-    if (Object.hasOwn(model, key) && shareEqualParts(Reflect.get(data, key), part)) Reflect.set(data, key, part);
-    else isEqual = false;
-  }
-  return isEqual;
 }
 
 /** Undefined for anything that is not JSON. The parser's own error would quote the text, which may be secret. */

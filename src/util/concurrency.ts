@@ -38,3 +38,19 @@ export function batched<Key, Answer>(lookUp: (keys: readonly Key[]) => Promise<A
     return next.answer;
   };
 }
+
+/** As `AbortSignal.any`, but nothing stays attached to a long-lived signal once `task` has ended. */
+export async function withSignalOfAny<Result>(
+  sources: readonly (AbortSignal | undefined)[],
+  task: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  for (const source of sources) source?.addEventListener("abort", abort);
+  if (sources.some((source) => source?.aborted)) abort();
+  try {
+    return await task(controller.signal);
+  } finally {
+    for (const source of sources) source?.removeEventListener("abort", abort);
+  }
+}

@@ -1,8 +1,9 @@
-import { readFileSync } from "node:fs";
 import * as ArrayFormatter from "@effect/schema/ArrayFormatter";
 import * as S from "@effect/schema/Schema";
-import { isRecord, parseJson } from "./collections.js";
-import { EmmctlError, fileError } from "./errors.js";
+import { isRecord } from "./collections.js";
+import { EmmctlError } from "./errors.js";
+import { readPieces } from "./files.js";
+import { type ItemReader, parseInPieces } from "./json-reader.js";
 
 export interface FileKind {
   /** The value of the file's `kind` key. */
@@ -18,16 +19,8 @@ export function damaged(path: string, { noun, remedy }: FileKind, fault: string)
 }
 
 /** Reads one of our own JSON files, as far as its kind and format. */
-export function readJsonFile(path: string, kind: FileKind): Record<string, unknown> {
-  let text: string;
-  try {
-    const bytes = readFileSync(path);
-    // PowerShell's `>` writes UTF-16.
-    text = new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes);
-  } catch (error) {
-    throw fileError("read", path, error);
-  }
-  const data = parseJson(text);
+export function readJsonFile(path: string, kind: FileKind, readItem: ItemReader): Record<string, unknown> {
+  const data = parseInPieces(readPieces(path), readItem);
   if (!isRecord(data)) throw damaged(path, kind, "it is not JSON, or it is cut short");
   if (data.kind !== kind.kind) throw damaged(path, kind, "it is some other kind of JSON");
   const { format } = data;

@@ -58,6 +58,10 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : 1;
 }
 
+export function sortedBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[] {
+  return items.toSorted((a, b) => compareText(keyOf(a), keyOf(b)));
+}
+
 /** Longer than any number in a name, so that numbers padded to it compare as texts. */
 const NUMBER_WIDTH = 20;
 
@@ -85,6 +89,10 @@ export function escapeForRegExp(text: string): string {
 
 /** Matches a whole text. `*` and `?` are wild. */
 export function globToRegExp(glob: string, flags = ""): RegExp {
-  const parts = glob.split(/\*+/).map((part) => part.split("?").map(escapeForRegExp).join("."));
-  return new RegExp(`^${parts.join(".*")}$`, `su${flags}`);
+  const [start, ...others] = glob.split(/\*+/).map((part) => part.split("?").map(escapeForRegExp).join("."));
+  // A part between two stars takes its first match, and a lookahead is never gone back into. Otherwise a glob such as
+  // `*a*a*a*b` would be tried in every way that it can be laid over the text.
+  const between = others.slice(0, -1).map((part, index) => `(?=(.*?${part}))(?:\\${index + 1})`);
+  const end = others.slice(-1).map((part) => `.*${part}`);
+  return new RegExp(`^${[start, ...between, ...end].join("")}$`, `su${flags}`);
 }

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { directoryCredentials, playCredentials } from "../../src/google/http/credentials.js";
-import { readPolicy } from "../../src/google/read-policy.js";
+import { PolicyReader } from "../../src/google/read-policy.js";
 import { FILES, federated, fileOf, usingFile } from "../support/credentials.js";
 import { fleet, googleError } from "../support/fleet.js";
 
@@ -149,6 +149,14 @@ test("a redirect from the token service is never followed", async () => {
 test("Play's enums are read in any letter case", () => {
   const entry = (autoUpdateMode) => ({ productId: "app:a.b", autoUpdateMode });
   expect(
-    readPolicy({ productAvailabilityPolicy: "WHITELIST", productPolicy: [entry("AUTO_UPDATE_HIGH_PRIORITY")] }),
-  ).toEqual(readPolicy({ productAvailabilityPolicy: "whitelist", productPolicy: [entry("autoUpdateHighPriority")] }));
+    new PolicyReader().read({
+      productAvailabilityPolicy: "WHITELIST",
+      productPolicy: [entry("AUTO_UPDATE_HIGH_PRIORITY")],
+    }),
+  ).toEqual(
+    new PolicyReader().read({
+      productAvailabilityPolicy: "whitelist",
+      productPolicy: [entry("autoUpdateHighPriority")],
+    }),
+  );
 });

@@ -75,7 +75,7 @@ test("whatever the values, what --roster writes declares each device's policy as
     const [path, out] = isDirectory ? [folder, join(folder, "imported.yaml")] : [file, file];
     writeFileSync(file, HEAD);
     writeFileSync(join(folder, "imported.yaml"), "accounts: {}\n");
-    const options = { reveal: true, secrets, storedPolicies: [], rosterFile: "fleet.csv" };
+    const options = { reveal: true, secrets, storedSecretKeys: [], rosterFile: "fleet.csv" };
     const { yaml, roster } = describeImport(readManifest(path), found, options);
     writeFileSync(out, yaml);
     writeFileSync(join(folder, "fleet.csv"), roster?.csv ?? "");

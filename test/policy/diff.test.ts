@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { liveSide, PolicyDiffer } from "../../src/policy/diff.js";
+import { secretKeysOf } from "../../src/policy/places.js";
 import { app, config, configured, policy, secretsWith } from "../support/states.js";
 
 const secrets = secretsWith({ KEY: "hunter2" });
@@ -7,7 +8,7 @@ const SECRET = { env: "KEY" };
 const HIDDEN = { hidden: true };
 const sideOf = (content) => content && { policy: content, digests: secrets.digestsFor(content) };
 const diff = (live, declared, applied = undefined, reveal = false, everWritten = []) =>
-  new PolicyDiffer(secrets, reveal ? { exceptSecretsOf: everWritten } : undefined).diff(
+  new PolicyDiffer(secrets, reveal ? { except: secretKeysOf(everWritten) } : undefined).diff(
     liveSide(live),
     sideOf(declared),
     sideOf(applied),

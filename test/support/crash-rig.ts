@@ -73,7 +73,15 @@ export class CrashRig {
   }
 
   async snapshot() {
-    return { dump: await this.store.dump(), recordMaps: MAPS.map((name) => [...this.world[name].entries()]) };
+    let dump;
+    await this.store.dump(async (paged) => {
+      dump = { ...paged };
+      for (const table of ["policies", "runs", "changes", "parts"]) {
+        dump[table] = [];
+        for await (const rows of paged[table]) dump[table].push(rows);
+      }
+    });
+    return { dump, recordMaps: MAPS.map((name) => [...this.world[name].entries()]) };
   }
 
   async restore({ dump, recordMaps }) {

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { cached, groupBy, isSameData, once, parseJson, setOwn, shareEqualParts } from "../../src/util/collections.js";
+import { cached, groupBy, isSameData, once, parseJson, setOwn } from "../../src/util/collections.js";
 
 test.each([
   ["keys in another order are the same", { a: 1, b: [{ c: 2 }] }, { b: [{ c: 2 }], a: 1 }, true],
@@ -41,23 +41,4 @@ test("__proto__ can be a key like any other", () => {
   const map = {};
   setOwn(map, "__proto__", { a: 1 });
   expect(Object.entries(map)).toEqual([["__proto__", { a: 1 }]]);
-});
-
-test.each([
-  [{ a: [1, { b: 2 }] }, { a: [1, { b: 2 }] }, true],
-  [{ a: [1], b: 1 }, { a: [1], b: 2 }, false],
-  [{ a: [1] }, { a: [1, 2] }, false],
-  [{ a: [] }, { a: {} }, false],
-  [{ a: undefined }, { b: undefined }, false],
-  [{ a: null }, { a: {} }, false],
-])("sharing the parts of %j with %j keeps its content", (data, model, isEqual) => {
-  const before = structuredClone(data);
-  expect(shareEqualParts(data, model)).toBe(isEqual);
-  expect(data).toStrictEqual(before);
-});
-
-test("an equal part becomes the model's own object, beside one that differs", () => {
-  const [data, model] = [1, 2].map((own) => ({ same: { deep: [1] }, own }));
-  shareEqualParts(data, model);
-  expect(data.same).toBe(model.same);
 });

@@ -19,7 +19,7 @@ export const command: CommandDefinition<Flags> = {
 async function pull(context: Context, { relink }: Flags): Promise<number> {
   const { pullRosters } = await import("../../../src/index.js");
   const rosters = await pullRosters(context.manifestPath, { ...context.openOptions, ...context.runOptions, relink });
-  context.say({ rosters }, rosters.map((roster) => describeRoster(roster, { relink })).join("\n"));
+  await context.say({ rosters }, rosters.map((roster) => describeRoster(roster, { relink })).join("\n"));
   for (const { file, warnings } of rosters) {
     for (const { message } of warnings) context.note(`Warning: ${file}: ${message}`);
   }

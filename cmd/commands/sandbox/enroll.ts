@@ -27,7 +27,7 @@ async function enroll(context: Context, flags: Flags, account: string | undefine
   const enrolled = await withSandbox(context, (sandbox) =>
     account === undefined ? sandbox.enrollWaiting() : sandbox.enroll(account, flags.androidId),
   );
-  context.say(
+  await context.say(
     { enrolled },
     enrolled.length > 0
       ? `Enrolled ${count(enrolled.length, "device")}: ${aFew(enrolled, 2)}.`

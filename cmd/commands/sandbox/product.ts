@@ -53,7 +53,7 @@ async function product(context: Context, flags: Flags, packageName = ""): Promis
     isWithdrawn: flags.restore ? false : flags.withdraw,
   };
   const summary = await withSandbox(context, (sandbox) => sandbox.editProduct(edit, flags.schema));
-  context.say(summary, describe(summary));
+  await context.say(summary, describe(summary));
   return EXIT.success;
 }
 

@@ -65,7 +65,7 @@ async function report(context: Context, flags: Flags, account: string | undefine
       },
     ),
   );
-  context.say(outcome, describe(outcome, flags));
+  await context.say(outcome, describe(outcome, flags));
   return EXIT.success;
 }
 

@@ -10,6 +10,6 @@ export const command: CommandDefinition = {
 async function reset(context: Context): Promise<number> {
   const { emptySandbox } = await import("../../../src/operations/sandbox/control.js");
   await emptySandbox(context.flags.file, context.openOptions);
-  context.say({ reset: true }, "The sandbox and its store are empty.");
+  await context.say({ reset: true }, "The sandbox and its store are empty.");
   return EXIT.success;
 }

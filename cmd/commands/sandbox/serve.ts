@@ -32,7 +32,7 @@ async function serve(context: Context, flags: Flags): Promise<number> {
   const options = { ...context.openOptions, ...flags, latencyMs: flags.latency, switches: flags.switch };
   const { url, close } = await serveSandbox(context.flags.file, options);
   try {
-    context.say({ url }, `The sandbox is at ${url}`);
+    await context.say({ url }, `The sandbox is at ${url}`);
     context.note(
       `Use it with --sandbox from the same state folder, or from anywhere with:\n  export EMMCTL_API_URL=${url} EMMCTL_ACCESS_TOKEN=sandbox`,
     );

@@ -65,7 +65,7 @@ async function tamper(context: Context, flags: Flags, account: string | undefine
     for (const action of actions) await sandbox.send(action);
     return actions.map((action) => action.do);
   });
-  context.say({ done }, "Changed in the sandbox, behind emmctl's back.");
+  await context.say({ done }, "Changed in the sandbox, behind emmctl's back.");
   return EXIT.success;
 }
 

@@ -12,7 +12,7 @@ export const command: CommandDefinition = {
 async function importState(context: Context, _flags: object, path: string): Promise<number> {
   const enterprise = await context.open();
   const result = await enterprise.importState(path);
-  context.say(
+  await context.say(
     result,
     `Imported ${count(result.accounts, "account")}. Stop using the store that ${path} came from, since the two would undo each other's changes.`,
   );

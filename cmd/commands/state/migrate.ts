@@ -10,7 +10,7 @@ export const command: CommandDefinition = {
 async function migrate(context: Context): Promise<number> {
   const enterprise = await context.open();
   const { from, to } = await enterprise.migrate();
-  context.say(
+  await context.say(
     { from, to },
     from === to
       ? `The store's schema is up to date (version ${to}).`

@@ -13,8 +13,7 @@ import { Revocations } from "../../identity/revocations.js";
 import { findDevice } from "../../model/android-id.js";
 import type { AccountRow, AppliedState, TokenDevice } from "../../model/applied.js";
 import type { RunOptions } from "../../model/events.js";
-import type { HistoryRow } from "../../model/history.js";
-import { historyRow, type Run } from "../../model/history.js";
+import { type EventRow, historyRow, type Run } from "../../model/history.js";
 import type { Policy } from "../../model/policy.js";
 import type { Change, Notice } from "../../model/report.js";
 import type { LockOut } from "../../policy/layers.js";
@@ -169,7 +168,7 @@ class Execution {
   /** Gives every change its status, and records those that were not done. */
   async finish(): Promise<Change[]> {
     const changes: Change[] = [];
-    const history: HistoryRow[] = [];
+    const history: EventRow[] = [];
     for (const plan of this.input.plans) {
       const account = plan.sides.applied ?? plan.target;
       for (const change of changesOf(plan)) {

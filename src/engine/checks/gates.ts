@@ -53,10 +53,7 @@ async function judge(input: CheckInput, widenings: readonly Widening[], secrets:
     widenings.flatMap(({ members }) => members),
     input,
   );
-  const texts = new AppTexts(secrets, [
-    ...input.declaredState.policies.values(),
-    ...input.appliedState.policies.values(),
-  ]);
+  const texts = new AppTexts(secrets, await input.secretKeys());
   const nowMs = Date.now();
   return widenings.map((widening) =>
     judgeWidening(widening, { reportOf: ({ row }) => reports.get(row), texts, nowMs }),

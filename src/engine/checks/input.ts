@@ -1,7 +1,7 @@
 // The checks judge a finished plan by what else Google says: its catalogue, and the devices' reports.
 
 import type { GoogleReader } from "../../google/ports.js";
-import type { AppliedState } from "../../model/applied.js";
+import type { AppliedState, SecretKey } from "../../model/applied.js";
 import type { DeclaredState } from "../../model/declared.js";
 import type { RunOptions } from "../../model/events.js";
 import type { Report } from "../../model/report.js";
@@ -13,6 +13,8 @@ export interface CheckInput extends RunOptions {
   readonly appliedState: AppliedState;
   /** Called only if something has to be read. */
   readonly google: () => Promise<GoogleReader>;
+  /** Of the declared policies, and all that were ever applied. Likewise called only if needed. */
+  readonly secretKeys: () => Promise<readonly SecretKey[]>;
   readonly refresh: RefreshMode;
   /** For an apply: whatever `refresh` says, judge the gates, and read all that the plan would remove or overwrite. */
   readonly readsBeforeWriting?: boolean;

@@ -5,18 +5,20 @@ import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { Scope } from "../../model/sides.js";
 import { type AccountSides, nameOf } from "../../model/sides.js";
+import type { Reveal } from "../../policy/config-diff.js";
 import { PolicyDiffer } from "../../policy/diff.js";
 import type { LockOut } from "../../policy/layers.js";
 import { lockOutOf } from "../../policy/layers.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { once } from "../../util/collections.js";
 import { DeviceOwners } from "./device-owners.js";
+import { LayersBehind } from "./layers-behind.js";
 
 export interface PlanInput extends Scope {
   readonly declaredState: DeclaredState;
   readonly appliedState: AppliedState;
   readonly secrets: Secrets;
-  readonly reveal?: boolean;
+  readonly reveal?: Reveal;
 }
 
 /** What the parts of the planner look up. It is only ever read: each index is built on first use, and then stays. */
@@ -25,6 +27,7 @@ export class PlanContext {
   readonly appliedState: AppliedState;
   readonly secrets: Secrets;
   readonly differ: PolicyDiffer;
+  readonly layers: LayersBehind;
   readonly owners: DeviceOwners;
   readonly lockOut: LockOut;
   readonly holders: Holders;
@@ -40,9 +43,8 @@ export class PlanContext {
     this.declaredState = declaredState;
     this.appliedState = appliedState;
     this.secrets = secrets;
-    // The store keeps every policy that was ever written, by `enroll` too.
-    const exceptSecretsOf = [...declaredState.policies.values(), ...appliedState.policies.values()];
-    this.differ = new PolicyDiffer(secrets, reveal ? { exceptSecretsOf } : undefined);
+    this.differ = new PolicyDiffer(secrets, reveal);
+    this.layers = new LayersBehind(declaredState.statedBy);
     this.owners = new DeviceOwners(all, appliedState);
     this.lockOut = lockOutOf(declaredState.enterprise);
     this.holders = holdersOf(appliedState);

@@ -7,7 +7,7 @@ import type { AccountRow, DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount } from "../../model/declared.js";
 import { setNamesOf } from "../../model/layers.js";
 import type { DeviceState, LiveDevice } from "../../model/live.js";
-import { type Change, type FieldChange, fieldChange } from "../../model/report.js";
+import { appLostBy, type Change, type FieldChange, fieldChange } from "../../model/report.js";
 import { type DeviceGoal, deliveryOf, goalFor } from "../../policy/assignment.js";
 import { isSameData } from "../../util/collections.js";
 import { quote } from "../../util/text.js";
@@ -15,7 +15,6 @@ import type { DeviceStep } from "../account-plan.js";
 import type { PlanContext } from "./context.js";
 import { comparePolicy, type PolicyComparison, UNMANAGED, type Wanted } from "./device-policy.js";
 import { type Finding, warning } from "./findings.js";
-import { layersBehind } from "./layers-behind.js";
 
 /** The account that the devices are under. */
 export interface AccountOfDevices {
@@ -118,7 +117,7 @@ function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDe
     return isSameData(applied, target) ? {} : { noted: target };
   }
   const details = isWritten
-    ? describeWrites(policy.fields, writes, target.lockedOut, isRevoked)
+    ? describeWrites(context, policy.fields, writes, target.lockedOut, isRevoked)
     : describeRecord(context, sides, policy, target);
   const change: Change = {
     kind: "device",
@@ -130,7 +129,7 @@ function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDe
     device: target.name ?? undefined,
     productSet: target.productSet ?? undefined,
     productSets: wanted?.ref && setNamesOf(wanted.ref),
-    behind: layersBehind(details.fields, applied, target, context.declaredState),
+    behind: context.layers.behind(details.fields, applied, target),
     removal: details.removal,
     losesApps: details.losesApps,
     note: details.note,
@@ -192,6 +191,7 @@ function compareState(context: PlanContext, sides: DeviceSides): { set?: DeviceS
 type ChangeDetails = Pick<Change, "action" | "fields" | "removal" | "losesApps" | "note">;
 
 function describeWrites(
+  { differ }: PlanContext,
   policyFields: readonly FieldChange[],
   { uninstall, setState }: Pick<DeviceStep, "uninstall" | "setState">,
   lockedOut: boolean,
@@ -201,21 +201,14 @@ function describeWrites(
     ...uninstall.map((name): FieldChange => ({ path: ["uninstall", name], op: "add" })),
     ...(setState ? fieldChange("state", setState === "enabled" ? "disabled" : "enabled", setState) : []),
   ];
-  const lost = [...new Set([...policyFields.flatMap(appsLostBy), ...uninstall])].sort();
+  const lost = [...new Set([...policyFields.map(appLostBy).filter((name) => name !== undefined), ...uninstall])].sort();
   return {
     action: lockedOut ? "lockOut" : "update",
-    // Devices with the same diff share one list, which the report then groups quickly.
-    fields: others.length > 0 ? [...policyFields, ...others] : policyFields,
+    fields: others.length > 0 ? differ.joined(policyFields, others) : policyFields,
     removal: lockedOut || undefined,
     losesApps: lost.length > 0 ? lost : undefined,
     note: isRevoked ? "It was revoked, and stays so until that `emmctl revoke` is run with --undo." : undefined,
   };
-}
-
-/** `*` stands for the rest of the public store. */
-function appsLostBy({ path, op, before }: FieldChange): string[] {
-  if (path[0] === "availability" && before === "all") return ["*"];
-  return path.length === 2 && path[0] === "apps" && op === "remove" ? path.slice(1) : [];
 }
 
 function describeRecord(

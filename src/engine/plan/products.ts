@@ -9,7 +9,8 @@ import type { LiveProduct, Restriction } from "../../model/live.js";
 import type { AppPolicy, Policy, Values } from "../../model/policy.js";
 import { policyHashesOf } from "../../policy/assignment.js";
 import { CHROME, webAppsWithoutChrome } from "../../policy/web-apps.js";
-import { groupBy, once } from "../../util/collections.js";
+import { cached, groupBy, once } from "../../util/collections.js";
+import { Sharing } from "../../util/sharing.js";
 import { compareText } from "../../util/text.js";
 import type { AccountPlan } from "../account-plan.js";
 import type { ChangedApps, PolicyToCheck } from "./product-scope.js";
@@ -104,7 +105,9 @@ function usesIn({ policy, members, changes, setsStating }: Alike): AppUse[] {
 }
 
 function mergeSame(uses: readonly AppUse[]): AppUse[] {
-  return [...groupBy(uses, ({ app }) => JSON.stringify(app)).values()].flatMap((same) =>
+  const sharing = new Sharing();
+  const shared = new Map<AppPolicy, AppPolicy>();
+  return [...groupBy(uses, ({ app }) => cached(shared, app, () => sharing.share(app))).values()].flatMap((same) =>
     same.slice(0, 1).map(({ app }) => ({
       app,
       productSets: [...new Set(same.flatMap(({ productSets }) => productSets))],

@@ -3,17 +3,14 @@
 // if either has moved, the plan is stale. Fingerprints are in saved plans, so what goes into them must not change.
 
 import type { DeviceRow } from "../../model/applied.js";
-import type { LivePolicy } from "../../model/live.js";
-import type { Policy } from "../../model/policy.js";
-import type { Change } from "../../model/report.js";
+import type { Change, FieldChange } from "../../model/report.js";
 import { nameOf } from "../../model/sides.js";
-import { configLeaves, isTextList, type LeafValue } from "../../policy/config.js";
-import { settingsOf } from "../../policy/fields.js";
-import type { Secrets } from "../../policy/secrets.js";
-import { cached } from "../../util/collections.js";
+import { cached, isSameData } from "../../util/collections.js";
 import { sha256 } from "../../util/hash.js";
+import { Sharing } from "../../util/sharing.js";
 import { quote } from "../../util/text.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
+import { type Fingerprinting, PolicyPrinter } from "./policy-print.js";
 
 interface Fingerprints {
   readonly store: string;
@@ -30,18 +27,11 @@ export interface Reviewed {
   readonly accounts: readonly string[];
 }
 
-export interface Fingerprinting {
-  /** Absent when the store has no key yet. Values are then left out, since an unkeyed hash could be guessed. */
-  readonly secrets?: Secrets;
-  readonly ignoreApps: readonly string[];
-}
-
 export function review(plans: readonly AccountPlan[], fingerprinting: Fingerprinting): Reviewed {
-  const prints = new Map<LivePolicy, string>();
-  const printOf = (live: LivePolicy): string => cached(prints, live, () => policyPrint(live.policy, fingerprinting));
+  const printer = new PolicyPrinter(fingerprinting);
   return {
     changes: plans.flatMap(changesOf),
-    seen: plans.flatMap((plan) => changesOf(plan).map((change) => fingerprint(plan, change, printOf))),
+    seen: plans.flatMap((plan) => changesOf(plan).map((change) => fingerprint(plan, change, printer))),
     accounts: [...new Set(plans.filter(restsOnGoogle).map((plan) => nameOf(plan.sides)))],
   };
 }
@@ -51,8 +41,11 @@ function restsOnGoogle(plan: AccountPlan): boolean {
   return changesOf(plan).length > 0 || savesDevices || plan.target?.type === "google";
 }
 
-function fingerprint(plan: AccountPlan, change: Change, printOf: (live: LivePolicy) => string): Fingerprints {
-  const hash = (...parts: unknown[]): string => sha256(JSON.stringify(parts)).slice(0, 16);
+function hash(...parts: unknown[]): string {
+  return sha256(JSON.stringify(parts)).slice(0, 16);
+}
+
+function fingerprint(plan: AccountPlan, change: Change, printer: PolicyPrinter): Fingerprints {
   const { applied, live } = plan.sides;
   const account = [applied?.key, applied?.status, applied?.userId, applied?.directoryId];
   const step = plan.deviceSteps?.find((candidate) => candidate.change === change);
@@ -65,7 +58,7 @@ function fingerprint(plan: AccountPlan, change: Change, printOf: (live: LivePoli
   const { policy, state } = step.live;
   return {
     store: hash(account, step.applied && rowPrint(step.applied)),
-    google: live ? hash(state, policy && printOf(policy)) : null,
+    google: live ? hash(state, policy && printer.print(policy.policy)) : null,
   };
 }
 
@@ -74,37 +67,34 @@ function rowPrint({ layers, policyValues, policyChangedAt: _policyChangedAt, ...
   return { ...row, layers: layers ?? undefined, policyValues: policyValues ?? undefined };
 }
 
-/** A field that is added to a policy joins in only where it is set, so that earlier plans keep their fingerprints. */
-function policyPrint(policy: Policy, { secrets, ignoreApps }: Fingerprinting): string {
-  const { availability, maintenanceWindow, reports, apps, removed: _removed, ignored: _ignored, ...added } = policy;
-  const printValue = (value: LeafValue): unknown => secrets && (isTextList(value) ? value.toSorted() : value || null);
-  const appPrints = apps
-    .filter((app) => !ignoreApps.includes(app.package))
-    .map((app) => [
-      app.package,
-      settingsOf(app).filter(({ value }) => value !== undefined),
-      [...configLeaves(app.config)].map(([path, { value }]) => [path, printValue(value)]),
-    ]);
-  const addedPrints = Object.entries(added).filter(([, value]) => value !== undefined);
-  const text = JSON.stringify([availability, maintenanceWindow, reports, appPrints, ...addedPrints]);
-  return secrets ? secrets.digest(text) : text;
-}
-
 /** The account or device that a change is about. Retired accounts share a name, so a removal goes by its ids too. */
 function objectOf(change: Change): string {
   const ids = change.removal && [change.userId, change.accountIdentifier].join("");
   return JSON.stringify([change.account, change.androidId, ids, change.kind === "device"]);
 }
 
-/** What a change does, without its cause and its wording. */
-function effectOf({ kind, action, fields, devices }: Change): string {
-  return JSON.stringify([
-    kind,
-    action,
+/** Compares what changes do, without their cause and their wording. */
+class Effects {
+  readonly #sharing = new Sharing();
+  /** By a field, or a list of them. Many changes share each. */
+  readonly #effects = new Map<object, unknown>();
+
+  areSame(a: Change, b: Change): boolean {
+    const isSameAct = a.kind === b.kind && a.action === b.action && isSameData(a.devices, b.devices);
+    return isSameAct && this.#ofFields(a.fields) === this.#ofFields(b.fields);
+  }
+
+  #ofFields(fields: readonly FieldChange[]): unknown {
+    return cached(this.#effects, fields, () => this.#sharing.share(fields.map((field) => this.#ofField(field))));
+  }
+
+  #ofField(field: FieldChange): unknown {
+    const { path, op, before = null, after = null } = field;
     // Only Play knows that reports were off before a set stated them, and a switch has no other way to change.
-    fields.map(({ path, op, before, after }) => (path[0] === "reports" ? [path, after] : [path, op, before, after])),
-    devices,
-  ]);
+    return cached(this.#effects, field, () =>
+      this.#sharing.share(path[0] === "reports" ? [path, after] : [path, op, before, after]),
+    );
+  }
 }
 
 interface SeenChange {
@@ -124,6 +114,7 @@ export function keepReviewed(
 ): { plans: AccountPlan[]; moved: string[] } {
   const current = new Map(withFingerprints(review(plans, fingerprinting)).map((now) => [objectOf(now.change), now]));
   const pairs = withFingerprints(reviewed).map((earlier) => ({ earlier, now: current.get(objectOf(earlier.change)) }));
+  const effects = new Effects();
   const kept = new Set(pairs.map(({ now }) => now?.change));
   const cut = plans.map((plan) => ({
     ...plan,
@@ -136,18 +127,18 @@ export function keepReviewed(
   return {
     plans: cut.filter(isReviewed),
     moved: [
-      ...pairs.flatMap(({ earlier, now }) => whatMoved(earlier, now) ?? []),
+      ...pairs.flatMap(({ earlier, now }) => whatMoved(earlier, now, effects) ?? []),
       ...stranded.map((plan) => `${quote(nameOf(plan.sides))} itself now needs a change that is not in the plan`),
     ],
   };
 }
 
-function whatMoved({ change, seen }: SeenChange, now: SeenChange | undefined): string | undefined {
+function whatMoved({ change, seen }: SeenChange, now: SeenChange | undefined, effects: Effects): string | undefined {
   const account = quote(change.account);
   const label = change.androidId === undefined ? account : `the device ${change.androidId} of ${account}`;
   if (!now) return `${label} no longer needs its planned ${change.action}, or is gone`;
   if (now.seen?.store !== seen?.store) return `${label} has changed in the store`;
   if (seen?.google !== null && now.seen?.google !== seen?.google) return `${label} has changed at Google`;
-  if (effectOf(now.change) === effectOf(change)) return undefined;
+  if (effects.areSame(now.change, change)) return undefined;
   return `${label} now needs another change: its devices, their apps, a secret or --passwords differ`;
 }

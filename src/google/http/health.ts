@@ -20,7 +20,7 @@ export class Health {
       this.#failingSince = undefined;
       this.#longestRetryAfterMs = 0;
       this.#exhaustedInARow = 0;
-    } else if (outcome.kind !== "unauthenticated") {
+    } else if ("retryAfterMs" in outcome) {
       this.#failingSince ??= Math.max(startedAt, this.#answeredAt);
       this.#longestRetryAfterMs = Math.max(this.#longestRetryAfterMs, outcome.retryAfterMs);
     }

@@ -28,6 +28,7 @@ export interface TransientFailure extends Description {
 export type Outcome =
   | { readonly kind: "ok"; readonly body: Record<string, unknown> }
   | { readonly kind: "unauthenticated" }
+  | { readonly kind: "tooLarge" }
   | Refusal
   | TransientFailure;
 

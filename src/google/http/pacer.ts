@@ -1,7 +1,9 @@
 // Spaces calls evenly, so that they stay under Google's quota. The *rate* starts at the ceiling that the user set. When
 // Google says 429, someone else is using the quota too: the rate drops by a fifth, or to what Google still accepts if
 // that is less, and then climbs back slowly. The *allowance* grows with time at that rate, and each call that starts
-// takes one from it.
+// takes one from it. A call that a person waits on is *urgent*, and gets the next allowance.
+
+import { cached } from "../../util/collections.js";
 
 const RATE_KEPT_AFTER_REFUSAL = 0.8;
 /** These two are shares of the ceiling. */
@@ -22,6 +24,7 @@ export const NO_CEILING = 1_000_000;
 interface Waiter {
   readonly start: () => void;
   readonly signal: AbortSignal;
+  readonly isUrgent: boolean;
 }
 
 export class Pacer {
@@ -35,6 +38,8 @@ export class Pacer {
   #inFlight = 0;
   #timer?: NodeJS.Timeout;
   readonly #waiting: Waiter[] = [];
+  /** By run. They take turns, since a `revoke` that searches the whole fleet must not hold up an enrolment. */
+  readonly #urgent = new Map<AbortSignal, Waiter[]>();
 
   constructor(readonly ceiling: number) {
     this.#rate = ceiling;
@@ -46,14 +51,15 @@ export class Pacer {
   }
 
   /** Resolves when a call may start, or early once `signal` has aborted. Follow each with `release`. */
-  acquire(signal: AbortSignal): Promise<void> {
+  acquire(signal: AbortSignal, isUrgent = false): Promise<void> {
     return new Promise((start) => {
       // Allowance saved up while nothing was waiting would let out a burst.
-      if (this.#inFlight === 0 && this.#waiting.length === 0) {
+      if (this.#inFlight === 0 && !this.#next()) {
         this.#advance(performance.now());
         this.#allowance = Math.min(this.#allowance, 1);
       }
-      this.#waiting.push({ start, signal });
+      const queue = isUrgent ? cached(this.#urgent, signal, () => []) : this.#waiting;
+      queue.push({ start, signal, isUrgent });
       this.#startWaitingCalls();
     });
   }
@@ -90,23 +96,37 @@ export class Pacer {
     this.#rate = Math.min(this.ceiling, this.#rate + seconds * this.ceiling * CLIMB_PER_SECOND);
   }
 
+  #next(): Waiter | undefined {
+    const [queue = this.#waiting] = this.#urgent.values();
+    return queue[0];
+  }
+
+  #takeOut({ signal, isUrgent }: Waiter): void {
+    const queue = (isUrgent && this.#urgent.get(signal)) || this.#waiting;
+    queue.shift();
+    if (!isUrgent) return;
+    // Its run goes to the back.
+    this.#urgent.delete(signal);
+    if (queue.length > 0) this.#urgent.set(signal, queue);
+  }
+
   #startWaitingCalls(): void {
     this.#advance(performance.now());
     // Rate times latency is how many calls must be in flight to keep the rate; twice that leaves room for slow replies.
     // The rate is capped at the quota, since above it latency only measures our own backlog.
     const mostInFlight = Math.max(32, (2 * Math.min(this.#rate, PLAY_QUOTA) * this.#latencyMs) / 1000);
-    for (let next = this.#waiting[0]; next; next = this.#waiting[0]) {
+    for (let next = this.#next(); next; next = this.#next()) {
       if (!next.signal.aborted) {
-        if (this.#inFlight >= mostInFlight) return;
+        if (this.#inFlight >= mostInFlight && !next.isUrgent) return;
         if (this.#allowance < 1) break;
         this.#allowance -= 1;
         this.#sent += 1 / SENT_MEMORY_S;
       }
       this.#inFlight += 1;
-      this.#waiting.shift();
+      this.#takeOut(next);
       next.start();
     }
-    if (this.#waiting.length === 0 || this.#timer) return;
+    if (!this.#next() || this.#timer) return;
     this.#timer = setTimeout(
       () => {
         this.#timer = undefined;

@@ -11,6 +11,7 @@ import type { RunOptions } from "../../model/events.js";
 import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
 import { withoutSecret } from "../../util/redact.js";
 import { accessAdvice, unauthenticatedAdvice } from "./access-advice.js";
+import { describeLargeReply, ReplyTooLarge } from "./body.js";
 import { CallError } from "./call-error.js";
 import { credentialHeaders } from "./credentials.js";
 import { Health } from "./health.js";
@@ -31,6 +32,8 @@ interface Service {
 export interface CallerOptions extends RunOptions {
   /** A last chance to abort `signal`, just before each attempt is sent. */
   readonly beforeCall?: () => void;
+  /** Its calls go ahead of other runs', within the rate. */
+  readonly isUrgent?: boolean;
 }
 
 export interface ApiRequest {
@@ -115,6 +118,9 @@ export class RetryingClient {
           this.#throwIfAccessIsDenied(outcome, attempts);
           await this.#afterRefusal(request, outcome, attempts);
           break;
+        case "tooLarge":
+          // Without `hadNoEffect`, since Google may well have done the work.
+          throw this.giveUp("too-large", describeLargeReply(request.method));
         case "unauthenticated":
           attempts.unauthenticated += 1;
           if (attempts.unauthenticated > MOST_UNAUTHENTICATED) this.#rejectCredentials();
@@ -152,7 +158,8 @@ export class RetryingClient {
   #decode<Value>(request: ApiRequest, decode: (body: unknown) => Value, body: unknown): Value {
     try {
       return decode(body);
-    } catch {
+    } catch (error) {
+      if (error instanceof EmmctlError) throw error;
       const message = `The reply to ${request.method} is not in the form that Google documents. Check for a proxy in between.`;
       throw new CallError("google-reply", message, {});
     }
@@ -200,7 +207,7 @@ export class RetryingClient {
 
   async #attempt(request: ApiRequest, hadNoEffect: boolean): Promise<Outcome> {
     const { pacer } = this.service;
-    await pacer.acquire(this.#signal);
+    await pacer.acquire(this.#signal, this.run.isUrgent);
     const startedAt = performance.now();
     let latencyMs: number | undefined;
     try {
@@ -221,7 +228,7 @@ export class RetryingClient {
   /** Undefined when the run ended before anything was sent. */
   async #exchange(request: ApiRequest, startedAt: number): Promise<Outcome | undefined> {
     const { tokens, transport } = this.service;
-    const limits = { timeoutMs: this.policy.timeoutMs, signal: this.#signal };
+    const limits = { timeoutMs: this.policy.timeoutMs, signal: this.#signal, givenUp: this.#stop.signal };
     let response: Response | undefined;
     try {
       const token = await tokens.get(this.#signal);
@@ -231,15 +238,7 @@ export class RetryingClient {
       if (response.status === 401) tokens.discard(token);
       return classify(response, !("decode" in request));
     } catch (thrown) {
-      // `googleapis` wraps what the transport throws.
-      const error = thrown instanceof Error && thrown.cause instanceof EmmctlError ? thrown.cause : thrown;
-      if (codeOf(error) === "interrupted") return undefined;
-      if (error instanceof CallError) {
-        this.giveUp(error.code, error.message);
-        return undefined;
-      }
-      const text = codeOf(error) ?? messageOf(error);
-      return { kind: "unreachable", text, retryAfterMs: 0 };
+      return this.#outcomeOfThrown(thrown);
     } finally {
       this.run.onEvent?.({
         type: "call",
@@ -249,6 +248,19 @@ export class RetryingClient {
         ms: Math.round(performance.now() - startedAt),
       });
     }
+  }
+
+  /** Undefined when the run has ended. */
+  #outcomeOfThrown(thrown: unknown): Outcome | undefined {
+    // `googleapis` wraps what the transport throws.
+    const error = thrown instanceof Error && thrown.cause instanceof EmmctlError ? thrown.cause : thrown;
+    if (codeOf(error) === "interrupted") return undefined;
+    if (error instanceof ReplyTooLarge) return { kind: "tooLarge" };
+    if (error instanceof CallError) {
+      this.giveUp(error.code, error.message);
+      return undefined;
+    }
+    return { kind: "unreachable", text: codeOf(error) ?? messageOf(error), retryAfterMs: 0 };
   }
 }
 

@@ -1,8 +1,8 @@
 import http from "node:http";
 import https from "node:https";
-import { gunzipSync } from "node:zlib";
 import { cached } from "../../util/collections.js";
 import type { Environment } from "../../util/environment.js";
+import { BodyReader } from "./body.js";
 import { certificateError } from "./certificate-error.js";
 import { proxyFor } from "./proxy.js";
 import { TunnelAgent, type TunnelRequestOptions } from "./tunnel.js";
@@ -25,6 +25,8 @@ export interface Limits {
   readonly timeoutMs: number;
   /** Ends a request that still waits for its tunnel. One that was sent may have had an effect, and gets its reply. */
   readonly signal: AbortSignal;
+  /** Aborts once the run has failed for good. */
+  readonly givenUp?: AbortSignal;
   /** The request changes nothing, so `signal` ends it at any time. */
   readonly isHarmless?: boolean;
 }
@@ -56,6 +58,7 @@ const acceptAll = (): boolean => true;
 /** Sends calls and token requests alike, directly or through the proxy that `env` names. It follows no redirect. */
 export class Transport {
   readonly #agents = new Map<string, http.Agent>();
+  readonly #bodies = new BodyReader();
 
   constructor(private readonly env: Environment) {}
 
@@ -78,16 +81,10 @@ export class Transport {
       const signal = limits.isHarmless ? limits.signal : undefined;
       const options: TunnelRequestOptions = { method, headers, agent, signal, opening: limits, ...clientCertificate };
       const request = (url.protocol === "https:" ? https : http).request(url, options, (response) => {
-        const chunks: Buffer[] = [];
-        response.on("data", (chunk: Buffer) => chunks.push(chunk)).on("error", abandon);
-        response.on("end", () => {
+        this.#bodies.read(response, limits.givenUp).then((data) => {
           clearTimeout(timer);
-          try {
-            done(toReply(response, Buffer.concat(chunks)));
-          } catch (error) {
-            fail(error);
-          }
-        });
+          done({ status: response.statusCode ?? 0, data, headers: response.headers });
+        }, abandon);
       });
       const abandon = (error: Error): void => {
         clearTimeout(timer);
@@ -105,9 +102,4 @@ export class Transport {
     if (proxy) return new TunnelAgent(proxy, POOL);
     return url.protocol === "https:" ? DIRECT.https : DIRECT.http;
   }
-}
-
-function toReply({ statusCode = 0, headers }: http.IncomingMessage, bytes: Buffer): Reply {
-  const isGzipped = headers["content-encoding"] === "gzip" && bytes.length > 0;
-  return { status: statusCode, data: (isGzipped ? gunzipSync(bytes) : bytes).toString(), headers };
 }

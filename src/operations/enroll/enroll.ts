@@ -55,7 +55,7 @@ export async function enroll(
   const secrets = new Secrets(newDigestKey(), session.settings.env);
   secrets.requireAll(delivery ? [delivery.policy] : []);
   await session.register(store, declaredState);
-  const google = await session.google({ ...request, directoryScope: "read", isInteractive: true });
+  const google = await session.google({ ...request, directoryScope: "read", isInteractive: true, isUrgent: true });
   const run = session.newRun("enroll");
   const revocations = revocationsOf(identified.appliedState);
   const issuing = { store, google, declaredState, run, request, delivery, secrets, revocations, objection };

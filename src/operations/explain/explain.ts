@@ -21,7 +21,7 @@ import {
   type TracedStack,
 } from "../../policy/grants.js";
 import { appOf } from "../../policy/layers.js";
-import { hasPlaceholders, needsOf } from "../../policy/placeholders.js";
+import { hasPlaceholders, needsOf, usesVariables } from "../../policy/placeholders.js";
 import type { AppOrigin } from "../../policy/stacks.js";
 import { ANDROID_ID_VARIABLE } from "../../policy/variables.js";
 import { windowAsTyped } from "../../policy/window.js";
@@ -135,6 +135,9 @@ function sharedPartOf(app: AppPolicy, origins: readonly AppOrigin[]): ExplainedA
   };
 }
 
+/** Those that are the same for every device. */
+const plainMaps = new WeakMap<Config, ExplainedConfig>();
+
 function plainConfig(config: Config, filling: Filling): ExplainedConfig {
   const scalar = (value: ConfigScalar): ExplainedValue => (isPlaceholder(value) ? fillOrName(value, filling) : value);
   return foldConfig<ExplainedValue, ExplainedConfig>(config, {
@@ -144,5 +147,6 @@ function plainConfig(config: Config, filling: Filling): ExplainedConfig {
     entries: (entries) => Object.fromEntries(entries),
     bundle: (bundle) => bundle,
     bundles: (bundles) => bundles,
+    shortCut: (map, fold) => (usesVariables({ bundle: map }) ? fold() : cached(plainMaps, map, fold)),
   });
 }

@@ -3,10 +3,17 @@
 
 import type { Assignment, LayerName } from "../../model/declared.js";
 import { SET_SEPARATOR } from "../../model/layers.js";
-import type { ConfigScalar } from "../../model/policy.js";
+import type { Config, ConfigScalar, DeviceSettings } from "../../model/policy.js";
 import { joinPath } from "../../model/report.js";
 import { configLeaves, isPlaceholder, isTextList, type LeafValue } from "../../policy/config.js";
-import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS } from "../../policy/fields.js";
+import {
+  APP_DEFAULTS,
+  type AppSetting,
+  changedSettings,
+  DEVICE_FIELDS,
+  settingsOf,
+  UNSET,
+} from "../../policy/fields.js";
 import { fillingOf, fillOrName, type Grant, missingVariablesOf, type TracedStack } from "../../policy/grants.js";
 import { appOf } from "../../policy/layers.js";
 import { describeSource, needsOf, usesIn } from "../../policy/placeholders.js";
@@ -22,14 +29,17 @@ export function valuesOf(grants: readonly Grant[]): ShowValue {
   const [first] = grants;
   if (!first?.stack) return describeSource;
   const filling = fillingOf(first);
-  const varying = needsOf(first.stack.policy).names.filter((name) => {
+  const { names: needed, uses } = needsOf(first.stack.policy);
+  const varying = needed.filter((name) => {
     const value = variableOf(first.recipient, name);
     return grants.some(({ recipient }) => variableOf(recipient, name) !== value);
   });
   const show = (value: ConfigScalar): string => {
     if (!isPlaceholder(value) || "file" in value) return describeSource(value);
     const names = [...new Set(usesIn(value).map(({ variable }) => variable.var))];
-    if (names.some((name) => varying.includes(name))) return describeSource(value);
+    // A value that a higher layer overrules was never checked, and may be missing.
+    const isUsed = usesIn(value).every(({ variable }) => uses.some((use) => use.variable === variable));
+    if (!isUsed || names.some((name) => varying.includes(name))) return describeSource(value);
     const filled = fillOrName(value, filling);
     const text = "json" in value ? `JSON ${filled}` : JSON.stringify(filled);
     if (names.length === 0) return text;
@@ -85,21 +95,37 @@ export function settingLines(name: string, origins: readonly AppOrigin[], show: 
   const entries = origins.map(({ entry }) => entry);
   const app = appOf(name, entries);
   if (!app) return [];
-  const settings = changedSettings({ ...APP_DEFAULTS, install: "" }, app).map(
+  return statedLines(changedSettings({ ...APP_DEFAULTS, install: "" }, app), app.config, show);
+}
+
+/** One entry by itself, whatever lies below it. */
+export function entryLines(name: string, origin: AppOrigin, show: ShowValue): string[] {
+  const { mode, settings, config } = origin.entry;
+  const stated = settingsOf(settings).filter(({ value }) => value !== undefined);
+  const lines = mode === "merge" ? statedLines(stated, config, show) : settingLines(name, [origin], show);
+  return [`${VERBS[mode]} ${describeOrigin(origin)}`, ...lines];
+}
+
+function statedLines(settings: readonly AppSetting[], config: Config, show: ShowValue): string[] {
+  const ofSettings = settings.map(
     ({ path, value }) => `${path.join(".")}: ${Array.isArray(value) ? `[${value.join(", ")}]` : value}`,
   );
-  const config = [...configLeaves(app.config).values()].map(({ path, value }) => {
+  const ofConfig = [...configLeaves(config).values()].map(({ path, value }) => {
     return `${joinPath(path)}: ${value === null ? "(empty)" : show(value)}`;
   });
-  return [...settings, ...config];
+  return [...ofSettings, ...ofConfig];
+}
+
+export function deviceSettingLines(settings: Partial<DeviceSettings>): string[] {
+  return Object.entries(DEVICE_FIELDS).flatMap(([name, { shown }]) => {
+    const value = shown({ availability: UNSET, ...settings });
+    return value === undefined ? [] : `${name}: ${value}`;
+  });
 }
 
 export function policyLines(stack: TracedStack, grants: readonly Grant[]): string[] {
   const show = valuesOf(grants);
-  const settings = Object.entries(DEVICE_FIELDS).flatMap(([name, { shown }]) => {
-    const value = shown(stack.policy);
-    return value === undefined ? [] : `${name}: ${value}`;
-  });
+  const settings = deviceSettingLines(stack.policy);
   const apps = [...stack.origins]
     .sort(([a], [b]) => compareText(a, b))
     .flatMap(([name, origins]) => {

@@ -7,7 +7,16 @@ import { indented, nameLines, ownNameOf } from "../../report/names.js";
 import { paint, type Style, wrap } from "../../report/terminal.js";
 import { cached, groupBy } from "../../util/collections.js";
 import { aFew, compareText, count, printable, quote } from "../../util/text.js";
-import { describeLayers, describeRule, originLines, policyLines, settingLines, valuesOf } from "./policy-lines.js";
+import { ABOUT_LAYERS, layerViews, wouldRepeat } from "./by-layer.js";
+import {
+  describeLayers,
+  describeRule,
+  missingLines,
+  originLines,
+  policyLines,
+  settingLines,
+  valuesOf,
+} from "./policy-lines.js";
 import { type ExplainOptions, type Selected, select } from "./select.js";
 import { ignoredNote, whyLines } from "./why.js";
 
@@ -16,14 +25,11 @@ type Block = readonly [heading: string, ...lines: string[]];
 const MOST_NAMES = { overview: 3, app: 20 };
 const LEFT_ALONE = "It has no product set, so emmctl leaves its policy alone.";
 
-export function explainAsText(manifest: Resolved, options: ExplainOptions, style: Style): string {
-  const texts = blocksOf(manifest, options).map(([heading, ...lines]) =>
-    [
-      paint(wrap(printable(heading), style), "bold", style),
-      ...indented(lines).map((line) => wrap(printable(line), style)),
-    ].join("\n"),
-  );
-  return `${texts.join("\n\n")}\n`;
+export function* explainAsText(manifest: Resolved, options: ExplainOptions, style: Style): Generator<string> {
+  for (const [index, [heading, ...lines]] of blocksOf(manifest, options).entries()) {
+    yield `${index === 0 ? "" : "\n"}${paint(wrap(printable(heading), style), "bold", style)}\n`;
+    for (const line of indented(lines)) yield `${wrap(printable(line), style)}\n`;
+  }
 }
 
 function blocksOf(manifest: Resolved, options: ExplainOptions): Block[] {
@@ -77,12 +83,27 @@ function ruleLines({ declaredState }: Resolved, layers: readonly LayerName[]): s
 }
 
 function overview(manifest: Resolved, grants: readonly Grant[], most: number | undefined): Block[] {
-  return largestFirst(groupBy(grants, ({ stack }) => stack)).map(([stack, own]) => {
+  const byStack = groupBy(grants, ({ stack }) => stack);
+  const blockOf = ([stack, own]: [Grant["stack"], Grant[]]): Block => {
     const names = nameLines(namesOf(own), most);
     if (!stack) return [`No product set, so the policy is left alone: ${whoIs(own)}`, ...names];
     const heading = `${describeLayers(stack.layers)}: ${whoIs(own)}`;
     return [heading, ...names, ...ruleLines(manifest, stack.layers), ...policyLines(stack, own)];
-  });
+  };
+  if (!wouldRepeat(byStack.keys())) return largestFirst(byStack).map(blockOf);
+  return [...layerBlocks(manifest, grants, most), ...[...byStack].filter(([stack]) => !stack).map(blockOf)];
+}
+
+function layerBlocks(manifest: Resolved, grants: readonly Grant[], most: number | undefined, app?: string): Block[] {
+  const blocks = layerViews(manifest, grants, app).map(
+    ({ layer, grants: own, lines }): Block => [
+      `${describeLayers([layer])}: ${whoIs(own)}`,
+      ...nameLines(namesOf(own), most),
+      ...ruleLines(manifest, [layer]),
+      ...lines,
+    ],
+  );
+  return [[ABOUT_LAYERS, ...missingLines(grants)], ...blocks];
 }
 
 /** Grouped by the entries behind the app, whatever other layers a device has. */
@@ -113,7 +134,11 @@ function whoGets(manifest: Resolved, grants: readonly Grant[], app: string, most
     openStore.length > 0 && `Besides, availability: all opens the whole public store to ${whoIs(openStore)}.`,
     most !== undefined && concerned.length > most + 1 && "With --where, or in the JSON, all who get it are named.",
   ];
-  return [...blocks("Given to", getting), ...blocks("Kept from", denied), [outcome.filter(Boolean).join(" ")]];
+  const oneOfEach = [...groupBy(concerned, reasonOf).values()].map(([first]) => first?.stack);
+  const body = wouldRepeat(oneOfEach, app)
+    ? layerBlocks(manifest, concerned, most, app)
+    : [...blocks("Given to", getting), ...blocks("Kept from", denied)];
+  return [...body, [outcome.filter(Boolean).join(" ")]];
 }
 
 function largestFirst<Key>(groups: ReadonlyMap<Key, Grant[]>): [Key, Grant[]][] {

@@ -9,7 +9,7 @@ import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import { appliedLayersOf, declaredLayersOf } from "../../model/layers.js";
 import type { ConfigScalar, FileText, Policy } from "../../model/policy.js";
 import { deliveryOf, goalFor } from "../../policy/assignment.js";
-import { isPlaceholder, mapConfig, scalarsOf } from "../../policy/config.js";
+import { isPlaceholder, mapConfig, referencesOf } from "../../policy/config.js";
 import { liveSide, type PolicyDiffer, type PolicySide } from "../../policy/diff.js";
 import { DEVICE_FIELDS } from "../../policy/fields.js";
 import { policyByHash } from "../../policy/hash.js";
@@ -156,7 +156,7 @@ function unreached(account: AccountRow, row: DeviceRow, why: UnreachedDevice["wh
 
 /** A drift check opens no `$file`, so each that was not read is taken to be as last applied. */
 function fillFiles(declared: Policy, applied: Policy): Policy {
-  const stored = applied.apps.flatMap(({ config }) => scalarsOf(config)).filter(isFile);
+  const stored = applied.apps.flatMap(({ config }) => referencesOf(config)).filter(isFile);
   const fill = <Value extends ConfigScalar>(value: Value): Value | FileText =>
     isFile(value) && value.text === "" ? (stored.find(({ file }) => file === value.file) ?? value) : value;
   return { ...declared, apps: declared.apps.map((app) => ({ ...app, config: mapConfig(app.config, fill, fill) })) };

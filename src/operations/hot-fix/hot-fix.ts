@@ -5,10 +5,12 @@
 //                                                          └─► warnings.ts: what an apply would still write
 
 import type { LoadedManifest } from "../../manifest/load.js";
+import type { SecretKey } from "../../model/applied.js";
 import type { Notice, Report } from "../../model/report.js";
 import { PolicyDiffer } from "../../policy/diff.js";
 import { KnownSecrets } from "../../policy/known-secrets.js";
 import { isEmptyLayer } from "../../policy/layer-between.js";
+import { secretKeysOf } from "../../policy/places.js";
 import { Secrets } from "../../policy/secrets.js";
 import { checkDrift, type DriftCheck, type DriftOptions } from "../drift.js";
 import { declaredPoliciesOf } from "../import/declared-sets.js";
@@ -34,13 +36,19 @@ export interface HotFix {
 export async function driftAsYaml(session: Session, manifest: LoadedManifest, options: DriftOptions): Promise<HotFix> {
   const check = await checkDrift(session, manifest.declaredState, { ...options, reveal: false });
   const secrets = new Secrets(check.appliedState.enterprise.digestKey, session.settings.env);
-  return describeHotFix(manifest, check, secrets, options.reveal === true);
+  const storedSecretKeys = await (await session.store("read")).secretKeys();
+  return describeHotFix(manifest, { ...check, storedSecretKeys }, secrets, options.reveal === true);
 }
 
-export function describeHotFix(manifest: LoadedManifest, check: DriftCheck, secrets: Secrets, reveal: boolean): HotFix {
+export function describeHotFix(
+  manifest: LoadedManifest,
+  check: DriftCheck & { readonly storedSecretKeys: readonly SecretKey[] },
+  secrets: Secrets,
+  reveal: boolean,
+): HotFix {
   const { appliedState, report } = check;
   const known = new KnownSecrets(
-    [...declaredPoliciesOf(manifest), ...appliedState.policies.values()],
+    [...secretKeysOf(declaredPoliciesOf(manifest)), ...check.storedSecretKeys],
     secrets,
     [...appliedState.devices.values()].flat().flatMap(({ digests }) => digests.map(([, digest]) => digest)),
   );

@@ -1,5 +1,5 @@
 import { Scalar } from "yaml";
-import { scalarsOf } from "../../policy/config.js";
+import { referencesOf } from "../../policy/config.js";
 import { ANDROID_ID_VARIABLE } from "../../policy/variables.js";
 import { groupBy } from "../../util/collections.js";
 import { count } from "../../util/text.js";
@@ -50,7 +50,7 @@ function describeId({ account, name, androidId }: EditedDevice): Scalar {
 }
 
 function namesFile({ layer }: KeptEdit): boolean {
-  return [...layer.apps.values()].flat().some(({ config }) => scalarsOf(config).some(isFile));
+  return [...layer.apps.values()].flat().some(({ config }) => referencesOf(config).some(isFile));
 }
 
 /** The reviewer of the file does not see the warnings. */

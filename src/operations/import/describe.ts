@@ -1,7 +1,9 @@
 import type { LoadedManifest } from "../../manifest/load.js";
+import type { SecretKey } from "../../model/applied.js";
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { UNSET } from "../../policy/fields.js";
+import { secretKeysOf } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { aFew } from "../../util/text.js";
 import { declareAccounts, type NewAccount } from "./accounts.js";
@@ -17,7 +19,7 @@ import { toYaml } from "./to-yaml.js";
 
 export interface DescribeOptions extends Omit<HidingOptions, "hasRoster"> {
   readonly secrets: Secrets;
-  readonly storedPolicies: readonly Policy[];
+  readonly storedSecretKeys: readonly SecretKey[];
   /** The roster's path, as the YAML is to name it. */
   readonly rosterFile?: string;
 }
@@ -33,13 +35,13 @@ export interface Description {
 export function describeImport(
   manifest: LoadedManifest,
   found: readonly ImportedAccount[],
-  { secrets, storedPolicies, rosterFile, ...hiding }: DescribeOptions,
+  { secrets, storedSecretKeys, rosterFile, ...hiding }: DescribeOptions,
 ): Description {
   const { declaredState } = manifest;
   const hasRoster = rosterFile !== undefined;
   const declaredNames = new Set(declaredState.accounts.map(({ name }) => name));
   const fresh = found.filter(({ name }) => !declaredNames.has(name));
-  const hidden = new HiddenTexts([...declaredPoliciesOf(manifest), ...storedPolicies], secrets, {
+  const hidden = new HiddenTexts([...secretKeysOf(declaredPoliciesOf(manifest)), ...storedSecretKeys], secrets, {
     ...hiding,
     hasRoster,
   });

@@ -1,8 +1,8 @@
 // Decides which of the devices' texts may be written, and gives each of the others an environment variable.
 
+import type { SecretKey } from "../../model/applied.js";
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
-import { secretNamesOf } from "../../policy/config.js";
 import { KnownSecrets } from "../../policy/known-secrets.js";
 import { describePlace, type Place, valuesIn } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
@@ -25,13 +25,13 @@ export class HiddenTexts {
   readonly #stood: KnownSecrets;
   readonly #given = new Map<string, { place: Place; byText: Map<string, string> }>();
 
-  /** `known` are the declared and the stored policies. */
+  /** `known` are those of the declared and the stored policies. */
   constructor(
-    known: readonly Policy[],
+    known: readonly SecretKey[],
     private readonly secrets: Secrets,
     private readonly options: HidingOptions,
   ) {
-    this.#taken = new Set(known.flatMap(secretNamesOf));
+    this.#taken = new Set(known.map(({ variable }) => variable));
     this.#globs = new Map(options.secret?.map((glob) => [glob, globToRegExp(normalName(glob), "i")]));
     this.#stood = new KnownSecrets(options.hasRoster ? known : [], secrets);
   }

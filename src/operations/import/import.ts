@@ -79,7 +79,7 @@ export async function importAccounts(
       reveal,
       secret,
       secrets: new Secrets(newDigestKey(), session.settings.env),
-      storedPolicies: [...appliedState.policies.values()],
+      storedSecretKeys: await store.secretKeys(),
       rosterFile: rosterPath && rosterPathInYaml(rosterPath, out, manifest),
     });
     // The roster goes first, since a manifest that names a missing one cannot be read for a repeat.

@@ -24,15 +24,11 @@ export async function lockOutDevice(revoking: Revoking, androidId: string): Prom
 
   const spelling = signIns[0]?.device.androidId ?? spellAndroidId(androidId);
   const isStored = revocationsOf(appliedState).isLost(androidId);
-  const { hash, policy } = lockOutOf(revoking.declaredState.enterprise);
   return {
     holder,
     androidId: spelling,
     devices: [spelling],
-    first: {
-      revocations: isStored ? [] : [newRevocation(holder.facts, spelling, "device")],
-      policies: new Map([[hash, policy]]),
-    },
+    first: { revocations: isStored ? [] : [newRevocation(holder.facts, spelling, "device")] },
     tasks: signIns.flatMap((signIn) => tasksFor(revoking, signIn, appliedState)),
   };
 }
@@ -61,5 +57,8 @@ async function takeAppsAway(
   };
   const noSet = { productSet: null, layers: null, policyValues: null, digests: [] };
   const policyChangedAt = new Date().toISOString();
-  await store.commit({ devices: [{ ...row, ...noSet, policyHash: hash, policyChangedAt, lockedOut: true }] });
+  await store.commit({
+    policies: new Map([[hash, policy]]),
+    devices: [{ ...row, ...noSet, policyHash: hash, policyChangedAt, lockedOut: true }],
+  });
 }

@@ -31,13 +31,13 @@ export async function revoke(
   session.requireCredentials();
   const store = await session.store("write", options);
   await store.migrate();
-  const google = await session.google({ ...options, directoryScope: "read" });
+  const google = await session.google({ ...options, directoryScope: "read", isUrgent: true });
   const work = await workFor({ store, google, declaredState, options });
   const { facts, account } = work.holder;
   // The name that was given may be one that no apply has recorded yet.
   const name = (work.androidId === undefined ? normalName(options.account) : undefined) ?? facts.name;
   const result = { account: name, type: facts.type, devices: work.devices };
-  if (options.confirm && !(await options.confirm(result))) throw declined();
+  if (options.confirm && !(await session.unlessClosed(options.confirm(result)))) throw declined();
 
   if (work.first) await store.commit(work.first);
   const failures = await runAll(work.tasks);

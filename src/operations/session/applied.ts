@@ -1,5 +1,8 @@
-import type { AppliedState, EnterpriseRow } from "../../model/applied.js";
+import type { AppliedState, EnterpriseRow, SecretKey } from "../../model/applied.js";
 import type { RunOptions } from "../../model/events.js";
+import type { Policy } from "../../model/policy.js";
+import { secretKeysOf } from "../../policy/places.js";
+import type { Store } from "../../store/store.js";
 import { EmmctlError } from "../../util/errors.js";
 import type { Session } from "./session.js";
 
@@ -18,4 +21,9 @@ export async function requireApplied(
     `The store (${store.description}) has never seen ${enterpriseId}, so there is nothing to check. ` +
       "Check EMMCTL_DATABASE_URL, or apply first.",
   );
+}
+
+/** Those of the `declared` policies, and of all that were ever applied. */
+export async function allSecretKeys(store: Store, declared: Iterable<Policy>): Promise<SecretKey[]> {
+  return [...secretKeysOf(declared), ...(await store.secretKeys())];
 }

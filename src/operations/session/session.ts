@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { once, setMaxListeners } from "node:events";
 import type { GoogleConnection, GoogleRunOptions } from "../../google/connection.js";
 import { playCredentials } from "../../google/http/credentials.js";
 import type { Google } from "../../google/ports.js";
@@ -10,7 +11,8 @@ import { newDigestKey } from "../../policy/secrets.js";
 import type { Database, LockWatch } from "../../store/database.js";
 import { describeEmbedded, hasEmbeddedStore } from "../../store/embedded-folder.js";
 import { Store } from "../../store/store.js";
-import { EmmctlError, messageOf } from "../../util/errors.js";
+import { withSignalOfAny } from "../../util/concurrency.js";
+import { EmmctlError, interrupted, messageOf } from "../../util/errors.js";
 import { makeStateFolder } from "../../util/files.js";
 import { actorOf, holderOf } from "./actor.js";
 import { locateStore, type Settings, sandboxFolder, stateFolder } from "./settings.js";
@@ -21,8 +23,43 @@ export class Session {
   #google?: Promise<GoogleConnection>;
   #sandboxUrl?: Promise<string>;
   readonly #closers: (() => Promise<void>)[] = [];
+  readonly #closing = new AbortController();
+  readonly #running = new Set<Promise<unknown>>();
+  #closed?: Promise<void>;
 
-  constructor(readonly settings: Settings) {}
+  constructor(readonly settings: Settings) {
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  /** Runs a call that `close` lets finish. */
+  async finishing<Result>(call: () => Promise<Result>): Promise<Result> {
+    this.#closing.signal.throwIfAborted();
+    const running = call();
+    this.#running.add(running);
+    try {
+      return await running;
+    } finally {
+      this.#running.delete(running);
+    }
+  }
+
+  /** Runs a call that may take minutes. `close` stops it as its own `signal` would, and waits for that. */
+  stoppable<Options extends RunOptions, Result>(
+    options: Options,
+    call: (options: Options) => Promise<Result>,
+  ): Promise<Result> {
+    return this.finishing(() =>
+      withSignalOfAny([this.#closing.signal, options.signal], (signal) => call({ ...options, signal })),
+    );
+  }
+
+  /** For a caller's answer, which may never come, or may itself be waiting for `close`. */
+  unlessClosed<Answer>(answer: Answer | Promise<Answer>): Promise<Answer> {
+    return withSignalOfAny([this.#closing.signal], (signal) => {
+      const closed = signal.aborted ? Promise.resolve() : once(signal, "abort");
+      return Promise.race([answer, closed.then(() => Promise.reject(interrupted()))]);
+    });
+  }
 
   /** For `read`, an embedded store that does not exist is not made. */
   async store(mode: "read" | "write", options: RunOptions = {}): Promise<Store> {
@@ -96,8 +133,12 @@ export class Session {
     return { id: randomUUID(), command, actor, gitCommit: null, planId: null, startedAt, skippedGates: [] };
   }
 
-  async close(): Promise<void> {
-    for (const close of this.#closers.splice(0).reverse()) await close();
+  close(): Promise<void> {
+    this.#closing.abort(new EmmctlError("usage", "This enterprise has been closed. Open it again."));
+    this.#closed ??= Promise.allSettled(this.#running).then(async () => {
+      for (const close of this.#closers.splice(0).reverse()) await close();
+    });
+    return this.#closed;
   }
 
   async #openDatabase(place: { url: string } | { folder: string }, options: RunOptions): Promise<Database> {

@@ -14,7 +14,7 @@ import { matchesWhere, type Where, withoutId } from "../../policy/rules.js";
 import { Secrets } from "../../policy/secrets.js";
 import type { Recipient } from "../../policy/variables.js";
 import { readWhere, requireApp } from "../filters.js";
-import { requireApplied } from "../session/applied.js";
+import { allSecretKeys, requireApplied } from "../session/applied.js";
 import type { Session } from "../session/session.js";
 import { type ChosenAccount, type ReadDevice, readFleet } from "./read.js";
 import { packagesOf, summarise } from "./summarise.js";
@@ -40,16 +40,18 @@ export async function status(session: Session, manifest: Resolved, options: Stat
   const google = await session.google({ ...options, directoryScope: "read" });
   const devices = await readFleet(google, accounts, appliedState, options);
 
-  const policies = [...declaredState.policies.values(), ...appliedState.policies.values()];
+  const store = await session.store("read");
   const ignored = declaredState.enterprise.ignoreApps;
   // Only now, since a device may report on an app that no product set names.
   if (app !== undefined) {
+    const policies = [...declaredState.policies.values(), ...appliedState.policies.values()];
     const named = policies.flatMap(({ apps, removed }) => [...apps.map((each) => each.package), ...removed]);
-    const known = [PLAY_STORE, ...ignored, ...named, ...devices.flatMap(packagesOf)];
-    requireApp(app, known, "no policy and no report names");
+    const known = new Set([PLAY_STORE, ...ignored, ...named, ...devices.flatMap(packagesOf)]);
+    if (!known.has(app) && !(await store.hasPolicyGiving(app))) requireApp(app, known, "no policy and no report names");
   }
+  const secretKeys = await allSecretKeys(store, declaredState.policies.values());
   const summary = summarise(devices, {
-    texts: new AppTexts(new Secrets(appliedState.enterprise.digestKey, session.settings.env), policies),
+    texts: new AppTexts(new Secrets(appliedState.enterprise.digestKey, session.settings.env), secretKeys),
     assignments: [...declaredState.assignments, ...(appliedState.enterprise.assignments ?? [])],
     ignored,
     appliedAppsOf: ({ row }: ReadDevice) =>

@@ -1,8 +1,8 @@
 // A *card* says one thing about some accounts or devices, and names each of them. browser/search.ts reads these
 // elements, so the two change together.
 
-import { groupBy } from "../../util/collections.js";
-import { compareText, digits, inNaturalOrder, printable, printableLines, WHOLE_LIST } from "../../util/text.js";
+import { digits, inNaturalOrder, printable, printableLines, sortedBy, WHOLE_LIST } from "../../util/text.js";
+import { groupByText } from "../../util/text-map.js";
 import { type Line, plain, type Sign } from "../lines.js";
 import { labelOf, ownNameOf, type Subject } from "../names.js";
 import { type Content, html, type Markup } from "./markup.js";
@@ -63,13 +63,13 @@ function diffOf(lines: readonly Line[]): Markup {
 }
 
 function rosterOf(rows: readonly Row[]): Markup {
+  const headingOf = ({ heading = "" }: Row): string => heading;
   const sorted = inNaturalOrder(rows, ({ subject }) => labelOf(subject));
-  const lists = [...groupBy(sorted, ({ heading = "" }) => heading)]
-    .sort(([a], [b]) => compareText(a, b))
-    .map(([heading, own]) => {
-      const layout = own.some(({ lines }) => lines) ? "rows" : "names";
-      return html`<div class="list">${heading !== "" && html`<h4>${heading}</h4>`}${listOf(layout, own.map(rowOf))}</div>`;
-    });
+  const lists = sortedBy(groupByText(sorted, headingOf), ([first]) => headingOf(first)).map((own) => {
+    const heading = headingOf(own[0]);
+    const layout = own.some(({ lines }) => lines) ? "rows" : "names";
+    return html`<div class="list">${heading !== "" && html`<h4>${heading}</h4>`}${listOf(layout, own.map(rowOf))}</div>`;
+  });
   if (rows.length <= WHOLE_LIST) return html`${lists}`;
   return html`<details><summary>All ${digits(rows.length)} by name</summary>${lists}</details>`;
 }

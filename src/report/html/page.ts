@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import type { Pieces } from "../../util/pieces.js";
 import { capitalised, digits, printable } from "../../util/text.js";
 import { type Content, html, Markup } from "./markup.js";
 
@@ -39,7 +40,7 @@ export interface Section {
 /** Long lists are cut into blocks of this many, which the browser lays out only when they come into view. */
 const BLOCK_LENGTH = 200;
 
-export function renderPage(page: Page): string {
+export function renderPage(page: Page): Pieces {
   const [style, script] = [browserFile("style.css"), browserFile("search.js")];
   // The browser itself then refuses anything else, should a name ever slip through as markup.
   const policy = `default-src 'none'; style-src '${digestOf(style)}'; script-src '${digestOf(script)}'; base-uri 'none'; form-action 'none'`;
@@ -70,7 +71,7 @@ ${sections.map(sectionOf)}
 <script type="module">${new Markup(script)}</script>
 </body>
 </html>
-`.text;
+`.pieces;
 }
 
 function countOf({ amount, label, tone }: Count): Markup {

@@ -1,5 +1,6 @@
 import { SET_SEPARATOR } from "../../model/layers.js";
 import type { GateVerdict, Report } from "../../model/report.js";
+import type { Pieces } from "../../util/pieces.js";
 import { capitalised, count, printable, quote } from "../../util/text.js";
 import { verbOf } from "../changes/as-planned.js";
 import { appsIn, fieldLines } from "../changes/fields.js";
@@ -33,7 +34,7 @@ const ACTION_TONES = {
   record: "plain",
 } as const;
 
-export function renderHtml(report: Report, kind: ReportKind): string {
+export function renderHtml(report: Report, kind: ReportKind): Pieces {
   const { leading, others } = splitWarnings(report);
   const cards = changeCards(report.changes, tellingOf(kind));
   const removals = cards.filter(({ weight }) => weight === "removal");
@@ -99,10 +100,10 @@ function planCounts(report: Report): Count[] {
 
 function driftCounts(deletions: readonly ChangeCard[], others: readonly ChangeCard[]): Count[] {
   if (deletions.length + others.length === 0) return [];
-  const rowsIn = (cards: readonly Card[]): number => cards.reduce((sum, { rows }) => sum + rows.length, 0);
+  const changesIn = (cards: readonly ChangeCard[]): number => cards.reduce((sum, { counted }) => sum + counted, 0);
   return [
-    { amount: rowsIn(deletions), label: "deleted at Google", tone: "bad" },
-    { amount: rowsIn(others), label: "otherwise different", tone: "notable" },
+    { amount: changesIn(deletions), label: "deleted at Google", tone: "bad" },
+    { amount: changesIn(others), label: "otherwise different", tone: "notable" },
   ];
 }
 
@@ -129,15 +130,25 @@ function gateOf({ assignment, result, devices, reported, failing, message }: Gat
   return html`<article class="${hasPassed ? "good" : "bad"}">${bar}${messageOf(hasPassed ? message : `It blocks the plan: ${reason}.`)}</article>\n`;
 }
 
-function awaitedCard({ title, fields, previews }: AwaitedEdit): Card {
-  const rows = previews.flatMap(({ productSets, devices }) =>
-    devices.map((device) => ({
-      subject: device,
-      heading: setsHeading(productSets.join(SET_SEPARATOR)),
-      lines:
-        device.values &&
-        Object.entries(device.values).map(([name, value]) => remark(`${printable(name)} is ${quote(value)}`)),
-    })),
+function awaitedCard({ title, fields, remarks, previews, variants }: AwaitedEdit): Card {
+  const rows = previews.flatMap(({ productSets, devices, fields: own }) =>
+    devices.map((device) => {
+      const values = Object.entries(device.values ?? {}).map(([name, value]) =>
+        remark(`${printable(name)} is ${quote(value)}`),
+      );
+      const lines = [...(variants?.ownLines(own) ?? []), ...values];
+      return {
+        subject: device,
+        heading: setsHeading(productSets.join(SET_SEPARATOR)),
+        lines: lines.length > 0 ? lines : undefined,
+      };
+    }),
   );
-  return { tone: "plain", title: capitalised(title), apps: appsIn(fields), details: fieldLines(fields), rows };
+  return {
+    tone: "plain",
+    title: capitalised(title),
+    apps: appsIn(fields),
+    details: [...remarks, ...fieldLines(fields)],
+    rows,
+  };
 }

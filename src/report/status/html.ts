@@ -1,5 +1,6 @@
 import type { DeviceName, DeviceStatus, HealthCounts, Status } from "../../model/status.js";
 import { groupBy } from "../../util/collections.js";
+import type { Pieces } from "../../util/pieces.js";
 import { capitalised, count, printable, quote } from "../../util/text.js";
 import { barOf } from "../html/bar.js";
 import { type Card, cardOf, type Row } from "../html/cards.js";
@@ -11,7 +12,7 @@ import { hiddenNotes, outcomeOf, quietLists, stateLists, TABLES } from "./wordin
 
 const MOST_MESSAGES = 5;
 
-export function renderStatusHtml(status: Status): string {
+export function renderStatusHtml(status: Status): Pieces {
   const { counts, filter } = status;
   const nowMs = Date.parse(status.checkedAt);
   return renderPage({

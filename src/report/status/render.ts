@@ -2,6 +2,7 @@
 // words; whatever an app or a manifest wrote stands in its lines.
 
 import type { HealthCounts, Status } from "../../model/status.js";
+import { joined, type Pieces } from "../../util/pieces.js";
 import { count, digits, printable } from "../../util/text.js";
 import { headOf, joinSections } from "../comment.js";
 import { renderJson } from "../json.js";
@@ -25,10 +26,15 @@ const MOST_BYTES = { errors: 24_000, other: 6000 };
 
 /** A status as the command prints it. */
 export function renderStatus(status: Status, options: Omit<RenderOptions, "drift"> = {}): string {
+  return joined(renderStatusInPieces(status, options), "renderStatusInPieces");
+}
+
+/** The same text for a fleet of any size. */
+export function renderStatusInPieces(status: Status, options: Omit<RenderOptions, "drift"> = {}): Pieces {
   if (options.format === "json") return renderJson(status);
   if (options.format === "html") return renderStatusHtml(status);
   const parts = partsOf(status).filter(({ lines }) => lines.length > 0);
-  return options.format === "markdown" ? asMarkdown(status, parts) : asText(status, parts, options);
+  return [options.format === "markdown" ? asMarkdown(status, parts) : asText(status, parts, options)];
 }
 
 function asText(status: Status, parts: readonly Part[], style: Style): string {

@@ -4,6 +4,7 @@ import type { DeviceStatus, ReportedState } from "../../model/status.js";
 import { groupBy } from "../../util/collections.js";
 import { describeDuration } from "../../util/duration.js";
 import { aFew, compareText, count, printable, quote, shortened } from "../../util/text.js";
+import { distinctTexts, groupByText } from "../../util/text-map.js";
 import { indented, type Subject, titledLines } from "../names.js";
 
 /** How much is shown. */
@@ -39,9 +40,10 @@ export function stateLines(sightings: readonly Sighting[], nowMs: number, detail
 }
 
 export function commonestFirst(sightings: readonly Sighting[], keyOf: (sighting: Sighting) => string): Sighting[][] {
-  return [...groupBy(sightings, keyOf)]
-    .sort(([a, ofA], [b, ofB]) => ofB.length - ofA.length || compareText(a, b))
-    .map(([, own]) => own);
+  return groupByText(sightings, keyOf)
+    .map((own) => ({ own, key: keyOf(own[0]) }))
+    .sort((a, b) => b.own.length - a.own.length || compareText(a.key, b.key))
+    .map(({ own }) => own);
 }
 
 export function messageOf({ message, hidden }: ReportedState, length = Number.POSITIVE_INFINITY): string {
@@ -50,7 +52,7 @@ export function messageOf({ message, hidden }: ReportedState, length = Number.PO
 }
 
 function groupLines({ state, sightings }: Group, nowMs: number, detail: Detail): string[] {
-  const data = [...new Set(sightings.flatMap((sighting) => sighting.state.data ?? []))];
+  const data = distinctTexts(sightings.flatMap((sighting) => sighting.state.data ?? []));
   const shownData = data.map((text) => quoted(text, detail));
   return [
     `${printable(state.package)}, ${quoted(state.key, detail)}: ${messageOf(state, detail.textLength)}`,
