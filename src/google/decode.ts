@@ -11,6 +11,9 @@ function decoder<Reply>(name: string, isValid: ValidateFunction<Reply>): (body: 
 /** Each throws on a body of another form. */
 export const decode = {
   policy: decoder("policy", validators.policy),
+  app: decoder("app", validators.app),
+  bundle: decoder("bundle", validators.bundle),
+  property: decoder("property", validators.property),
   user: decoder("user", validators.user),
   users: decoder("users", validators.users),
   device: decoder("device", validators.device),

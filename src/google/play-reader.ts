@@ -3,8 +3,8 @@ import type { DeviceState, LiveDevice, LivePolicy, LiveProduct, PlayUser, Restri
 import { normalName } from "../util/text.js";
 import { decode } from "./decode.js";
 import { type EnterpriseClient, type PlayApi, retriesWhileNew } from "./enterprise-client.js";
-import { LivePolicies } from "./live-policies.js";
 import type { DeviceRef, EnterpriseInfo, ListDevicesOptions, PlayReader, UserRef } from "./ports.js";
+import { PolicyReader } from "./read-policy.js";
 import { readProduct } from "./read-product.js";
 import { readReport } from "./read-report.js";
 import type { WireDevice, WireRestriction, WireUser } from "./replies.js";
@@ -12,7 +12,7 @@ import { ACCOUNT_TYPE, DEVICE_STATE, productIdOf } from "./vocabulary.js";
 
 export class PlayReadClient implements PlayReader {
   protected readonly api: PlayApi;
-  readonly #policies = new LivePolicies();
+  readonly #policies = new PolicyReader();
 
   constructor(protected readonly enterprise: EnterpriseClient) {
     this.api = enterprise.api;

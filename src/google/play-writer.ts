@@ -9,7 +9,7 @@ import { CallError, isRefusal, orNull } from "./http/call-error.js";
 import { PlayReadClient, toUser } from "./play-reader.js";
 import type { DeviceRef, EnrollmentTokenRequest, PlayAccess, PlayWriter, UserRef } from "./ports.js";
 import { ACCOUNT_TYPE, productIdOf } from "./vocabulary.js";
-import { type AppSchemas, writePolicy } from "./write-policy.js";
+import { type AppSchemas, PolicyWriter } from "./write-policy.js";
 
 const STATE_ADVICE =
   "Most likely, third-party Android management is off for the user's organisational unit: turn it on in the Admin " +
@@ -18,6 +18,7 @@ const STATE_ADVICE =
 /** Adds the calls that change something. */
 export class PlayWriteClient extends PlayReadClient implements PlayWriter, PlayAccess {
   readonly #schemas = new Map<string, Promise<Restriction[] | null>>();
+  readonly #writers = new WeakMap<Secrets, PolicyWriter>();
 
   insertUser(identifier: string, type: string, displayName: string | null): Promise<PlayUser> {
     const requestBody = {
@@ -54,7 +55,8 @@ export class PlayWriteClient extends PlayReadClient implements PlayWriter, PlayA
 
   async setPolicy(device: DeviceRef, policy: Policy, asRead: LivePolicy | null, secrets: Secrets): Promise<void> {
     const schemas = await this.#schemasForEmptyLists(policy);
-    const requestBody = { policy: writePolicy(policy, asRead?.raw, secrets, schemas) };
+    const written = cached(this.#writers, secrets, () => new PolicyWriter(secrets)).write(policy, asRead?.raw, schemas);
+    const requestBody = { policy: uncopied(written) };
     // No `updateMask`: only without one does Google say that the policy is replaced, and not merged into.
     const params = { ...this.enterprise.device(device), requestBody };
     const holdsOthersConfig = asRead?.policy.apps.some(
@@ -147,4 +149,9 @@ export class PlayWriteClient extends PlayReadClient implements PlayWriter, PlayA
     }
     return schemas;
   }
+}
+
+/** The same JSON. `googleapis` copies a request's plain data several times over, which costs more than sending it. */
+function uncopied(data: object): object {
+  return { toJSON: () => data };
 }

@@ -9,40 +9,27 @@ const listOf = <A>(item: S.Schema<A>) => S.optional(S.Array(item));
 /** Google's JSON may carry a number of any width as a string. */
 const number = S.optional(S.Union(S.Number, S.String));
 
-export interface WireProperty {
-  readonly key: string;
-  readonly valueBool?: boolean;
-  readonly valueInteger?: number | string;
-  readonly valueString?: string;
-  readonly valueStringArray?: readonly string[];
-  readonly valueBundle?: WireBundle;
-  readonly valueBundleArray?: readonly WireBundle[];
-}
-export interface WireBundle {
-  readonly managedProperty?: readonly WireProperty[];
-}
+const unchecked = S.optional(S.Unknown);
 
-const Bundle: S.Schema<WireBundle> = S.Struct({
-  managedProperty: listOf(S.suspend(() => Property).annotations({ identifier: "Property" })),
-});
-const Property: S.Schema<WireProperty> = S.Struct({
+// A policy is checked level by level as `read-policy.ts` reads it, so that what devices share is checked once.
+const Bundle = S.Struct({ managedProperty: listOf(S.Unknown) });
+const Property = S.Struct({
   key: S.String,
   valueBool: flag,
   valueInteger: number,
   valueString: text,
   valueStringArray: listOf(S.String),
-  valueBundle: S.optional(Bundle),
-  valueBundleArray: listOf(Bundle),
+  valueBundle: unchecked,
+  valueBundleArray: listOf(S.Unknown),
 });
+export type WireProperty = typeof Property.Type;
 
 const App = S.Struct({
   productId: S.String,
   autoUpdateMode: text,
   trackIds: listOf(S.String),
   tracks: listOf(S.String),
-  managedConfiguration: S.optional(
-    S.Struct({ managedProperty: listOf(Property), configurationVariables: S.optional(S.Struct({ mcmId: text })) }),
-  ),
+  managedConfiguration: S.optional(S.Struct({ configurationVariables: S.optional(S.Struct({ mcmId: text })) })),
   autoInstallPolicy: S.optional(
     S.Struct({
       autoInstallMode: text,
@@ -61,7 +48,7 @@ const Policy = S.Struct({
   deviceReportPolicy: text,
   autoUpdatePolicy: text,
   maintenanceWindow: S.optional(S.Struct({ startTimeAfterMidnightMs: number, durationMs: number })),
-  productPolicy: listOf(App),
+  productPolicy: listOf(S.Unknown),
 });
 export type WirePolicy = typeof Policy.Type;
 
@@ -75,7 +62,6 @@ const User = S.Struct({
 });
 export type WireUser = typeof User.Type;
 
-const unchecked = S.optional(S.Unknown);
 /** The report is left to `read-report.ts`, since an odd one must not fail the call. */
 const Device = S.Struct({ androidId: id, policy: unchecked, report: unchecked });
 export type WireDevice = typeof Device.Type;
@@ -115,6 +101,9 @@ export type WireDirectoryUser = typeof DirectoryUser.Type;
 
 export const Replies = S.Struct({
   policy: Policy,
+  app: App,
+  bundle: Bundle,
+  property: Property,
   user: User,
   users: S.Struct({ user: listOf(User) }),
   device: Device,

@@ -14,6 +14,9 @@ function validator<Name extends keyof Replies>(name: Name): ValidateFunction<Rep
 }
 
 export const policy = validator("policy");
+export const app = validator("app");
+export const bundle = validator("bundle");
+export const property = validator("property");
 export const user = validator("user");
 export const users = validator("users");
 export const device = validator("device");

@@ -5,7 +5,7 @@ import type { AppPolicy, ConfigValue, Policy, Values } from "../model/policy.js"
 import { type FieldChange, fieldChange } from "../model/report.js";
 import { cached, Ids } from "../util/collections.js";
 import { Sharing } from "../util/sharing.js";
-import { compareText } from "../util/text.js";
+import { sortedBy } from "../util/text.js";
 import { ConfigDiffer, type ConfigSide, dependsOnValues, type Reveal, type Sides } from "./config-diff.js";
 import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS, EMPTY_POLICY, UNSET } from "./fields.js";
 import { needsOf } from "./placeholders.js";
@@ -25,6 +25,14 @@ export function liveSide(policy: Policy): PolicySide {
 /** What a device is taken to have before any policy was set. */
 export const NEVER_SET = liveSide({ ...EMPTY_POLICY, availability: UNSET });
 
+const NO_FIELDS: readonly FieldChange[] = [];
+
+interface AppSides {
+  readonly from?: AppPolicy;
+  readonly to: AppPolicy;
+  readonly applied?: AppPolicy;
+}
+
 /**
  * Fields that read the same are one object, and devices whose differences all read the same share one list. The rest of
  * a plan then handles each once.
@@ -34,6 +42,11 @@ export class PolicyDiffer {
   readonly #configs: ConfigDiffer;
   readonly #ids = new Ids();
   readonly #answers = new Map<string, readonly FieldChange[]>();
+  readonly #apps = new Map<Policy, ReadonlyMap<string, AppPolicy>>();
+  readonly #lastOfApp = new Map<
+    AppPolicy,
+    Omit<AppSides, "to"> & { digests: number; fields: readonly FieldChange[] }
+  >();
   readonly #digestIds = new Ids();
 
   constructor(secrets: Pick<Secrets, "digest">, reveal?: Reveal) {
@@ -59,16 +72,36 @@ export class PolicyDiffer {
   }
 
   #diffApps(sides: Sides<PolicySide>, digests: number): FieldChange[] {
-    const [before, after, last] = [appsOf(sides.from), appsOf(sides.to), appsOf(sides.applied)];
-    const { ignored } = sides.to.policy;
-    const names = [...new Set([...before.keys(), ...after.keys()])].filter((name) => !ignored.includes(name));
-    return names.sort(compareText).flatMap((name): readonly FieldChange[] => {
-      const [from, to, applied] = [before.get(name), after.get(name), last.get(name)];
-      if (!to) return [{ path: ["apps", name], op: "remove" }];
-      const compare = (): readonly FieldChange[] => this.#diffApp(from, to, applied, sides);
-      if (dependsOnValues({ from: asValue(from), to: asValue(to), applied: asValue(applied) })) return compare();
-      return cached(this.#answers, this.#keyOf(from, to, applied, digests), compare);
-    });
+    const { apps, ignored } = sides.to.policy;
+    const [before, last] = [appsOf(sides.from.policy), this.#appsOf(sides.applied?.policy ?? EMPTY_POLICY)];
+    const after = this.#appsOf(sides.to.policy);
+    const edited = apps
+      .map((to) =>
+        this.#diffAppOnce({ from: before.get(to.package), to, applied: last.get(to.package) }, sides, digests),
+      )
+      .filter((fields) => fields.length > 0);
+    const removed = [...before.keys()]
+      .filter((name) => !after.has(name))
+      .map((name): FieldChange[] => [{ path: ["apps", name], op: "remove" }]);
+    const nameOf = ([first]: readonly FieldChange[]): string => first?.path[1] ?? "";
+    const lists = sortedBy([...edited, ...removed], nameOf).filter((fields) => !ignored.includes(nameOf(fields)));
+    // Many times as quick as `flat`, which counts with a whole policy for each device.
+    return NO_FIELDS.concat(...lists);
+  }
+
+  /** A live policy may be one device's alone, so its apps are not kept like this. */
+  #appsOf(policy: Policy): ReadonlyMap<string, AppPolicy> {
+    return cached(this.#apps, policy, () => appsOf(policy));
+  }
+
+  #diffAppOnce({ from, to, applied }: AppSides, sides: Sides<PolicySide>, digests: number): readonly FieldChange[] {
+    const last = this.#lastOfApp.get(to);
+    if (last && last.from === from && last.applied === applied && last.digests === digests) return last.fields;
+    const compare = (): readonly FieldChange[] => this.#diffApp(from, to, applied, sides);
+    if (dependsOnValues({ from: asValue(from), to: asValue(to), applied: asValue(applied) })) return compare();
+    const fields = cached(this.#answers, this.#keyOf(from, to, applied, digests), compare);
+    this.#lastOfApp.set(to, { from, applied, digests, fields });
+    return fields;
   }
 
   #diffApp(
@@ -94,8 +127,10 @@ function asValue(app: AppPolicy | undefined): ConfigValue | undefined {
   return app?.config.length ? { bundle: app.config } : undefined;
 }
 
-function appsOf(side: PolicySide | undefined): Map<string, AppPolicy> {
-  return new Map(side?.policy.apps.map((app) => [app.package, app]));
+function appsOf({ apps }: Policy): Map<string, AppPolicy> {
+  const byPackage = new Map<string, AppPolicy>();
+  for (const app of apps) byPackage.set(app.package, app);
+  return byPackage;
 }
 
 /** A setting that `to` does not state is left alone. */

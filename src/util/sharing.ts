@@ -14,8 +14,9 @@ interface Seen {
 /** It keeps all that it is given, so it should last no longer than that data. */
 export class Sharing {
   readonly #texts = new TextMap<Seen>();
-  /** Numbers and the like, and by their identity the objects that have been given out. */
-  readonly #others = new Map<unknown, Seen>();
+  readonly #otherScalars = new Map<unknown, Seen>();
+  /** All that it has given out, and the lists that it was given. Those may come again, and need no second walk. */
+  readonly #byIdentity = new WeakMap<object, Seen>();
   readonly #byHash = new Map<number, Seen[]>();
   #count = 0;
   #last?: Seen;
@@ -27,40 +28,73 @@ export class Sharing {
     return this.#last.value;
   }
 
-  /** `likely` is what the last data had in this place. It is mostly the same, and then nothing has to be looked up. */
+  /**
+   * `likely` is what the last data had in this place. It is mostly the same, and then nothing is looked up or allocated.
+   * That is why this method and the next two are plain loops, with no closures.
+   */
   #find(value: unknown, likely: Seen | undefined): Seen {
     if (likely && likely.value === value) return likely;
-    if (typeof value === "string") return cached(this.#texts, value, () => this.#newSeen(value));
-    if (typeof value !== "object" || value === null) return cached(this.#others, value, () => this.#newSeen(value));
-    const givenOut = this.#others.get(value);
-    if (givenOut) return givenOut;
-
-    const inside = this.#findInside(value, likely?.inside ?? []);
-    if (likely && isAlike(likely, value, inside)) return likely;
-    const candidates = cached(this.#byHash, hashOf(inside), () => []);
-    const equal = candidates.find((candidate) => isAlike(candidate, value, inside));
-    if (equal) return equal;
-    const seen = this.#newSeen(madeOf(value, inside), inside);
-    candidates.push(seen);
-    this.#others.set(seen.value, seen);
+    if (!Array.isArray(value) && !isRecord(value)) return this.#lookUpScalar(value);
+    const known = this.#byIdentity.get(value);
+    if (known) return known;
+    const isSameKind = Array.isArray(likely?.value) === Array.isArray(value);
+    const expected = (isSameKind && likely?.inside) || [];
+    const inside = Array.isArray(value) ? this.#findItems(value, expected) : this.#findMembers(value, expected);
+    const seen = inside === likely?.inside ? likely : this.#lookUp(value, inside);
+    if (Array.isArray(value)) this.#byIdentity.set(value, seen);
     return seen;
   }
 
-  #findInside(value: object, likely: readonly Seen[]): Seen[] {
-    if (Array.isArray(value)) return value.map((item, index) => this.#find(item, likely[index]));
-    const inside: Seen[] = [];
-    if (!isRecord(value)) return inside;
-    for (const key in value) {
-      const at = inside.length;
-      inside.push(this.#find(key, likely[at]), this.#find(value[key], likely[at + 1]));
+  /** These two return `expected` itself if that is what they find. */
+  #findItems(items: readonly unknown[], expected: readonly Seen[]): readonly Seen[] {
+    let found: Seen[] | undefined;
+    for (let at = 0; at < items.length; at++) found = added(found, this.#find(items[at], expected[at]), expected, at);
+    return found ?? firstOf(expected, items.length);
+  }
+
+  #findMembers(members: Record<string, unknown>, expected: readonly Seen[]): readonly Seen[] {
+    let found: Seen[] | undefined;
+    let at = 0;
+    for (const key in members) {
+      found = added(found, this.#find(key, expected[at]), expected, at);
+      found = added(found, this.#find(members[key], expected[at + 1]), expected, at + 1);
+      at += 2;
     }
-    return inside;
+    return found ?? firstOf(expected, at);
+  }
+
+  #lookUpScalar(value: unknown): Seen {
+    const make = (): Seen => this.#newSeen(value);
+    return typeof value === "string" ? cached(this.#texts, value, make) : cached(this.#otherScalars, value, make);
+  }
+
+  #lookUp(value: object, inside: readonly Seen[]): Seen {
+    const candidates = cached(this.#byHash, hashOf(inside), () => []);
+    const equal = candidates.find((candidate) => isAlike(candidate, value, inside));
+    if (equal) return equal;
+    const shared = madeOf(value, inside);
+    const seen = this.#newSeen(shared, inside);
+    candidates.push(seen);
+    this.#byIdentity.set(shared, seen);
+    return seen;
   }
 
   #newSeen(value: unknown, inside?: readonly Seen[]): Seen {
     this.#count += 1;
     return { value, id: this.#count, inside };
   }
+}
+
+/** Adds `seen` to `found`, which stays undefined for as long as all is as expected. */
+function added(found: Seen[] | undefined, seen: Seen, expected: readonly Seen[], at: number): Seen[] | undefined {
+  if (!found && seen === expected[at]) return undefined;
+  const list = found ?? expected.slice(0, at);
+  list.push(seen);
+  return list;
+}
+
+function firstOf(expected: readonly Seen[], length: number): readonly Seen[] {
+  return length === expected.length ? expected : expected.slice(0, length);
 }
 
 function isAlike(seen: Seen, value: object, inside: readonly Seen[]): boolean {

@@ -166,7 +166,11 @@ test("pieces of output wait for a slow reader, and end when it has gone", async 
       setImmediate(done, queued.length === 3 ? new Error("EPIPE") : null);
     },
   });
-  await writePieces(stdout, [..."abcd"].map((letter) => letter.repeat(2 ** 16)), new AbortController().signal);
+  await writePieces(
+    stdout,
+    [..."abcd"].map((letter) => letter.repeat(2 ** 16)),
+    new AbortController().signal,
+  );
   expect(queued).toEqual([1, 1, 1]);
 });
 

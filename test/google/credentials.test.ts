@@ -148,15 +148,7 @@ test("a redirect from the token service is never followed", async () => {
 
 test("Play's enums are read in any letter case", () => {
   const entry = (autoUpdateMode) => ({ productId: "app:a.b", autoUpdateMode });
-  expect(
-    new PolicyReader().read({
-      productAvailabilityPolicy: "WHITELIST",
-      productPolicy: [entry("AUTO_UPDATE_HIGH_PRIORITY")],
-    }),
-  ).toEqual(
-    new PolicyReader().read({
-      productAvailabilityPolicy: "whitelist",
-      productPolicy: [entry("autoUpdateHighPriority")],
-    }),
-  );
+  const read = (productAvailabilityPolicy, mode) =>
+    new PolicyReader().read({ productAvailabilityPolicy, productPolicy: [entry(mode)] }).policy;
+  expect(read("WHITELIST", "AUTO_UPDATE_HIGH_PRIORITY")).toEqual(read("whitelist", "autoUpdateHighPriority"));
 });

@@ -149,7 +149,12 @@ test("whatever the edits, the file loads, shows no secret, and the plan writes j
   const property = fc.property(fc.tuple(...DEVICES.map(() => edits)), fc.boolean(), (own, reveal) => {
     const { declaredState } = before;
     const live = DEVICES.map((device, index) => own[index].reduce(withEdit, asSent(deliveryIn(declaredState, device))));
-    const { yaml, warnings } = describeHotFix(before, { ...checkOf(declaredState, live), storedSecretKeys: [] }, secrets, reveal);
+    const { yaml, warnings } = describeHotFix(
+      before,
+      { ...checkOf(declaredState, live), storedSecretKeys: [] },
+      secrets,
+      reveal,
+    );
     expect(yaml + JSON.stringify(warnings)).not.toMatch(reveal ? TOKEN : new RegExp(`hush|${TOKEN}`));
     const atSecret = Object.values(parse(yaml).productSets).map(({ apps }) => apps?.[POS]?.config?.token);
     expect(JSON.stringify(atSecret)).not.toContain("hush");

@@ -26,7 +26,7 @@ export class BodyReader {
   #lastTurn: Promise<void> = Promise.resolve();
 
   /** Once `givenUp` has aborted, a large reply is not worth reading: a run that met one has hundreds more coming. */
-  read(response: IncomingMessage, givenUp?: AbortSignal): Promise<string> {
+  read(response: IncomingMessage, givenUp?: AbortSignal): Promise<Buffer> {
     return new Promise((done, fail) => {
       const chunks: Buffer[] = [];
       let length = 0;
@@ -40,7 +40,7 @@ export class BodyReader {
       });
       response.on("end", () => {
         try {
-          done(textOf(response, Buffer.concat(chunks), limit()));
+          done(unzipped(response, Buffer.concat(chunks), limit()));
         } catch (error) {
           fail(codeOf(error) === "ERR_BUFFER_TOO_LARGE" ? new ReplyTooLarge() : error);
         }
@@ -58,7 +58,7 @@ export class BodyReader {
   }
 }
 
-function textOf({ headers }: IncomingMessage, bytes: Buffer, limit: number): string {
+function unzipped({ headers }: IncomingMessage, bytes: Buffer, limit: number): Buffer {
   const isGzipped = headers["content-encoding"] === "gzip" && bytes.length > 0;
-  return (isGzipped ? gunzipSync(bytes, { maxOutputLength: limit }) : bytes).toString();
+  return isGzipped ? gunzipSync(bytes, { maxOutputLength: limit }) : bytes;
 }

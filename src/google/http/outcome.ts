@@ -1,4 +1,5 @@
-import { isRecord, parseJson } from "../../util/collections.js";
+import { isRecord } from "../../util/collections.js";
+import type { SimilarJson } from "../../util/similar-json.js";
 import { printable } from "../../util/text.js";
 import { retryAfterMs } from "./retry-policy.js";
 import type { Response } from "./transport.js";
@@ -25,8 +26,8 @@ export interface TransientFailure extends Description {
 }
 
 /** How one attempt at a call ended. */
-export type Outcome =
-  | { readonly kind: "ok"; readonly body: Record<string, unknown> }
+export type Outcome<Body = unknown> =
+  | { readonly kind: "ok"; readonly body: Body }
   | { readonly kind: "unauthenticated" }
   | { readonly kind: "tooLarge" }
   | Refusal
@@ -35,10 +36,10 @@ export type Outcome =
 const RATE_LIMIT_REASONS = ["userRateLimitExceeded", "quotaExceeded", "rateLimitExceeded"];
 
 /** Only a reply in Google's own form is an answer. A proxy's page is a fault, whatever its status. */
-export function classify(response: Response, mayBeEmpty: boolean): Outcome {
+export function classify(response: Response, mayBeEmpty: boolean, replies: SimilarJson): Outcome {
   const { status, data } = response;
-  const text = typeof data === "string" ? data.trim() : "";
-  const body = text === "" && mayBeEmpty ? {} : parseJson(text);
+  const text = Buffer.isBuffer(data) ? data.toString().trim() : "";
+  const body = text === "" && mayBeEmpty ? {} : replies.parse(text);
   if (!isRecord(body)) return classifyFailure(response, undefined);
   if (isRecord(body.error)) return classifyFailure(response, body.error);
   return status >= 200 && status < 300 ? { kind: "ok", body } : classifyFailure(response, undefined);

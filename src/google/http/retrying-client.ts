@@ -10,6 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { RunOptions } from "../../model/events.js";
 import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
 import { withoutSecret } from "../../util/redact.js";
+import { SimilarJson } from "../../util/similar-json.js";
 import { accessAdvice, unauthenticatedAdvice } from "./access-advice.js";
 import { describeLargeReply, ReplyTooLarge } from "./body.js";
 import { CallError } from "./call-error.js";
@@ -53,6 +54,9 @@ export interface ApiQuery<Value> extends ApiRequest {
   readonly decode: (body: unknown) => Value;
 }
 
+type Decoder<Value> = ApiQuery<Value>["decode"];
+type Decoded<Value> = { readonly value: Value } | { readonly error: EmmctlError };
+
 /** How one call's attempts have gone so far. */
 interface Attempts {
   faults: number;
@@ -70,6 +74,7 @@ export class RetryingClient {
   readonly #signal: AbortSignal;
   #fatal?: CallError;
   readonly #health: Health;
+  readonly #replies = new SimilarJson();
 
   constructor(
     private readonly service: Service,
@@ -101,7 +106,7 @@ export class RetryingClient {
     return this.#fatal;
   }
 
-  async #retry<Value>(request: ApiRequest, decode: (body: unknown) => Value): Promise<Value> {
+  async #retry<Value>(request: ApiRequest, decode: Decoder<Value>): Promise<Value> {
     const attempts: Attempts = {
       faults: 0,
       unauthenticated: 0,
@@ -110,10 +115,11 @@ export class RetryingClient {
       failingSince: performance.now(),
     };
     for (;;) {
-      const outcome = await this.#attempt(request, attempts.hadNoEffect);
+      const outcome = await this.#attempt(request, decode, attempts.hadNoEffect);
       switch (outcome.kind) {
         case "ok":
-          return this.#decode(request, decode, outcome.body);
+          if ("error" in outcome.body) throw outcome.body.error;
+          return outcome.body.value;
         case "refused":
           this.#throwIfAccessIsDenied(outcome, attempts);
           await this.#afterRefusal(request, outcome, attempts);
@@ -153,16 +159,6 @@ export class RetryingClient {
     const withheld = request.isSensitive ? "; its message is withheld, since it may quote a secret" : "";
     const message = `Google refused ${request.method} (${describe(request, refusal)}${withheld})`;
     throw new CallError("google-refused", message, { status, hadNoEffect: attempts.hadNoEffect });
-  }
-
-  #decode<Value>(request: ApiRequest, decode: (body: unknown) => Value, body: unknown): Value {
-    try {
-      return decode(body);
-    } catch (error) {
-      if (error instanceof EmmctlError) throw error;
-      const message = `The reply to ${request.method} is not in the form that Google documents. Check for a proxy in between.`;
-      throw new CallError("google-reply", message, {});
-    }
   }
 
   #rejectCredentials(): void {
@@ -205,13 +201,17 @@ export class RetryingClient {
     await sleep(ms, undefined, { signal: this.#signal }).catch(() => undefined);
   }
 
-  async #attempt(request: ApiRequest, hadNoEffect: boolean): Promise<Outcome> {
+  async #attempt<Value>(
+    request: ApiRequest,
+    decode: Decoder<Value>,
+    hadNoEffect: boolean,
+  ): Promise<Outcome<Decoded<Value>>> {
     const { pacer } = this.service;
     await pacer.acquire(this.#signal, this.run.isUrgent);
     const startedAt = performance.now();
     let latencyMs: number | undefined;
     try {
-      const outcome = this.#signal.aborted ? undefined : await this.#exchange(request, startedAt);
+      const outcome = this.#signal.aborted ? undefined : await this.#exchange(request, decode, startedAt);
       if (!outcome) {
         const { code, message } = this.#fatal ?? { code: "interrupted", message: "Interrupted." };
         throw new CallError(code, message, { isFatal: true, hadNoEffect });
@@ -226,7 +226,11 @@ export class RetryingClient {
   }
 
   /** Undefined when the run ended before anything was sent. */
-  async #exchange(request: ApiRequest, startedAt: number): Promise<Outcome | undefined> {
+  async #exchange<Value>(
+    request: ApiRequest,
+    decode: Decoder<Value>,
+    startedAt: number,
+  ): Promise<Outcome<Decoded<Value>> | undefined> {
     const { tokens, transport } = this.service;
     const limits = { timeoutMs: this.policy.timeoutMs, signal: this.#signal, givenUp: this.#stop.signal };
     let response: Response | undefined;
@@ -236,7 +240,10 @@ export class RetryingClient {
       if (this.#signal.aborted) return undefined;
       response = await request.send(transport.callOptions(credentialHeaders(token, tokens.credentials), limits));
       if (response.status === 401) tokens.discard(token);
-      return classify(response, !("decode" in request));
+      const outcome = classify(response, !("decode" in request), this.#replies);
+      // Decoded at once. Handed on through promises that have waited long, each parsed reply would outlive the young
+      // generation, and collecting them would cost more than parsing them.
+      return outcome.kind === "ok" ? { kind: "ok", body: decoded(request, decode, outcome.body) } : outcome;
     } catch (thrown) {
       return this.#outcomeOfThrown(thrown);
     } finally {
@@ -251,7 +258,7 @@ export class RetryingClient {
   }
 
   /** Undefined when the run has ended. */
-  #outcomeOfThrown(thrown: unknown): Outcome | undefined {
+  #outcomeOfThrown(thrown: unknown): Outcome<never> | undefined {
     // `googleapis` wraps what the transport throws.
     const error = thrown instanceof Error && thrown.cause instanceof EmmctlError ? thrown.cause : thrown;
     if (codeOf(error) === "interrupted") return undefined;
@@ -261,6 +268,15 @@ export class RetryingClient {
       return undefined;
     }
     return { kind: "unreachable", text: codeOf(error) ?? messageOf(error), retryAfterMs: 0 };
+  }
+}
+
+function decoded<Value>({ method }: ApiRequest, decode: Decoder<Value>, body: unknown): Decoded<Value> {
+  try {
+    return { value: decode(body) };
+  } catch (error) {
+    const message = `The reply to ${method} is not in the form that Google documents. Check for a proxy in between.`;
+    return { error: error instanceof EmmctlError ? error : new CallError("google-reply", message, {}) };
   }
 }
 

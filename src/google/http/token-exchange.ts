@@ -100,7 +100,7 @@ export class TokenExchange {
         delegates: delegates.map((name) => (name.includes("/") ? name : `projects/-/serviceAccounts/${name}`)),
       }),
     };
-    const body = parseJson((await this.#askIam(request, caller)).data);
+    const body = parseJson((await this.#askIam(request, caller)).data.toString());
     const { accessToken, expireTime } = isRecord(body) ? body : {};
     return toToken(accessToken, Date.parse(String(expireTime)));
   }

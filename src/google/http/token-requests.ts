@@ -24,7 +24,7 @@ export class TokenRequests {
     const { host } = request.url;
     const reply = await this.#ask(request);
     const { status } = reply;
-    const body = parseJson(reply.data);
+    const body = parseJson(reply.data.toString());
     if (status < 300) {
       const hasToken = isRecord(body) && (body.access_token || body.accessToken);
       return hasToken ? reply : this.#fail(new Error(`no token from ${host}: a reply that is not Google's`));
@@ -79,7 +79,7 @@ export function sendingThrough(send: Send) {
       body: await request.text(),
       clientCertificate: { cert, key },
     });
-    return new Response(data, { headers: { "content-type": headers["content-type"] ?? "text/plain" } });
+    return new Response(data.toString(), { headers: { "content-type": headers["content-type"] ?? "text/plain" } });
   };
   return { transporterOptions: { fetchImplementation, noProxy: EVERY_URL, retryConfig: { retry: 0 } } };
 }

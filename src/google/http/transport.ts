@@ -17,7 +17,8 @@ export interface Outgoing {
 
 export interface Reply {
   readonly status: number;
-  readonly data: string;
+  /** Bytes, which the garbage collector never has to copy. */
+  readonly data: Buffer;
   readonly headers: http.IncomingHttpHeaders;
 }
 
