@@ -82,12 +82,12 @@ export async function runEveryCommand(environment, label, form, size = 10_000) {
       isMet: megabytes < 50,
     });
   }
-  for (const format of FORMATS) await run(`plan --format ${format}`, /newly enrolled|<\/html>|"warnings"|Cut to fit/);
+  for (const format of FORMATS) await run(`plan --format ${format}`, /to update|<\/html>|"warnings"|<\/details>/);
   await run(`plan --out ${planFile}`, /Saved/);
   printSize("the plan file", planFile);
   await run(`apply ${planFile} --format json`, /"status": "done"/);
   await run("drift", /No drift/);
-  for (const format of FORMATS) await run(`status --format ${format}`, /unknown|<\/html>/);
+  for (const format of FORMATS) await run(`status --format ${format}`, /unknown|names them all|<\/html>/);
   for (const format of ["text", "json"])
     await run(`explain --format ${format}`, new RegExp(`accounts|${TILL_APP}|from`));
   await run(`history --limit ${size} --format json`, /accountIdentifier/);

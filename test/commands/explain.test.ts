@@ -171,7 +171,7 @@ test("pieces of output wait for a slow reader, and end when it has gone", async 
     [..."abcd"].map((letter) => letter.repeat(2 ** 16)),
     new AbortController().signal,
   );
-  expect(queued).toEqual([1, 1, 1]);
+  expect(queued).toEqual([2 ** 16, 2 ** 16, 2 ** 16]);
 });
 
 describe("a device that an assignment names by id", () => {

@@ -12,7 +12,7 @@ async function open(f, rate = 10_000) {
 
 test("the package exports only what it means to keep", () => {
   expect(Object.keys(library).sort().join(" ")).toBe(
-    "EmmctlError InvalidFileError doctor explain explainAsText initManifest loadManifest loadPlan openEnterprise pullRosters renderReport renderStatus",
+    "EmmctlError InvalidFileError doctor explain explainAsText initManifest loadManifest loadPlan openEnterprise pullRosters renderReport renderReportInPieces renderStatus renderStatusInPieces",
   );
 });
 

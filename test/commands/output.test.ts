@@ -85,6 +85,7 @@ test("every command prints one JSON value under --format json", async () => {
       "revoke ana --auto-approve",
       "probe --auto-approve",
       "state migrate",
+      "state prune --older-than 400d --auto-approve",
     ],
     ...[`import old --user-id ${f.addUser("old")} --out ${f.path("new/old.yaml")}`, "forget old", "state export"],
   ]) {

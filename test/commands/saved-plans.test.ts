@@ -127,7 +127,7 @@ test.each([
     "it is damaged at plan.changes.0.cause",
   ],
   ["other JSON", () => "{}", "it is some other kind of JSON"],
-  ["from a later release", (text) => text.replace('"format":1', '"format":2'), "Upgrade emmctl"],
+  ["from a later release", (text) => text.replace(/"format":\d+/, '"format":99'), "Upgrade emmctl"],
 ])("a file that is %s gets a clear error", async (_, damage, message) => {
   const { out, expectRefusal } = await saved();
   writeFileSync(out, damage(readFileSync(out, "utf8")));

@@ -1,7 +1,6 @@
 import { loadManifest, openEnterprise } from "emmctl";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { MIGRATIONS } from "../../src/store/migrations.js";
-import { newDatabase, sql } from "../support/database.js";
+import { newDatabase } from "../support/database.js";
 import { EXIT } from "../support/exit-codes.js";
 import { CHROME, fleet, googleError } from "../support/fleet.js";
 
@@ -251,22 +250,6 @@ describe("a secret in an app's text", () => {
     expect(output).toContain("(hidden)");
     expect(output).not.toContain("cr.et");
   });
-});
-
-test("it reads a store of the schema before, and leaves it so", async () => {
-  const database = await newDatabase();
-  const f = await shops({ database });
-  await fail(f, "n1");
-  await sql(
-    database,
-    `alter table emmctl.enterprises drop column assignments;
-     alter table emmctl.devices drop column layers, drop column policy_values, drop column policy_changed_at;
-     alter table emmctl.runs drop column skipped_gates;
-     delete from emmctl.migrations where version > 2`,
-  );
-  expect(MIGRATIONS, "undo the later migrations above too").toHaveLength(3);
-  expect(await status(f)).toMatchObject({ counts: { failing: 1 }, assignments: [] });
-  expect(await sql(database, "select max(version) as version from emmctl.migrations")).toEqual([{ version: 2 }]);
 });
 
 test("the library gives the same, and stops on a signal", async () => {

@@ -111,3 +111,22 @@ test("Retry-After is read as seconds or as a date", () => {
   vi.setSystemTime("2026-01-01T00:00:00Z");
   expect(["7", "Thu, 01 Jan 2026 00:00:30 GMT", "soon", null].map(retryAfterMs)).toEqual([7000, 30_000, 0, 0]);
 });
+
+test("urgent runs go first and take turns, within the rate, however many calls are in flight", async () => {
+  const pacer = new Pacer(100);
+  const [batch, search, enrolment] = [1, 2, 3].map(() => new AbortController().signal);
+  const started = [];
+  const call = (name, signal, isUrgent) => pacer.acquire(signal, isUrgent).then(() => started.push(name));
+  for (let calls = 0; calls < 500; calls++) call("batch", batch, false);
+  await vi.advanceTimersByTimeAsync(2000);
+  expect(started.splice(0)).toHaveLength(32);
+
+  for (let calls = 0; calls < 500; calls++) call("search", search, true);
+  await vi.advanceTimersByTimeAsync(0);
+  started.length = 0;
+  for (let calls = 0; calls < 2; calls++) call("enrolment", enrolment, true);
+  await vi.advanceTimersByTimeAsync(500);
+  expect(started.slice(0, 5)).toEqual(["search", "enrolment", "search", "enrolment", "search"]);
+  expect(started.length).toBeLessThanOrEqual(51);
+  expect(started).not.toContain("batch");
+});

@@ -1,6 +1,6 @@
 import { truncateSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { LIMITS } from "../../src/manifest/limits.js";
 import { launch, scratch } from "../support/cli.js";
 import { HEAD } from "../support/manifests.js";
@@ -9,8 +9,10 @@ const times = (amount, piece) => Array.from({ length: amount }, (_, index) => pi
 const config = (value) => `accounts: {}\nproductSets: { s: { apps: { a.b: { config: ${value} } } } }\n`;
 // The document, productSets, the set, apps and the app are five levels.
 const nested = (levels) => config(`${"{ k: ".repeat(levels - 5)}1${" }".repeat(levels - 5)}`);
+/** In many sets, since one policy may not be so large. */
 const aliased = (size, uses) =>
-  config(`{ first: &a [${"x,".repeat(size - 1)}], ${times(uses, (index) => `k${index}: *a, `)} }`);
+  `accounts: {}\nproductSets:\n  first: { apps: { a.b: { config: { k: &a [${"x,".repeat(size - 1)}] } } } }\n` +
+  times(uses, (index) => `  s${index}: { apps: { a.b: { config: { k: *a } } } }\n`);
 const accounts = (amount) => `accounts:\n${times(amount, (index) => `  u${index}: {}\n`)}`;
 const roster = (amount) => ({
   "m.yaml": `${HEAD}rosters: [{ file: r.csv }]`,
@@ -103,4 +105,40 @@ test("so does a long accounts map with mistakes in every entry, in its share of 
   const mistakes = accounts(LIMITS.accounts / 5).replaceAll("{}", "{ a: 1, b: 1, c: 1, d: 1 }");
   const { code, stderr } = await validate(mistakes, { heapMb: 12 + 500 / 5 });
   expect([code, stderr.includes("stopped after 10,000 errors")]).toEqual([1, true]);
+});
+
+describe("the size of a policy once it is filled in", () => {
+  const MEBIBYTE = "x".repeat(2 ** 20);
+  const uses = (amount, value) => `{ ${times(amount, (index) => `k${index}: ${value}, `)} }`;
+  const withFile = (yaml) => ({ "m.yaml": HEAD + yaml, "big.txt": MEBIBYTE });
+  const given = (set, vars = "{}") =>
+    `productSets: { s: { apps: ${set} } }\naccounts: { ana: { productSet: s, vars: ${vars} } }`;
+  const template = (amount) => `{ a.b: { config: { k: { $template: "${`\${v}`.repeat(amount)}" } } } }`;
+
+  test("four files of the largest size fit", async () => {
+    expect(await validate(withFile(config(uses(4, "{ $file: big.txt }"))))).toMatchObject({ code: 0, stderr: "" });
+  });
+
+  test.each([
+    ["600 uses of a file", () => withFile(config(uses(600, "{ $file: big.txt }")))],
+    ["600 aliases of a text", () => config(`{ first: &a ${MEBIBYTE}, more: ${uses(600, "*a")} }`)],
+    ["600 aliases inside $json", () => config(`{ first: &a ${MEBIBYTE}, more: { $json: ${uses(600, "*a")} } }`)],
+    ["a template that repeats a variable", () => given(template(1000), `{ v: ${MEBIBYTE} }`)],
+    ["600 uses of a variable", () => given(`{ a.b: { config: ${uses(600, "{ $var: v }")} } }`, `{ v: ${MEBIBYTE} }`)],
+    [
+      "layers that each fit",
+      () => {
+        const set = (app) => `{ apps: { ${app}: { config: ${uses(3, "{ $file: big.txt }")} } } }`;
+        return withFile(
+          `productSets: { s: ${set("a.b")}, t: ${set("a.c")} }\naccounts: { ana: { productSet: [s, t] } }`,
+        );
+      },
+    ],
+  ])("%s: refused at the app's line, in a 512 MB heap", async (_, make) => {
+    const { code, stderr } = await validate(make());
+    expect(code).toBe(1);
+    expect(stderr).toMatch(
+      /m\.yaml:\d+:\d+: the policy of .* and the limit is 5 MiB\. Shorten the files and values of a\.b/,
+    );
+  });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { startPostgres } from "../../scripts/postgres.mjs";
+import { MIGRATIONS } from "../../src/store/migrations.js";
 import { dumpTables, newDatabase, sql } from "../support/database.js";
 import { EXIT } from "../support/exit-codes.js";
 import { fleet, manyAccounts } from "../support/fleet.js";
@@ -82,11 +83,9 @@ test("twenty first runs on an empty database migrate it once", async () => {
   for (const f of fleets) f.declare({ accounts: { ana: {} } });
   const results = await Promise.all(fleets.map((f) => f.run("apply --auto-approve")));
   expect(results.map(({ code, stderr }) => `${code}${stderr}`)).toEqual(Array(20).fill("0"));
-  expect(await sql(database, "select version from emmctl.migrations order by 1")).toEqual([
-    { version: 1 },
-    { version: 2 },
-    { version: 3 },
-  ]);
+  expect(await sql(database, "select version from emmctl.migrations order by 1")).toEqual(
+    MIGRATIONS.map((_, index) => ({ version: index + 1 })),
+  );
 });
 
 test("enrolments and an apply that race for one new account make one account", async () => {

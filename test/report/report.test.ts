@@ -97,7 +97,7 @@ test("in Markdown, only the headings stand outside code blocks, in a fixed order
 test.each([
   [
     "many different changes",
-    times(5000, (index) => update(`u${index}`, setting("a", `値${index}`))),
+    times(5000, (index) => update(`u${index}`, setting("a", "値", `k${index}`))),
     /Cut to fit:\*\* [\d,]+ changes/,
   ],
   ["one huge value", [update("a", setting("a", "`".repeat(200_000)))], /Cut to fit:\*\* the lines marked as cut/],
@@ -153,12 +153,12 @@ test("a fold's title names its sets and its first apps, and stays short", () => 
 
 test("the note on what was cut counts exactly the changes that are missing", () => {
   const changes = times(3000, (index) =>
-    update(`who-${index}`, setting("a", `value ${Math.floor(index / 3)}`), { productSet: "@".repeat(150) }),
+    update(`who-${index}`, setting("a", "b", `key${Math.floor(index / 3)}`), { productSet: "@".repeat(150) }),
   );
   const markdown = renderReport(report(changes), { format: "markdown" });
   const shown = new Set(markdown.match(/who-\d+/g)).size;
   expect(Buffer.byteLength(markdown)).toBeLessThan(65_000);
   expect(markdown).toContain(`**Cut to fit:** ${(3000 - shown).toLocaleString("en")} changes`);
   const html = renderReport(report(changes), { format: "html" });
-  expect([new Set(html.match(/who-\d+/g)).size, new Set(html.match(/value \d+/g)).size]).toEqual([3000, 1000]);
+  expect([new Set(html.match(/who-\d+/g)).size, new Set(html.match(/key\d+/g)).size]).toEqual([3000, 1000]);
 });

@@ -30,5 +30,7 @@ export const deletion = (account, devices = ["d1"]) => ({
   devices,
 });
 
-export const setting = (before, after) => [{ path: ["apps", "a.b", "config", "k"], op: "change", before, after }];
+export const setting = (before, after, key = "k") => [
+  { path: ["apps", "a.b", "config", key], op: "change", before, after },
+];
 export const times = (amount, make) => Array.from({ length: amount }, (_, index) => make(index));

@@ -1,5 +1,7 @@
 // What holds for both kinds of store. Each has a test file of its own, so that the two run side by side.
+
 import { describe, expect, test } from "vitest";
+import { Unpacker } from "../../src/util/parts.js";
 import { summaryOf } from "../support/fleet.js";
 import { codesOf } from "../support/notices.js";
 import { today, writesInFull } from "./commands.js";
@@ -10,8 +12,18 @@ import { copyWithEmptyStore } from "./snapshots.js";
 import { EXPORT, LOOKUPS, open, SAVED_PLAN, withPasswords } from "./stages.js";
 
 const planOf = (f, flags = "") => today(f).expectJson(withPasswords(f, `plan ${flags}`.trim()));
-const stateOf = async (f) => JSON.parse(await today(f).expectSuccess("state export"));
-const rowsOf = ({ format: _, ...rows }) => rows;
+const stateOf = async (f) => rowsOf(JSON.parse(await today(f).expectSuccess("state export")));
+
+/** An export's rows, each with its parts put back in, as the releases that had no parts wrote it. */
+function rowsOf({ format: _, parts = [], policies, changes, ...rows }) {
+  const unpacker = new Unpacker(new Map(parts.map(({ name, body }) => [name, body])), expect.fail);
+  const whole = (json) => JSON.stringify(unpacker.unpack(JSON.parse(json)));
+  return {
+    ...rows,
+    policies: policies.map((row) => ({ ...row, body: whole(row.body) })),
+    changes: changes.map((row) => ({ ...row, detail: whole(row.detail) })),
+  };
+}
 
 /** A later release may reword notes and messages. Release 0.1.0 did not warn of what was revoked. */
 function withoutWording({ changes, waiting, blockers, warnings }) {
@@ -49,7 +61,7 @@ function describeApplied({ applied }) {
 
     // A changed hash can leave the plan empty, and show only in the rows that an apply then rewrites.
     test("keeps its policies and devices through an apply", async () => {
-      const { policies, devices } = (await applied()).state;
+      const { policies, devices } = rowsOf((await applied()).state);
       const f = await open(applied);
       await today(f).expectSuccess(withPasswords(f, "apply --auto-approve"));
       expect(await stateOf(f)).toMatchObject({ policies, devices });

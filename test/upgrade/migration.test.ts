@@ -1,11 +1,14 @@
 // The migration from schema 1, which release 0.1.0 wrote, on a Postgres server that several roles share.
+
 import { describe, expect, test } from "vitest";
+import { MIGRATIONS } from "../../src/store/migrations.js";
 import { dumpTables, sql, uniqueName } from "../support/database.js";
 import { today } from "./commands.js";
 import { FIRST_RELEASE, namesakes, pulled, renewals, revocations } from "./identity-stages.js";
 import { copyWithEmptyStore } from "./snapshots.js";
 import { EXPORT, open, SAVED_PLAN, stagesOf, withPasswords } from "./stages.js";
 
+const LATEST = MIGRATIONS.length;
 const { applied, saved, unfinished } = stagesOf(FIRST_RELEASE, "postgres");
 
 const urlOf = (f) => f.env.EMMCTL_DATABASE_URL;
@@ -85,11 +88,11 @@ describe.each([
   });
 });
 
-describe("the schema becomes version 3", () => {
+describe("the schema becomes the latest", () => {
   test("by state migrate, once", async () => {
     const f = await open(applied);
-    expect(await migrate(f)).toMatchObject({ from: 1, to: 3 });
-    expect(await migrate(f)).toMatchObject({ from: 3, to: 3 });
+    expect(await migrate(f)).toMatchObject({ from: 1, to: LATEST });
+    expect(await migrate(f)).toMatchObject({ from: LATEST, to: LATEST });
   });
 
   test.each([
@@ -101,20 +104,20 @@ describe("the schema becomes version 3", () => {
   ])("by `%s`", async (line) => {
     const f = await open(applied);
     await today(f).expectSuccess(line);
-    expect(await versionOf(f)).toBe(3);
+    expect(await versionOf(f)).toBe(LATEST);
   });
 
   test("by import", async () => {
     const f = await open(applied);
     await today(f).expectSuccess(`import found --user-id ${f.addUser("asset#3")}`);
-    expect(await versionOf(f)).toBe(3);
+    expect(await versionOf(f)).toBe(LATEST);
   });
 
   test("once, when several commands start together", async () => {
     const f = await open(applied);
     const results = await Promise.all(["state migrate", "enroll spare", "plan", "show"].map((line) => f.run(line)));
     expect(results.map(({ code }) => code)).toEqual([0, 0, 0, 0]);
-    expect(await versionOf(f)).toBe(3);
+    expect(await versionOf(f)).toBe(LATEST);
   });
 
   test("with every table that it had, and the same mapping view", async () => {
@@ -132,7 +135,7 @@ describe("the schema becomes version 3", () => {
     other.env.EMMCTL_DATABASE_URL = urlOf(f);
     const before = await f.accounts();
     await today(other).expectSuccess(`state import ${other.path(EXPORT)}`);
-    expect(await versionOf(f)).toBe(3);
+    expect(await versionOf(f)).toBe(LATEST);
     expect(await f.accounts()).toEqual(before);
   });
 });

@@ -20,7 +20,7 @@ describe.each(RELEASES)("the Postgres store of release $version", (release) => {
     }
   });
 
-  test.each(["plan", "drift", "show", "history", "state export", "doctor"])(
+  test.each(["plan", "drift", "status", "explain", "show", "history", "state export", "doctor"])(
     "stays byte for byte as it was after `%s`",
     async (line) => {
       const f = await open(stages.applied);

@@ -1,5 +1,14 @@
 import { expect, test } from "vitest";
-import { aFew, compareText, count, inNaturalOrder, printable, printableLines, quote } from "../../src/util/text.js";
+import {
+  aFew,
+  compareText,
+  count,
+  globToRegExp,
+  inNaturalOrder,
+  printable,
+  printableLines,
+  quote,
+} from "../../src/util/text.js";
 
 test.each([
   ["escapes a terminal's control code", "\u001b[2J", "\\u001b[2J"],
@@ -46,4 +55,19 @@ test.each([
   ["a name before a longer one that starts with it", ["ana", "ana1", "anab"]],
 ])("a list for people orders %s", (_, names) => {
   expect(inNaturalOrder(names.toReversed())).toEqual(names);
+});
+
+test.each([
+  ["till-*", "till-", true],
+  ["*-1*0", "till-100", true],
+  ["a*b*c", "abcbc", true],
+  ["a*b*b", "ab", false],
+  ["*a*1*", "xa1", true],
+  ["*ab*?c", "abc", false],
+  ["?*?", "😀", false],
+  ["a.*(", "a.x(", true],
+  [`${"*a".repeat(40)}*b`, "a".repeat(5000), false],
+  [`${"*?".repeat(40)}*b`, "a".repeat(5000), false],
+])("the glob of case %#", (glob, text, isMatch) => {
+  expect(globToRegExp(glob).test(text)).toBe(isMatch);
 });

@@ -10,6 +10,7 @@ import { pullRosters } from "../../../src/operations/roster-pull/pull.js";
 import { Session } from "../../../src/operations/session/session.js";
 import { readSettings } from "../../../src/operations/session/settings.js";
 import { show } from "../../../src/operations/show.js";
+import { pruneState } from "../../../src/operations/state.js";
 import { Sandbox } from "../../../src/sandbox/server.js";
 import { Postgres } from "../../../src/store/postgres.js";
 import { scratch } from "../cli.js";
@@ -86,6 +87,10 @@ export class Rig {
 
   import(manifest, name, userId) {
     return importAccounts(this.session, manifest, { from: [{ name, userId }] });
+  }
+
+  prune() {
+    return pruneState(this.session, { olderThanSeconds: 0 });
   }
 
   pull(path, options = {}) {

@@ -73,3 +73,10 @@ export async function forget(walk) {
     walk.propose(`${person.mark}'s entry is taken out`, repository.without(person));
   return true;
 }
+
+/** The history also says whose a device is, so no promise may depend on the part of it that goes. */
+export async function pruneHistory(walk) {
+  walk.tell("state prune --older-than 0s");
+  await walk.rig.prune();
+  await walk.check();
+}

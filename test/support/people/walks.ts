@@ -5,6 +5,7 @@ import { YAML } from "./repository.js";
 import { Rig } from "./rig.js";
 import * as staff from "./staff-steps.js";
 import { STEPS } from "./steps.js";
+import { pruneHistory } from "./store-steps.js";
 import { typeFor, Walk } from "./walk.js";
 
 const STEPS_IN_A_WALK = 12;
@@ -25,7 +26,7 @@ async function found(walk) {
   await phones.enrol(walk);
 }
 
-async function takeSteps(walk) {
+async function takeSteps(walk, { isPruned }) {
   await found(walk);
   let stepsTaken = 0;
   while (stepsTaken < STEPS_IN_A_WALK) {
@@ -33,6 +34,7 @@ async function takeSteps(walk) {
     if (!(await take(walk))) continue;
     walk.count(name);
     stepsTaken += 1;
+    if (isPruned) await pruneHistory(walk);
   }
   await applying.applyWhole(walk);
   await applying.expectEmptyPlan(walk);
@@ -46,7 +48,7 @@ export async function* failuresOf(seeds, tally = new Map()) {
     await rig.reset();
     const walk = new Walk(rig, seed, tally);
     try {
-      await takeSteps(walk);
+      await takeSteps(walk, { isPruned: seed % 5 === 0 });
     } catch (error) {
       const heading = `Seed ${seed}. To repeat it, set EMMCTL_SEED=${seed} EMMCTL_WALKS=1.`;
       const story = [heading, ...walk.story, error.kind ? error.message : error.stack].join("\n");
