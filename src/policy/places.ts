@@ -36,6 +36,11 @@ export function valuesIn({ apps }: Policy): { place: Place; value: LeafValue }[]
   );
 }
 
+/** One policy at a time, since a fleet has millions of values. */
+export function* valuesInAll(policies: readonly Policy[]): Generator<{ place: Place; value: LeafValue }> {
+  for (const policy of policies) yield* valuesIn(policy);
+}
+
 type SecretUses = { readonly path: ConfigPath; readonly variable: string }[];
 
 function secretUses(values: readonly ConfigScalar[], path: ConfigPath): SecretUses {

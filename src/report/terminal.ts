@@ -19,15 +19,19 @@ export function wrap(text: string, { width }: Style, hang = 2): string {
     .flatMap((line) => {
       const indent = line.length - line.trimStart().length + hang;
       const rows: string[] = [];
-      let rest = line;
-      while (rest.length > width) {
-        const within = rest.lastIndexOf(" ", width);
-        const cut = within > indent ? within : rest.indexOf(" ", Math.max(width, indent + 1));
+      // By position, since copying the rest of a very long line for each row would take minutes.
+      let start = 0;
+      let margin = 0;
+      while (margin + line.length - start > width) {
+        const column = (index: number): number => start - margin + index;
+        const within = line.lastIndexOf(" ", column(width));
+        const cut = within > column(indent) ? within : line.indexOf(" ", column(Math.max(width, indent + 1)));
         if (cut === -1) break;
-        rows.push(rest.slice(0, cut));
-        rest = " ".repeat(indent) + rest.slice(cut + 1);
+        rows.push(" ".repeat(margin) + line.slice(start, cut));
+        start = cut + 1;
+        margin = indent;
       }
-      return [...rows, rest];
+      return [...rows, " ".repeat(margin) + line.slice(start)];
     })
     .join("\n");
 }

@@ -24,7 +24,7 @@ test("each device is sent its own values, a secret keeps its $, and the store ho
   const lane = { $var: "lane", as: "integer", default: 1 };
   const { f } = await chain({ lane, key: { $env: "KEY" }, ca: { $file: "ca.pem" } }, { database });
   expect(configOf(f, "a3")).toEqual({ server: "https://pos/02", lane: 1, key: "a$&b$$c${store}", ca: "first\n" });
-  expect(await sql(database, "select hash from emmctl.policies")).toHaveLength(1);
+  expect(await sql(database, "select distinct policy_hash from emmctl.devices")).toHaveLength(1);
   await f.expectNoDrift();
 });
 

@@ -153,3 +153,9 @@ Plan: 0 to create, 1,000 to update, 0 to delete.
     expect(new Set(renderReport(plan, { format: "html" }).match(/new-\d+/g)).size).toBe(1000);
   });
 });
+
+test("a value of megabytes on one line is wrapped whole", () => {
+  const text = renderReport(report([update("a", [setting("word ".repeat(500_000))])]), { width: 100 });
+  expect(text.match(/word/g)).toHaveLength(500_000);
+  expect(text.split("\n").filter((line) => line.length > 100)).toEqual([]);
+});

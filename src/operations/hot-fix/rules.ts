@@ -7,6 +7,7 @@ import { isInt32 } from "../../policy/config.js";
 import { groupBy } from "../../util/collections.js";
 import { EmmctlError } from "../../util/errors.js";
 import { quote } from "../../util/text.js";
+import { groupByText } from "../../util/text-map.js";
 import { contentOf } from "../import/product-sets.js";
 import { describeLayer } from "./describe-layer.js";
 import type { EditedDevice } from "./edited-devices.js";
@@ -49,7 +50,7 @@ export function assign(edits: readonly KeptEdit[], manifest: DeclaredState, appl
     description: describeLayer(layer, device.declared.policy),
   }));
   const sets: HotFixSet[] = [];
-  for (const same of groupBy(described, ({ description }) => contentOf(description)).values()) {
+  for (const same of groupByText(described, ({ description }) => contentOf(description))) {
     const name = takeName();
     const rules: Rule[] = [];
     for (const devices of groupBy(

@@ -38,7 +38,7 @@ export function declareAccounts(
   for (const account of accounts) {
     const devices = addDevices(account, claimed, sets);
     // Listing devices closes the account to new ones, so they are listed only where their policies differ.
-    const isUniform = new Set(devices.map(({ member }) => keyOf(member))).size <= 1;
+    const isUniform = devices.every(({ member }) => keyOf(member) === keyOf(devices[0]?.member));
     const isClosed = !isUniform && devices.length <= (account.type === "device" ? 1 : MAX_DEVICES);
     for (const { androidId } of isClosed ? devices : []) claimed.add(deviceKey(androidId));
     declared.push({

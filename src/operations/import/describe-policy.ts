@@ -67,7 +67,7 @@ export class PolicyDescriber {
     if (!this.fleet || !Slot.canHold(value)) return value;
     // As a column, the id would make an account's devices differ, and so close the account.
     if (value === this.androidId) return { $var: ANDROID_ID_VARIABLE };
-    return new Slot(value, app, path);
+    return this.fleet.slotOf(value, app, path);
   }
 }
 

@@ -4,10 +4,11 @@ import type { SecretKey } from "../../model/applied.js";
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { KnownSecrets } from "../../policy/known-secrets.js";
-import { describePlace, type Place, valuesIn } from "../../policy/places.js";
+import { describePlace, type Place, valuesInAll } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached } from "../../util/collections.js";
 import { aFew, count, globToRegExp, normalName, quote } from "../../util/text.js";
+import { TextMap } from "../../util/text-map.js";
 import { firstFreeName } from "./names.js";
 
 export interface HidingOptions {
@@ -23,7 +24,7 @@ export class HiddenTexts {
   readonly #taken: ReadonlySet<string>;
   readonly #globs: ReadonlyMap<string, RegExp>;
   readonly #stood: KnownSecrets;
-  readonly #given = new Map<string, { place: Place; byText: Map<string, string> }>();
+  readonly #given = new Map<string, { place: Place; byText: TextMap<string> }>();
 
   /** `known` are those of the declared and the stored policies. */
   constructor(
@@ -45,22 +46,26 @@ export class HiddenTexts {
 
   /** One variable for each value of a key, however many sets hold it. */
   variableFor(text: string, place: Place): string {
-    const { byText } = cached(this.#given, place.id, () => ({ place, byText: new Map() }));
+    const { byText } = cached(this.#given, place.id, () => ({ place, byText: new TextMap<string>() }));
     return cached(byText, text, () => this.#variableHolding(text, place) ?? this.#newVariable(place, byText.size));
   }
 
   /** `live` are the policies that were read. */
   warnings(live: readonly Policy[]): Notice[] {
-    const values = this.#globs.size > 0 || !this.#stood.isEmpty ? live.flatMap(valuesIn) : [];
-    const places = [...new Map(values.map(({ place }) => [place.id, place])).values()];
-    const idle = [...this.#globs].filter(([, pattern]) => !places.some((place) => matches(pattern, place)));
-    const numbers = values.filter(({ place, value }) => typeof value === "number" && this.#isSecretPlace(place));
+    const places = new Map<string, Place>();
+    const withNumbers = new Map<string, Place>();
+    for (const { place, value } of valuesInAll(this.#globs.size > 0 || !this.#stood.isEmpty ? live : [])) {
+      places.set(place.id, place);
+      if (typeof value === "number") withNumbers.set(place.id, place);
+    }
+    const idle = [...this.#globs].filter(([, glob]) => ![...places.values()].some((place) => matches(glob, place)));
+    const numbers = [...withNumbers.values()].filter((place) => this.#isSecretPlace(place));
     return [
       ...idle.map(([glob]) => ({
         code: "secret-matches-nothing",
         message: `--secret ${quote(glob)} matches no configuration key. Look for secrets in what was written before you commit it.`,
       })),
-      ...[...new Set(numbers.map(({ place }) => describePlace(place)))].map((key) => ({
+      ...[...new Set(numbers.map(describePlace))].map((key) => ({
         code: "secret-is-no-text",
         message: `${key} is a number, and $env gives only texts, so it was not hidden. Look at it before you commit it.`,
       })),

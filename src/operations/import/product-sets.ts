@@ -1,6 +1,7 @@
 import { spellAndroidId } from "../../model/android-id.js";
 import type { DeclaredState } from "../../model/declared.js";
 import { cached } from "../../util/collections.js";
+import { TextMap } from "../../util/text-map.js";
 import type { Columns, Member } from "./columns.js";
 import type { DeclaredSets, ImportedDevice } from "./declared-sets.js";
 import { PolicyDescriber } from "./describe-policy.js";
@@ -22,7 +23,7 @@ interface AddedSet {
 
 /** Turns live policies into product sets, one for each distinct policy that the manifest does not have yet. */
 export class ImportedSets {
-  readonly #byContent = new Map<string, AddedSet>();
+  readonly #byContent = new TextMap<AddedSet>();
   readonly #names: Set<string>;
 
   constructor(

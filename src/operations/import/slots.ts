@@ -4,9 +4,10 @@
 import { fitsInCell } from "../../manifest/csv/table.js";
 import type { Policy, Variable } from "../../model/policy.js";
 import { type ConfigPath, isInt32 } from "../../policy/config.js";
-import { type Place, placeOf, valuesIn } from "../../policy/places.js";
+import { type Place, placeOf, valuesInAll } from "../../policy/places.js";
 import { cached } from "../../util/collections.js";
 import { compareText } from "../../util/text.js";
+import { TextMap } from "../../util/text-map.js";
 
 export type PlainValue = string | number | boolean;
 
@@ -54,16 +55,22 @@ export function replaceSlots(part: unknown, replace: (slot: Slot) => unknown): u
 /** What the whole fleet has at each key, which lets more policies line up slot by slot. */
 export class FleetValues {
   readonly #zeros = new Map<string, 0 | false>();
-  readonly #itemCounts = new Map<string, Map<unknown, number>>();
+  readonly #itemCounts = new Map<string, TextMap<number>>();
+  readonly #slots = new TextMap<Slot>();
 
   constructor(policies: readonly Policy[]) {
-    for (const { place, value } of policies.flatMap(valuesIn)) {
+    for (const { place, value } of valuesInAll(policies)) {
       if (typeof value === "number") this.#zeros.set(place.id, 0);
       if (typeof value === "boolean") this.#zeros.set(place.id, false);
       if (!Array.isArray(value)) continue;
-      const counts = cached(this.#itemCounts, place.id, () => new Map());
+      const counts = cached(this.#itemCounts, place.id, () => new TextMap<number>());
       for (const item of value) counts.set(item, (counts.get(item) ?? 0) + 1);
     }
+  }
+
+  /** One object for all the devices that have this value here. */
+  slotOf(value: PlainValue, app: string, path: ConfigPath): Slot {
+    return cached(this.#slots, JSON.stringify([value, app, path]), () => new Slot(value, app, path));
   }
 
   /** Play may return a false or a zero as no value. The other devices tell which it is. */
