@@ -4,13 +4,27 @@
 
 import { parseJson } from "./collections.js";
 
-/** A list or an object, from its opening bracket to its closing one. */
+/**
+ * A list or an object, from its opening bracket to its closing one. It holds no slice of its text: V8 would then keep
+ * each text until a full collection.
+ */
 interface Container {
-  readonly text: string;
+  /** From the opening bracket of the one around it. */
+  readonly offset: number;
+  readonly length: number;
   readonly value: unknown;
   /** Those directly inside it. Absent if it was parsed in one go. */
   readonly inside?: readonly Container[];
 }
+
+/** The container of the last text that one of the new text is likely to resemble. */
+interface Model {
+  readonly text: string;
+  readonly start: number;
+  readonly inside: readonly Container[];
+}
+
+const NO_MODEL: Model = { text: "", start: 0, inside: [] };
 
 /** A shorter text is parsed in one go. So is a longer one, which is no usual reply and would be kept too long. */
 const SHORTEST = 1000;
@@ -20,15 +34,15 @@ const DEEPEST = 16;
 const LOOK_AHEAD = 8;
 
 export class SimilarJson {
-  #last?: Container;
+  #last = NO_MODEL;
 
   /** Undefined for anything that is not JSON. The result shares objects with earlier ones, so it must not be changed. */
   parse(text: string): unknown {
     if (text.length < SHORTEST || text.length > LONGEST || !isOpening(text, 0)) return parseJson(text);
     try {
-      const whole = readLevel(text, 0, this.#last?.inside ?? [], 0);
-      this.#last = whole;
-      return whole.text.length === text.length ? whole.value : parseJson(text);
+      const { length, value, inside = [] } = readLevel(text, 0, 0, this.#last, 0);
+      this.#last = { text, start: 0, inside };
+      return length === text.length ? value : parseJson(text);
     } catch {
       return undefined;
     }
@@ -36,47 +50,57 @@ export class SimilarJson {
 }
 
 /** Parses the container at `start`, with `[0]`, `[1]` and so on standing in for those inside it. */
-function readLevel(text: string, start: number, earlier: readonly Container[], depth: number): Container {
+function readLevel(text: string, start: number, offset: number, model: Model, depth: number): Container {
   const inside: Container[] = [];
   let outline = "";
   let from = start;
   let expected = 0;
   let at = nextBracket(text, start + 1);
   while (isOpening(text, at)) {
-    const { container, skipped } = readInner(text, at, earlier.slice(expected, expected + LOOK_AHEAD), depth + 1);
+    const { container, next } = readInner(text, at, at - start, model, expected, depth + 1);
     outline += `${text.slice(from, at)}[${inside.length}]`;
     inside.push(container);
-    expected += skipped;
-    from = at + container.text.length;
+    expected = next;
+    from = at + container.length;
     at = nextBracket(text, from);
   }
-  const value: object = JSON.parse(outline + text.slice(from, at + 1));
-  for (const [key, member] of Object.entries(value)) {
-    if (Array.isArray(member)) Reflect.set(value, key, inside[member[0]]?.value);
-  }
-  return { text: text.slice(start, at + 1), value, inside };
+  const parsed: unknown[] | Record<string, unknown> = JSON.parse(outline + text.slice(from, at + 1));
+  const filled = (member: unknown): unknown => (Array.isArray(member) ? inside[member[0]]?.value : member);
+  if (!Array.isArray(parsed)) for (const key in parsed) parsed[key] = filled(parsed[key]);
+  return { offset, length: at + 1 - start, value: Array.isArray(parsed) ? parsed.map(filled) : parsed, inside };
 }
 
-/** `skipped` is how many of the `candidates` it has got past. */
+/** `expected` is the first of the model's containers that it may be, and `next` is that for the one after it. */
 function readInner(
   text: string,
   start: number,
-  candidates: readonly Container[],
+  offset: number,
+  model: Model,
+  expected: number,
   depth: number,
-): { container: Container; skipped: number } {
-  const same = candidates.find((candidate) => text.slice(start, start + candidate.text.length) === candidate.text);
-  if (same) return { container: same, skipped: candidates.indexOf(same) + 1 };
-  const similar = candidates.find((candidate) => candidate.inside && candidate.text.length >= SHORTEST);
-  if (similar?.inside && depth < DEEPEST) {
-    const container = readLevel(text, start, similar.inside, depth);
-    return { container, skipped: container.text.length >= SHORTEST ? candidates.indexOf(similar) + 1 : 0 };
+): { container: Container; next: number } {
+  let similar: { index: number; model: Model } | undefined;
+  for (let index = expected; index < expected + LOOK_AHEAD; index++) {
+    const candidate = model.inside[index];
+    if (!candidate) break;
+    const { length, inside } = candidate;
+    const itsStart = model.start + candidate.offset;
+    if (text.slice(start, start + length) === model.text.slice(itsStart, itsStart + length)) {
+      return { container: candidate.offset === offset ? candidate : { ...candidate, offset }, next: index + 1 };
+    }
+    if (inside && length >= SHORTEST) similar ??= { index, model: { text: model.text, start: itsStart, inside } };
   }
+  if (similar && depth < DEEPEST) {
+    const container = readLevel(text, start, offset, similar.model, depth);
+    return { container, next: container.length >= SHORTEST ? similar.index + 1 : expected };
+  }
+  return { container: readNew(text, start, offset, depth), next: expected };
+}
+
+function readNew(text: string, start: number, offset: number, depth: number): Container {
   const own = text.slice(start, endOf(text, start));
-  const isWorthSplitting = own.length >= SHORTEST && depth < DEEPEST;
-  return {
-    container: isWorthSplitting ? readLevel(text, start, [], depth) : { text: own, value: JSON.parse(own) },
-    skipped: 0,
-  };
+  if (own.length >= SHORTEST && depth < DEEPEST) return readLevel(text, start, offset, NO_MODEL, depth);
+  return { offset, length: own.length, value: JSON.parse(own) };
 }
 
 function isOpening(text: string, at: number): boolean {
