@@ -4,8 +4,9 @@ import { describeLostOutput, openStdout } from "./stdout.js";
 
 // Node 20 optimises code that has run only a few hundred times, which takes a fifth of a typical run's CPU and saves no
 // time. Later versions wait about this long by themselves, and do not know the flag.
-if (process.versions.node.startsWith("20."))
+if (process.versions.node.startsWith("20.")) {
   process.getBuiltinModule("node:v8").setFlagsFromString("--interrupt-budget=600000");
+}
 
 const interruption = new AbortController();
 for (const signal of ["SIGINT", "SIGTERM"] as const) {

@@ -1,5 +1,4 @@
 // What the sandbox keeps, and what it accepts over HTTP. Policies keep fields that it does not know.
-
 import * as S from "@effect/schema/Schema";
 import { checkedOnce } from "../util/checked-once.js";
 

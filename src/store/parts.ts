@@ -44,6 +44,9 @@ function refuseDamagedStore(): never {
   );
 }
 
+/** A packed row is shorter than this, and remembering millions of those would fill the memory. */
+const LONGEST_LEFT_ALONE = 1000;
+
 /** Packs the rows that were stored whole, on their way into or out of an export. Other rows stay as they are. */
 export class Repacker {
   readonly #packer = new Packer();
@@ -51,11 +54,11 @@ export class Repacker {
   readonly newParts = this.#packer.newParts;
 
   policy(row: PolicyRow): PolicyRow {
+    if (row.body.length <= LONGEST_LEFT_ALONE) return row;
     return { ...row, body: JSON.stringify(this.#pack(JSON.parse(row.body))) };
   }
 
   change(row: HistoryRow): HistoryRow {
-    // The usual row needs no parsing, and remembering millions of those would fill the memory.
     const event: unknown = row.detail.length > LONGEST_LEFT_ALONE ? JSON.parse(row.detail) : undefined;
     return isRecord(event) ? { ...row, detail: JSON.stringify({ ...event, fields: this.#pack(event.fields) }) } : row;
   }
@@ -64,5 +67,3 @@ export class Repacker {
     return this.#packer.pack(this.#sharing.share(data));
   }
 }
-
-const LONGEST_LEFT_ALONE = 1000;

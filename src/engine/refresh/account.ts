@@ -87,7 +87,7 @@ export function isGoogleAccount({ declared, applied }: AccountSides): boolean {
 
 /** Says whose read failed. Bad credentials, a deleted enterprise and a signal are no one account's trouble. */
 export function namingAccount(name: string, error: unknown): unknown {
-  if (!(error instanceof EmmctlError) || !(error.code.startsWith("google-") || error.code === "too-large"))
-    return error;
+  if (!(error instanceof EmmctlError)) return error;
+  if (!error.code.startsWith("google-") && error.code !== "too-large") return error;
   return new EmmctlError(error.code, `The account ${quote(name)} could not be read. ${error.message}`);
 }
