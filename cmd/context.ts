@@ -14,15 +14,17 @@ import {
   renderReportInPieces,
   type SavedPlan,
 } from "../src/index.js";
+import { warnOfFault } from "../src/manifest/problem.js";
 import { codeBlockInPieces } from "../src/report/comment.js";
 import { renderJson } from "../src/report/json.js";
 import { type Style, wrap } from "../src/report/terminal.js";
+import { adviseWith } from "../src/util/advice.js";
 import { interrupted, messageOf } from "../src/util/errors.js";
 import { writeWhole } from "../src/util/files.js";
 import type { Pieces } from "../src/util/pieces.js";
 import { printableLines } from "../src/util/text.js";
-import { withOwnFlags } from "./advice.js";
 import { noHtml, usageError } from "./exit.js";
+import type { Failure } from "./failure.js";
 import type { GlobalFlags, HtmlFlags } from "./flags.js";
 import type { Io, Output } from "./io.js";
 import { Progress } from "./progress.js";
@@ -30,17 +32,18 @@ import { writePieces } from "./stream.js";
 
 const COMMANDS_WITH_HTML = ["plan", "apply", "drift", "status", "show"];
 
-export function printError(io: Io, error: unknown, flags: GlobalFlags): void {
-  const message = printableLines(messageOf(error));
+export function printError(io: Io, error: unknown, flags: GlobalFlags): Failure {
+  const message = printableLines(adviseWith(flags, messageOf(error)));
   if (error instanceof InvalidFileError) {
     // Not wrapped, since it quotes lines of the file and points at a column.
     io.stderr.write(`${message}\n`);
   } else if (error instanceof EmmctlError) {
-    io.stderr.write(`${wrap(`Error: ${printableLines(withOwnFlags(flags, message))}`, styleOf(io, io.stderr))}\n`);
+    io.stderr.write(`${wrap(`Error: ${message}`, styleOf(io, io.stderr))}\n`);
   } else {
     io.stderr.write(`Error: ${message}\nThis is a fault in emmctl. Please report it, with what --verbose prints.\n`);
     if (flags.verbose && error instanceof Error) io.stderr.write(`${printableLines(error.stack ?? "")}\n`);
   }
+  return { code: error instanceof EmmctlError ? error.code : "internal", message };
 }
 
 function styleOf({ env }: Io, { isTTY, columns }: Output): Style {
@@ -85,6 +88,18 @@ export class Context {
     return this.#enterprise;
   }
 
+  /** For what must work in an emergency. If the manifest has mistakes, it warns, and goes by what was last applied. */
+  async openOrLastApplied(options: { readonly forDrift?: boolean } = {}): Promise<Enterprise> {
+    const manifest = await loadManifest(this.manifestPath, { ...options, orLastApplied: true });
+    if (manifest.fault) this.note(`Warning: ${warnOfFault(manifest.fault).message}`);
+    return this.open(manifest);
+  }
+
+  /** Adds this run's `-f` and `--sandbox` to each command that the message advises. */
+  advise(message: string): string {
+    return adviseWith(this.flags, message);
+  }
+
   /** Prints a result: `data` as JSON, or else `text`. Pass a function for a text that is long, or slow to render. */
   print(data: unknown, text: string | (() => Pieces)): Promise<void> {
     if (this.flags.format === "json") return this.write(renderJson(data));
@@ -94,13 +109,13 @@ export class Context {
 
   /** Prints a result that, as text, is a sentence or two. */
   say(data: unknown, sentence: string): Promise<void> {
-    return this.print(data, `${wrap(printableLines(sentence), this.style, 0)}\n`);
+    return this.print(data, `${wrap(printableLines(this.advise(sentence)), this.style, 0)}\n`);
   }
 
   /** How `renderReport` and `renderStatus` are to print. */
   get renderOptions(): RenderOptions {
     const { format } = this.flags;
-    return { ...this.style, format: format === "csv" ? "text" : format };
+    return { ...this.style, format: format === "csv" ? "text" : format, advice: this.flags };
   }
 
   printReport(report: Report, { drift = false }: { drift?: boolean } = {}): Promise<void> {
@@ -109,7 +124,7 @@ export class Context {
 
   /** For `--html`, with which one run gives both a comment and the page that it links to. */
   saveHtml({ html: path }: HtmlFlags, render: (options: RenderOptions) => Pieces): void {
-    if (path !== undefined) writeWhole(path, render({ format: "html" }));
+    if (path !== undefined) writeWhole(path, render({ format: "html", advice: this.flags }));
   }
 
   write(pieces: Pieces): Promise<void> {
@@ -120,7 +135,7 @@ export class Context {
   /** Tells the person something on stderr, so that stdout holds only the result. */
   note(text: string): void {
     this.#progress.clear();
-    this.io.stderr.write(`${wrap(printableLines(text), styleOf(this.io, this.io.stderr), 0)}\n`);
+    this.io.stderr.write(`${wrap(printableLines(this.advise(text)), styleOf(this.io, this.io.stderr), 0)}\n`);
   }
 
   async ask(question: string): Promise<boolean> {

@@ -1,7 +1,6 @@
-// How a command ends: it returns an exit code, or throws an error, which exits with `EXIT.failure`.
 import { EmmctlError } from "../src/util/errors.js";
 
-export const EXIT = { success: 0, failure: 1, changes: 2, blocked: 3 };
+export const EXIT = { success: 0, changes: 2, blocked: 3 };
 
 export function usageError(message: string): EmmctlError {
   return new EmmctlError("usage", message);

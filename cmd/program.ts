@@ -4,7 +4,7 @@
 // parser still decides what each word means: in `emmctl -f plan validate`, plan.ts is loaded and never used.
 import { createRequire } from "node:module";
 import { Command } from "commander";
-import type { CommandDefinition } from "./command.js";
+import type { CommandDefinition, Ending } from "./command.js";
 import { COMMANDS, type TableRow } from "./commands/index.js";
 import { type GlobalFlags, globalOptions } from "./flags.js";
 import type { Io } from "./io.js";
@@ -12,7 +12,7 @@ import type { Io } from "./io.js";
 interface ProgramOptions {
   readonly io: Io;
   /** Called when a command's handler has returned. */
-  readonly setExitCode: (code: number) => void;
+  readonly setEnding: (ending: Ending) => void;
   /** The words that will be parsed. Without them, every command is loaded. */
   readonly argv?: readonly string[];
 }
@@ -52,7 +52,7 @@ async function addCommands(parent: Command, rows: readonly TableRow[], options: 
   }
 }
 
-function defineCommand(command: Command, definition: CommandDefinition, { io, setExitCode }: ProgramOptions): void {
+function defineCommand(command: Command, definition: CommandDefinition, { io, setEnding }: ProgramOptions): void {
   if (definition.argument) command.argument(definition.argument);
   for (const option of definition.options ?? []) command.addOption(option);
   addExamples(command, definition.examples);
@@ -61,7 +61,7 @@ function defineCommand(command: Command, definition: CommandDefinition, { io, se
     const { Context } = await import("./context.js");
     const context = new Context(io, rootOf(command).opts<GlobalFlags>(), command.name());
     try {
-      setExitCode(await definition.run(context, command.opts(), command.args[0]));
+      setEnding(await definition.run(context, command.opts(), command.args[0]));
     } finally {
       await context.close();
     }

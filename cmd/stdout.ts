@@ -24,5 +24,5 @@ export function openStdout(): Writable {
 
 export function describeLostOutput({ code = "", message }: NodeJS.ErrnoException): string {
   const reason = REASONS.has(code) ? `${REASONS.get(code)} (${code})` : message;
-  return `Error: the output could not be written whole: ${reason}. Do not use what was written.\n`;
+  return `the output could not be written whole: ${reason}. Do not use what was written.`;
 }

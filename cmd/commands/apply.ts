@@ -1,5 +1,5 @@
 import type { Report } from "../../src/index.js";
-import type { CommandDefinition } from "../command.js";
+import type { CommandDefinition, Ending } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
 import { autoApproveOption, type PlanningFlags, planningOptions } from "../flags.js";
@@ -15,7 +15,7 @@ export const command: CommandDefinition<Flags> = {
   run: apply,
 };
 
-async function apply(context: Context, flags: Flags, planPath: string | undefined): Promise<number> {
+async function apply(context: Context, flags: Flags, planPath: string | undefined): Promise<Ending> {
   const { loadPlan, renderReportInPieces } = await import("../../src/index.js");
   const { writePieces } = await import("../stream.js");
   const { renderOutcome } = await import("../../src/report/text.js");
@@ -29,7 +29,7 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
       isPlanPrinted = true;
     } else if (mustAsk) {
       // In any other format, stdout holds only the result. The person still needs to see what they approve.
-      await writePieces(context.io.stderr, renderReportInPieces(plan), context.io.signal);
+      await writePieces(context.io.stderr, renderReportInPieces(plan, { advice: context.flags }), context.io.signal);
     }
   };
 
@@ -49,7 +49,7 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
   if (report.blockers.length > 0) return EXIT.blocked;
   if (!report.stopped && report.changes.every((change) => change.status === "done")) return EXIT.success;
   noteIncomplete(context, report);
-  return EXIT.failure;
+  return report.stopped ?? { code: "apply-incomplete", message: "The apply is incomplete: not every change was done." };
 }
 
 function noteIncomplete(context: Context, { stopped }: Report): void {

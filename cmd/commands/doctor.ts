@@ -1,4 +1,4 @@
-import type { CommandDefinition } from "../command.js";
+import type { CommandDefinition, Ending } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
 
@@ -7,11 +7,12 @@ export const command: CommandDefinition = {
   run: runDoctor,
 };
 
-async function runDoctor(context: Context): Promise<number> {
+async function runDoctor(context: Context): Promise<Ending> {
   const { doctor } = await import("../../src/index.js");
   const { renderChecks } = await import("../../src/report/checks.js");
-  const checks = await doctor(context.manifestPath, { ...context.openOptions, ...context.runOptions });
+  const found = await doctor(context.manifestPath, { ...context.openOptions, ...context.runOptions });
+  const checks = found.map((check) => ({ ...check, message: context.advise(check.message) }));
   const ok = checks.every((check) => check.status !== "failed");
   await context.print({ ok, checks }, renderChecks(checks, context.style));
-  return ok ? EXIT.success : EXIT.failure;
+  return ok ? EXIT.success : { code: "check-failed", message: "Not every check passed." };
 }

@@ -33,10 +33,13 @@ async function drift(context: Context, flags: Flags): Promise<number> {
 }
 
 async function printDrift(context: Context, options: DriftOptions): Promise<Report> {
-  const { loadManifest } = await import("../../src/index.js");
-  const enterprise = await context.open(await loadManifest(context.manifestPath, { forDrift: true }));
+  const enterprise = await context.openOrLastApplied({ forDrift: true });
   const report = await enterprise.drift(options);
-  await context.printReport(report, { drift: true });
+  // In a log, stderr has said that already.
+  const warnings = report.warnings.filter(
+    ({ code }) => code !== "manifest-unloadable" || context.flags.format !== "text",
+  );
+  await context.printReport({ ...report, warnings }, { drift: true });
   return report;
 }
 

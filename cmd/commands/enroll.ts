@@ -41,7 +41,7 @@ const POLICY_NOTES: Record<EnrollResult["policy"], string> = {
 
 async function enroll(context: Context, flags: Flags, account: string | undefined): Promise<number> {
   const create = accountToCreate(flags, account);
-  const enterprise = await context.open();
+  const enterprise = await (flags.renew && !create ? context.openOrLastApplied() : context.open());
   const result = await enterprise.enroll({ ...context.runOptions, ...flags, account, create });
   await context.print(result, `${printable(result.token)}\n`);
   const owner = `the ${result.step === "existing" ? "existing" : "new"} account ${quote(result.account)} (${result.userId})`;

@@ -23,7 +23,10 @@ async function explain(context: Context, flags: FilterFlags, account: string | u
   if (context.flags.format === "json") {
     await context.write(explanationJson(await library.explain(manifest, options)));
   } else {
-    await context.print(undefined, await library.explainAsText(manifest, { ...options, ...context.style }));
+    const text = await library.explainAsText(manifest, { ...options, ...context.style });
+    // Only its last sentence advises a command.
+    const end = text.lastIndexOf("\n\n") + 1;
+    await context.print(undefined, text.slice(0, end) + context.advise(text.slice(end)));
   }
   return EXIT.success;
 }

@@ -1,6 +1,5 @@
-import { shellWord } from "../../src/util/shell.js";
+import { commandLine, flag, withFlags } from "../../src/util/advice.js";
 import { quote } from "../../src/util/text.js";
-import { commandLine } from "../advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -15,7 +14,7 @@ async function forget(context: Context, _flags: object, account: string): Promis
   const enterprise = await context.open();
   const accounts = await enterprise.forget(account);
   const { userId } = accounts.find(({ status }) => status === "active") ?? accounts.find((each) => each.userId) ?? {};
-  const importAgain = commandLine(context.flags, `import ${shellWord(account)} --user-id ${userId}`);
+  const importAgain = withFlags(commandLine("import", account, flag("--user-id", userId ?? "")), context.flags);
   await context.say(
     { accounts },
     `emmctl no longer manages ${quote(account)}, and has changed nothing at Google. If the manifest declares it, take ` +

@@ -27,7 +27,7 @@ async function history(context: Context, flags: Flags, account: string | undefin
     throw usageError("--runs lists the runs of all accounts. Leave out the name.");
   const { renderHistory, renderRuns } = await import("../../src/report/history.js");
   const defaultLimit = account === undefined ? undefined : Number.MAX_SAFE_INTEGER;
-  const enterprise = await context.open();
+  const enterprise = await context.openOrLastApplied();
   if (flags.runs) {
     const runs = await enterprise.runs({ limit: flags.limit });
     await context.print({ runs }, () => [renderRuns(runs)]);

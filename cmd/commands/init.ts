@@ -1,5 +1,5 @@
 import { Option } from "commander";
-import { commandLine } from "../advice.js";
+import { commandLine, withFlags } from "../../src/util/advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -18,7 +18,7 @@ export const command: CommandDefinition<Flags> = {
 async function init(context: Context, flags: Flags, folder = "."): Promise<number> {
   const { initManifest } = await import("../../src/index.js");
   const file = initManifest(folder, flags.enterprise);
-  const plan = commandLine({ file: folder === "." ? undefined : folder, sandbox: true }, "plan");
+  const plan = withFlags(commandLine("plan"), { file: folder === "." ? undefined : folder, sandbox: true });
   await context.say(
     { file },
     `Wrote ${file}. It has no account yet. Add one as its comments show, and try it out:\n  ${plan}\n` +

@@ -1,6 +1,5 @@
 import { Option } from "commander";
-import { shellWord } from "../../src/util/shell.js";
-import { commandLine } from "../advice.js";
+import { commandLine, withFlags } from "../../src/util/advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -39,7 +38,7 @@ async function plan(context: Context, flags: Flags): Promise<number> {
     return EXIT.blocked;
   }
   if (flags.out !== undefined) {
-    const apply = commandLine({ sandbox: context.flags.sandbox }, `apply ${shellWord(flags.out)}`);
+    const apply = withFlags(commandLine("apply", flags.out), context.flags);
     context.note(`Saved. To do exactly this, run: ${apply}`);
   }
   return flags.detailedExitcode && report.changes.length > 0 ? EXIT.changes : EXIT.success;

@@ -1,5 +1,5 @@
 import { declined } from "../../src/util/errors.js";
-import type { CommandDefinition } from "../command.js";
+import type { CommandDefinition, Ending } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
 import { autoApproveOption } from "../flags.js";
@@ -14,7 +14,7 @@ export const command: CommandDefinition<Flags> = {
   run: probe,
 };
 
-async function probe(context: Context, flags: Flags): Promise<number> {
+async function probe(context: Context, flags: Flags): Promise<Ending> {
   const { renderChecks } = await import("../../src/report/checks.js");
   const enterprise = await context.open();
   context.note(
@@ -29,7 +29,7 @@ async function probe(context: Context, flags: Flags): Promise<number> {
   const against = serviceName(context);
   const verdict = `${ok ? "Every" : "Not every"} assumption held against ${against}. This report holds no id or name, and is safe to share.`;
   await context.print({ ok, against, checks }, `${renderChecks(checks, context.style)}\n${verdict}\n`);
-  return ok ? EXIT.success : EXIT.failure;
+  return ok ? EXIT.success : { code: "check-failed", message: verdict };
 }
 
 function serviceName({ flags, io }: Context): string {

@@ -1,8 +1,7 @@
 import { Option } from "commander";
 import type { RevokeResult } from "../../src/index.js";
-import { shellWord } from "../../src/util/shell.js";
+import { commandLine, flag, withFlags } from "../../src/util/advice.js";
 import { count, quote } from "../../src/util/text.js";
-import { commandLine } from "../advice.js";
 import type { CommandDefinition } from "../command.js";
 import type { Context } from "../context.js";
 import { EXIT } from "../exit.js";
@@ -35,7 +34,7 @@ async function revoke(context: Context, flags: Flags, account: string | undefine
     if (flags.autoApprove) return true;
     return context.ask(flags.undo ? "Undo the revocation?" : `Revoke ${flags.only ? "it" : "them"}?`);
   };
-  const enterprise = await context.open();
+  const enterprise = await context.openOrLastApplied();
   const result = await enterprise.revoke({ ...context.runOptions, ...flags, account, confirm });
   await context.say(result, describeResult(context, flags, result));
   return EXIT.success;
@@ -50,18 +49,19 @@ function describeIntent({ only, undo }: Flags, { account, devices }: RevokeResul
 
 function describeResult(context: Context, { only, undo }: Flags, { account, type, devices }: RevokeResult): string {
   const whose = `${count(devices.length, "device")} of ${quote(account)}`;
-  const advised = (command: string): string => `\n  ${commandLine(context.flags, command)}`;
+  const advised = (...words: Parameters<typeof commandLine>): string =>
+    `\n  ${withFlags(commandLine(...words), context.flags)}`;
   if (undo) {
     const wasLockedOut = only || type !== "google";
     return `Let ${whose} back in.${wasLockedOut ? " The next apply restores the apps that the manifest gives." : ""}`;
   }
   if (only) {
-    const howToUndo = advised(`revoke --android-id ${devices[0]} --only --undo`);
+    const howToUndo = advised("revoke", undefined, flag("--android-id", devices.join()), "--only --undo");
     return `Locked out ${whose}. It gets no app and cannot enrol again, but nothing on it is wiped. To undo that:${howToUndo}`;
   }
   const howToUndo =
     type === "google"
-      ? `No apply enables them again. To undo that:${advised(`revoke ${shellWord(account)} --undo`)}`
-      : `None can sign in again by itself. To let one back in:${advised(`enroll ${shellWord(account)} --android-id ID`)}`;
+      ? `No apply enables them again. To undo that:${advised("revoke", account, "--undo")}`
+      : `None can sign in again by itself. To let one back in:${advised("enroll", account, "--android-id ID")}`;
   return `Cut off ${whose}. ${howToUndo}`;
 }

@@ -42,7 +42,7 @@ async function show(context: Context, flags: Flags, account: string | undefined)
   }
   if (context.flags.format === "html") throw noHtml();
 
-  const enterprise = await context.open();
+  const enterprise = await context.openOrLastApplied();
   const accounts = await enterprise.accounts(showsAll ? undefined : { ...flags, account });
   if (!showsAll && accounts.length === 0) {
     throw new EmmctlError(

@@ -24,7 +24,7 @@ export const command: CommandDefinition<Flags> = {
 async function status(context: Context, flags: Flags): Promise<number> {
   const { renderStatusInPieces } = await import("../../src/index.js");
   const { app, target: targets, reveal } = flags;
-  const enterprise = await context.open();
+  const enterprise = await context.openOrLastApplied();
   const result = await enterprise.status({ ...context.runOptions, app, where: whereFilterOf(flags), targets, reveal });
   await context.write(renderStatusInPieces(result, context.renderOptions));
   context.saveHtml(flags, (options) => renderStatusInPieces(result, options));

@@ -12,7 +12,8 @@ export const command: CommandDefinition = {
 async function validate(context: Context): Promise<number> {
   const { foldRepeats, formatProblem } = await import("../../src/manifest/problem.js");
   const { enterprise, counts, rosters, warnings } = await loadOrPrintProblems(context);
-  for (const warning of foldRepeats(warnings)) context.io.stderr.write(`${formatProblem(warning)}\n\n`);
+  for (const warning of foldRepeats(warnings))
+    context.io.stderr.write(`${formatProblem({ ...warning, message: context.advise(warning.message) })}\n\n`);
   const contents = [
     count(counts.accounts, "account"),
     count(counts.devices, "declared device"),

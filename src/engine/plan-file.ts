@@ -52,6 +52,7 @@ const Content = S.Struct({
     accounts: Texts,
     seen: S.Array(S.Struct({ store: S.String, google: S.NullOr(S.String) })),
     gitCommit: S.NullOr(S.String),
+    uncommittedEdits: S.optional(S.Boolean),
     manifestFolder: S.NullOr(S.Struct({ from: S.Literal("cwd", "plan"), path: S.String })),
   }),
   desired: S.Struct({

@@ -178,10 +178,19 @@ export class Directory implements DirectoryReader, DirectoryWriter {
       familyName: normalName(user.name?.familyName) ?? "",
       orgUnit: normalName(user.orgUnitPath) ?? "/",
       suspended: user.suspended === true || user.archived === true,
+      suspendedBy: suspenderOf(user),
       createdByUs:
         user.externalIds?.some((id) => id.customType === CREATOR_TAG && id.value === this.enterpriseId) ?? false,
     };
   }
+}
+
+/** The reasons are not documented. An admin's is known to be `ADMIN`, and Google's own may have none. */
+function suspenderOf({ suspended, suspensionReason, archived }: WireDirectoryUser): DirectoryUser["suspendedBy"] {
+  if (archived) return "archiving";
+  if (!suspended) return undefined;
+  if (!suspensionReason) return "unknown";
+  return suspensionReason === "ADMIN" ? "admin" : "google";
 }
 
 function toBody(patch: DirectoryPatch, password: PasswordHash | undefined): admin_directory_v1.Schema$User {

@@ -94,6 +94,7 @@ const DirectoryUser = S.Struct({
   name: S.optional(S.Struct({ givenName: text, familyName: text })),
   orgUnitPath: text,
   suspended: flag,
+  suspensionReason: text,
   archived: flag,
   externalIds: listOf(S.Struct({ customType: text, value: text })),
 });

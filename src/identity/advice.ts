@@ -2,8 +2,8 @@
 
 import type { DeclaredAccount } from "../model/declared.js";
 import type { Holder } from "../model/holder.js";
+import { commandLine, flag } from "../util/advice.js";
 import { isSameData } from "../util/collections.js";
-import { shellWord } from "../util/shell.js";
 import { quote } from "../util/text.js";
 import type { Claims } from "./claims.js";
 import { NAME_SEPARATOR } from "./former-names.js";
@@ -159,7 +159,7 @@ export class Advice {
   #editsToImport({ facts }: Holder): string[] {
     const { name } = this.entry;
     const freeName = this.claims.holders.named(name) ? [this.applyWithout()] : [];
-    return [...freeName, `run \`emmctl import ${shellWord(name)} --user-id ${facts.userId}\``];
+    return [...freeName, `run \`${commandLine("import", name, flag("--user-id", String(facts.userId)))}\``];
   }
 
   /** Above that of everyone who has had one of the entry's names. */

@@ -77,6 +77,10 @@ export function isRenewed(row: AccountRow | undefined): boolean {
   return row?.status === "renewed";
 }
 
+export function isSuspended(row: AccountRow | undefined): boolean {
+  return row?.status === "suspended";
+}
+
 export function isForgotten(row: AccountRow): boolean {
   return row.status === "forgotten";
 }

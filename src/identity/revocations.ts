@@ -19,8 +19,13 @@ export class Revocations {
   readonly #byDevice: Map<string, Revocation[]>;
 
   constructor(all: readonly Revocation[]) {
-    this.#byHolder = groupBy(all, ({ lineage }) => lineage);
-    this.#byDevice = groupBy(all, ({ androidId }) => deviceKey(androidId));
+    const latest = new Map(
+      all.filter(({ androidId }) => androidId === EVERY_DEVICE).map((each) => [each.lineage, each.runId]),
+    );
+    // A device that was let back in is cut off again by the next revocation of its account.
+    const standing = all.filter(({ kind, lineage, runId }) => kind !== "exception" || latest.get(lineage) === runId);
+    this.#byHolder = groupBy(standing, ({ lineage }) => lineage);
+    this.#byDevice = groupBy(standing, ({ androidId }) => deviceKey(androidId));
   }
 
   ofHolder(holderId: string | undefined): readonly Revocation[] {
@@ -69,6 +74,26 @@ export class Revocations {
   }
 }
 
-export function newRevocation(account: HolderFacts, androidId: string, kind: Revocation["kind"]): Revocation {
-  return { accountKey: account.key, androidId, wasEnabled: false, lineage: account.lineage, kind };
+export function newRevocation(
+  account: HolderFacts,
+  androidId: string,
+  kind: Revocation["kind"],
+  runId: string | null,
+): Revocation {
+  return { accountKey: account.key, androidId, wasEnabled: false, lineage: account.lineage, kind, runId };
+}
+
+/** What a person's command takes away from the revocations that it has read, and the exceptions that it adds. */
+export interface Lifting {
+  readonly droppedRevocations?: readonly Revocation[];
+  readonly revocations?: readonly Revocation[];
+}
+
+/** What will stand once the lifting is stored. That includes whatever has been revoked again in the meantime. */
+export function afterLifting(stored: readonly Revocation[], lifting: Lifting): Revocations {
+  const { droppedRevocations = [], revocations: added = [] } = lifting;
+  const idOf = ({ lineage, androidId, kind, runId }: Revocation): string =>
+    JSON.stringify([lineage, androidId, kind, runId]);
+  const dropped = new Set(droppedRevocations.map(idOf));
+  return new Revocations([...stored.filter((revocation) => !dropped.has(idOf(revocation))), ...added]);
 }

@@ -20,7 +20,7 @@ export function folderOf(path: string): string {
 export function findManifestFiles(path: string, options: { readonly skipsEmptyFile?: boolean } = {}): ManifestFiles {
   const folder = folderOf(path);
   const isDirectory = folder === path;
-  const files = isDirectory ? walk(path, new Set()) : [path];
+  const files = isDirectory ? walk(path, new Set(), orReadError) : [path];
   if (files.length === 0) {
     throw new EmmctlError("no-manifest", `${path} holds no .yaml or .yml file. \`emmctl init\` writes a starter.`);
   }
@@ -37,21 +37,36 @@ function withoutEmptyFile(files: readonly string[]): readonly string[] {
   return others.length > 0 && others.length === files.length - 1 ? others : files;
 }
 
-// Whatever cannot be read is an error: to skip it would plan the deletion of its accounts.
-function walk(folder: string, visited: Set<string>): string[] {
-  const real = orReadError(folder, () => realpathSync(folder));
-  if (visited.has(real)) return [];
+/** Passes over whatever cannot be read, so it is not for a plan. */
+export function findReadableFiles(path: string): string[] {
+  return folderOf(path) === path ? walk(path, new Set(), orNothing) : [path];
+}
+
+type Attempt = <Result>(path: string, read: () => Result) => Result | undefined;
+
+function walk(folder: string, visited: Set<string>, attempt: Attempt): string[] {
+  const real = attempt(folder, () => realpathSync(folder));
+  if (real === undefined || visited.has(real)) return [];
   visited.add(real);
-  return orReadError(folder, () => readdirSync(folder))
+  return (attempt(folder, () => readdirSync(folder)) ?? [])
     .filter((name) => !name.startsWith(".") && !PACKAGE_MANAGERS_OWN.test(name))
     .sort()
     .flatMap((name) => {
       const path = join(folder, name);
-      if (orReadError(path, () => statSync(path)).isDirectory()) return walk(path, visited);
+      if (attempt(path, () => statSync(path))?.isDirectory()) return walk(path, visited, attempt);
       return /\.ya?ml$/i.test(name) ? [path] : [];
     });
 }
 
+export function orNothing<Result>(_path: string, read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** To skip what cannot be read would plan the deletion of its accounts. */
 function orReadError<Result>(path: string, read: () => Result): Result {
   try {
     return read();

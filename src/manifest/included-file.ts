@@ -1,5 +1,4 @@
-// Reads the file that `$file` names. Its text goes to Google and into the store, and a pull request can name any path,
-// so it must be one of the manifest's own files: not the runner's keys, and not `.git/config` with its token.
+// Reads the file that `$file` names. Its text goes to Google and into the store, so a foreign file is refused.
 
 import { isUtf8 } from "node:buffer";
 import { readFileSync, realpathSync } from "node:fs";
@@ -7,6 +6,7 @@ import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import type { FileText } from "../model/policy.js";
 import { EmmctlError, fileError } from "../util/errors.js";
 import { quote } from "../util/text.js";
+import { placeIn } from "./foreign-files.js";
 import { LIMITS } from "./limits.js";
 import { sizeOf } from "./read-text.js";
 
@@ -37,15 +37,10 @@ export function unreadFile(typed: string, namedIn: string, folder: string): File
 
 /** The path from `folder`, with `/` between its parts on every system. */
 function visiblePathIn(folder: string, path: string, typed: string): string {
-  const inside = relative(folder, path);
-  const parts = inside.split(sep);
-  if (isAbsolute(inside) || parts[0] === "..") {
-    throw refusal(typed, "leads outside the manifest's folder. Move the file into it");
-  }
-  if (parts.some((part) => part.startsWith("."))) {
-    throw refusal(typed, "leads through a hidden file or folder. Move the file to a visible one");
-  }
-  return parts.join("/");
+  const place = placeIn(folder, path);
+  if (place === "outside") throw refusal(typed, "leads outside the manifest's folder. Move the file into it");
+  if (place === "hidden") throw refusal(typed, "leads through a hidden file or folder. Move the file to a visible one");
+  return relative(folder, path).replaceAll(sep, "/");
 }
 
 function textOf(bytes: Buffer, typed: string): string {

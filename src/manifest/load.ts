@@ -12,6 +12,7 @@ import { resolveAssignments } from "./assignments.js";
 import type { RosterSummary } from "./csv/roster-columns.js";
 import type { AccountInput, ManifestDocument } from "./definition.js";
 import { findManifestFiles, type ManifestFiles } from "./files.js";
+import { locateInput } from "./foreign-files.js";
 import { LayerChecks } from "./layer-checks.js";
 import { Layering } from "./layering.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "./limits.js";
@@ -31,6 +32,8 @@ export interface LoadedManifest extends ManifestFiles {
   readonly rosters: readonly LocatedRoster[];
   readonly rosterSummaries: readonly RosterSummary[];
   readonly warnings: readonly Problem[];
+  /** Every file that the declared state came from: the YAML, the rosters, and those that `$file` names. */
+  readonly inputs: readonly string[];
 }
 
 export interface ReadOptions {
@@ -48,7 +51,10 @@ export function readManifest(
 ): LoadedManifest {
   const files = findManifestFiles(path, { skipsEmptyFile });
   const problems = new Problems();
-  const read = readDocuments(files.files, problems);
+  const read = readDocuments(
+    files.files.map((file) => locateInput(files, file)),
+    problems,
+  );
   const { documents } = read;
   reportMissing(read, problems);
   onlyOnce(documents, "version", problems);
@@ -78,7 +84,7 @@ export function readManifest(
     problems,
   );
   const assignments = resolveAssignments(typedAssignments.values(), productSets, problems);
-  const rosters = documents.flatMap((document) => locateRosters(document, productSets, problems));
+  const rosters = documents.flatMap((document) => locateRosters(document, files, productSets, problems));
   const tables = withRosters
     ? rosters.flatMap((roster) => readRosterIfPossible(roster, productSets, problems) ?? [])
     : [];
@@ -128,6 +134,7 @@ export function readManifest(
     rosters,
     rosterSummaries: tables.map((table) => table.summary),
     warnings,
+    inputs: [...files.files, ...rosters.map(({ path }) => path), ...productSets.forms.includedPaths],
   };
 }
 

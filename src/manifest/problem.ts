@@ -1,3 +1,4 @@
+import type { Notice } from "../model/report.js";
 import { groupBy } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
 import { aFew, count, printable } from "../util/text.js";
@@ -46,4 +47,14 @@ export function formatProblem(problem: Problem): string {
   const label = problem.severity === "warning" ? "warning: " : "";
   const head = printable(`${problem.file}:${problem.line}:${problem.column}: ${label}${problem.message}`);
   return problem.excerpt === "" ? head : `${head}\n${problem.excerpt}`;
+}
+
+/** For a command that goes on without the manifest. It has only the first mistake, so that the result is not lost among them. */
+export function warnOfFault(fault: EmmctlError): Notice {
+  const errors = fault instanceof InvalidFileError ? fault.problems.filter(({ severity }) => severity === "error") : [];
+  const [first] = errors;
+  const detail = first ? `${first.file}:${first.line}:${first.column}: ${first.message}` : fault.message;
+  const rest = errors.length > 1 ? `\n  \`emmctl validate\` shows ${count(errors.length - 1, "more error")}.` : "";
+  const message = `The manifest does not load, so this goes by what was last applied.\n  ${detail}${rest}`;
+  return { code: "manifest-unloadable", message };
 }

@@ -3,6 +3,7 @@
 // check later asks `keyAt(map, key)` or `valueAt(map, key)`.
 
 import { compareText, digits, printable } from "../util/text.js";
+import { FOREIGN, type InputFile } from "./foreign-files.js";
 import { LIMITS } from "./limits.js";
 import { InvalidFileError, type Problem } from "./problem.js";
 import type { SourceFile } from "./source-file.js";
@@ -10,6 +11,8 @@ import type { SourceFile } from "./source-file.js";
 export interface Position {
   readonly source: SourceFile;
   readonly offset: number;
+  /** The message that goes with it is known to hold nothing of the file. */
+  readonly quotesNothing?: boolean;
 }
 
 /** Where a map or list and its entries stand. Flat, since there is one for every map in a manifest. */
@@ -27,6 +30,24 @@ export class Problems {
   #errors = 0;
   readonly #marks = new Map<object, Marks>();
   readonly #indexes = new Map<object, Map<unknown, number>>();
+  readonly #foreignPaths = new Set<string>();
+  #foreignBeingRead?: string;
+
+  /** From now on, a problem in a foreign file has only its place, since most messages quote what they are about. */
+  willRead({ path, isForeign }: InputFile): void {
+    if (isForeign) this.#foreignPaths.add(path);
+  }
+
+  /** Likewise, and so has a problem that `read` places in another file, such as a roster's `where` that no row meets. */
+  whileReading<Result>(file: InputFile, read: () => Result): Result {
+    this.willRead(file);
+    this.#foreignBeingRead = file.isForeign ? file.path : undefined;
+    try {
+      return read();
+    } finally {
+      this.#foreignBeingRead = undefined;
+    }
+  }
 
   mark(container: object, { source, offset }: Position, entries: Marks["entries"]): void {
     // A copy, since a list that was built by pushing has several times the room that it needs.
@@ -88,7 +109,10 @@ export class Problems {
     );
   }
 
-  #add(severity: Problem["severity"], position: Position, message: string, other?: Position): void {
+  #add(severity: Problem["severity"], position: Position, text: string, other?: Position): void {
+    const { path } = position.source;
+    const foreign = this.#foreignPaths.has(path) ? "this file" : this.#foreignBeingRead;
+    const message = foreign === undefined || position.quotesNothing ? text : withheld(severity, foreign);
     const place = position.source.locate(position.offset);
     const first = other?.source.locate(other.offset);
     const also = first && printable(`  The other is at ${first.file}:${first.line}:${first.column}:`);
@@ -111,4 +135,9 @@ export class Problems {
     const at = index.get(key);
     return { source: marks.source, offset: at === undefined ? marks.offset : Number(marks.entries[at + slot]) };
   }
+}
+
+function withheld(severity: Problem["severity"], file: string): string {
+  const what = severity === "error" ? "there is a mistake here" : "this may not be what is meant";
+  return `${what}. No more is said, since ${file} ${FOREIGN}. To see it, put a copy in the folder, and use that`;
 }

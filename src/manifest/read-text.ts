@@ -96,3 +96,10 @@ function markedEncoding(bytes: Buffer): string | undefined {
   if ((a === 0xfe && b === 0xff) || (a === 0 && b !== 0 && c === 0)) return "utf-16be";
   return undefined;
 }
+
+/** Whatever can be made of a file that `readText` may refuse. It is only to be searched. */
+export function readDamagedText(path: string): string {
+  refuseOversize(path, sizeOf(path));
+  const bytes = readFileSync(path);
+  return new TextDecoder(markedEncoding(bytes) ?? "utf-8").decode(bytes).replace(/\r\n?/g, "\n");
+}

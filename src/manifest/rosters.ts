@@ -4,23 +4,25 @@ import { dirname, isAbsolute, join, relative } from "node:path";
 import type { DeclaredRoster } from "../model/declared.js";
 import { SET_SEPARATOR } from "../model/layers.js";
 import { EmmctlError } from "../util/errors.js";
+import { quote } from "../util/text.js";
 import { type Roster, readRoster } from "./csv/roster.js";
-import { checkIgnoreColumns, checkVariableNames } from "./csv/roster-columns.js";
-import type { ManifestDocument, RosterInput } from "./definition.js";
+import { checkIgnoreColumns, checkVariableNames, type RosterFile } from "./csv/roster-columns.js";
+import type { ManifestDocument } from "./definition.js";
+import type { ManifestFiles } from "./files.js";
+import { FOREIGN, type InputFile, IS_READ, locateInput } from "./foreign-files.js";
 import { asList } from "./names.js";
 import { warnOfPersonalData } from "./personal-data.js";
 import { InvalidFileError } from "./problem.js";
 import type { Problems } from "./problems.js";
 import type { ProductSets } from "./product-sets.js";
 
-export interface LocatedRoster {
-  readonly input: RosterInput;
-  readonly path: string;
+export interface LocatedRoster extends RosterFile {
   readonly caPath?: string;
 }
 
 export function locateRosters(
   document: ManifestDocument,
+  files: ManifestFiles,
   productSets: ProductSets,
   problems: Problems,
 ): LocatedRoster[] {
@@ -33,8 +35,8 @@ export function locateRosters(
     if (defaults) warnOfPersonalData(defaults, "", problems);
     checkIgnoreColumns(input, problems);
     checkVariableNames(input, problems);
-    const caPath = ldap?.caFile && besideManifestFile(ldap, "caFile", ldap.caFile, problems);
-    return { input, path: besideManifestFile(input, "file", input.file, problems), caPath };
+    const caPath = ldap?.caFile && locateNamed(ldap, "caFile", ldap.caFile, files, problems).path;
+    return { input, ...locateNamed(input, "file", input.file, files, problems), caPath };
   });
 }
 
@@ -51,8 +53,12 @@ function respellCell(group: { productSet?: string | readonly string[] }, product
   group.productSet = asList(group.productSet).join(SET_SEPARATOR);
 }
 
-function besideManifestFile(holder: object, key: string, path: string, problems: Problems): string {
-  return isAbsolute(path) ? path : join(dirname(problems.valueAt(holder, key).source.path), path);
+/** A relative path starts at the file that names it. */
+function locateNamed(holder: object, key: string, typed: string, files: ManifestFiles, problems: Problems): InputFile {
+  const position = problems.valueAt(holder, key);
+  const file = locateInput(files, isAbsolute(typed) ? typed : join(dirname(position.source.path), typed));
+  if (file.isForeign) problems.warn(position, `${quote(typed)} ${FOREIGN}. ${IS_READ}`);
+  return file;
 }
 
 export function toDeclaredRoster({ accounts, summary, isPulled }: Roster, folder: string): DeclaredRoster {
@@ -67,12 +73,13 @@ export function toDeclaredRoster({ accounts, summary, isPulled }: Roster, folder
 
 /** A file that cannot be read is reported where it is named, beside the other mistakes. */
 export function readRosterIfPossible(
-  { input, path }: LocatedRoster,
+  roster: LocatedRoster,
   productSets: ProductSets,
   problems: Problems,
 ): Roster | undefined {
+  const { input } = roster;
   try {
-    return readRoster(path, input, productSets, problems);
+    return problems.whileReading(roster, () => readRoster(roster, productSets, problems));
   } catch (error) {
     if (!(error instanceof EmmctlError) || error instanceof InvalidFileError) throw error;
     const hint = (input.ldap ?? input.google) && error.code === "file" ? " `emmctl roster pull` writes it." : "";

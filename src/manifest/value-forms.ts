@@ -1,6 +1,7 @@
 // Reads the maps that stand for one value: `$env`, `$var`, `$template`, `$json` and `$file`. A form that is wrong is
 // reported, and comes to an empty text so that the checks can go on.
 
+import { join } from "node:path";
 import type { ConfigText, FileText, JsonText, Secret, Template, Variable } from "../model/policy.js";
 import { fillPlaceholder, hasUnclosedName, namesInTemplate } from "../policy/placeholders.js";
 import { ANDROID_ID_VARIABLE, convert, TYPE_WORDS } from "../policy/variables.js";
@@ -138,6 +139,10 @@ export class ValueForms {
   #jsonEntry(map: TypedMap, key: string): JsonText["json"] {
     this.checkKey(key, () => this.problems.keyAt(map, key));
     return [`${JSON.stringify(key)}:`, ...this.#jsonParts(map, key)];
+  }
+
+  get includedPaths(): string[] {
+    return [...this.#files.values()].map(({ file }) => join(this.folder, file));
   }
 
   #file(map: TypedMap): FileText | "" {

@@ -72,6 +72,19 @@ export interface SecretKey {
   readonly variable: string;
 }
 
+/** A value that a secret has had on some device. It is kept for good, so that an old one is still recognised in a text. */
+export interface SecretValue {
+  readonly variable: string;
+  readonly digest: string;
+  /** When it was first sent. Empty where an earlier release sent it. */
+  readonly sentAt: string;
+  /** How to find it inside a longer text. Empty if it is too short for that, or an earlier release sent it. */
+  readonly spellings: readonly Spelling[];
+}
+
+/** The checksum is one byte. It spares a search the digest of nearly every position. */
+export type Spelling = readonly [length: number, checksum: number, digest: string];
+
 export interface DeviceRow {
   readonly accountKey: string;
   readonly androidId: string;
@@ -107,6 +120,11 @@ export interface Revocation {
   readonly wasEnabled: boolean;
   readonly lineage: string;
   readonly kind: (typeof REVOCATION_KINDS)[number];
+  /**
+   * The run of `revoke` that made it, or null for an earlier release's. An exception has that of the `*` which it is an
+   * exception to. So a command that lifts a revocation cannot lift one that was made after it looked.
+   */
+  readonly runId: string | null;
 }
 
 /** A device that `enroll` made a token for. It may be signed in to that account without any apply having seen it. */
@@ -140,6 +158,7 @@ export interface AppliedState {
   readonly revocations: readonly Revocation[];
   readonly leavers: readonly Leaver[];
   readonly tokenDevices: readonly TokenDevice[];
+  readonly secretValues: readonly SecretValue[];
 }
 
 export function newDeviceRow(accountKey: string, androidId: string): DeviceRow {

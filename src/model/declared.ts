@@ -24,6 +24,8 @@ export interface ProductSetRef {
   readonly values?: Values;
   /** On an open account, a key of `DeclaredState.exceptions`. */
   readonly exceptions?: string;
+  /** Only on an account that `enroll --create` made: the digest of each secret that it was last given. */
+  readonly digests?: Values;
 }
 
 /** What a device of an open account gets in place of the account's policy, since an assignment names its id. */

@@ -6,6 +6,8 @@ export interface Run {
   readonly command: string;
   readonly actor: string;
   readonly gitCommit: string | null;
+  /** The manifest's files were not as that commit has them. */
+  readonly uncommittedEdits: boolean;
   /** The checksum of the saved plan that it applied. */
   readonly planId: string | null;
   readonly startedAt: string;
@@ -19,6 +21,8 @@ export interface RunSummary {
   readonly actor: string;
   readonly command: string;
   readonly gitCommit: string | null;
+  /** Set if the manifest's files were not as that commit has them. */
+  readonly uncommittedEdits?: true;
   /** How many of its changes were done, and how many failed or were skipped. */
   readonly done: number;
   readonly notDone: number;
@@ -44,6 +48,8 @@ export interface HistoryEntry extends AccountEvent {
   readonly command: string;
   readonly actor: string;
   readonly gitCommit: string | null;
+  /** Set if the manifest's files were not as that commit has them. */
+  readonly uncommittedEdits?: true;
   /** The account's ids at the time, so that even a deleted or forgotten one can be traced. */
   readonly userId: string | null;
   readonly accountIdentifier: string | null;

@@ -65,6 +65,8 @@ export interface DirectoryUser {
   readonly familyName: string;
   readonly orgUnit: string;
   readonly suspended: boolean;
+  /** Google itself suspends a user over a suspicious sign-in, for example. */
+  readonly suspendedBy?: "admin" | "google" | "archiving" | "unknown";
   readonly createdByUs: boolean;
   /** The whole user as Google sent it, if that was asked for. */
   readonly fields?: unknown;

@@ -45,6 +45,8 @@ export interface Change {
   readonly accountIdentifier?: string;
   /** Set on the changes that the guards count. */
   readonly removal?: true;
+  /** Set on the lock-out of a device that was revoked. */
+  readonly revoked?: true;
   /** The devices that a removal cuts off. */
   readonly devices?: readonly string[];
   /** The packages that the device loses; `*` stands for the rest of the public store. */

@@ -23,6 +23,7 @@ export const ProductSetRefSchema: S.Schema<ProductSetRef> = S.Struct({
   layers: S.optional(LayersSchema),
   values: S.optional(ValuesSchema),
   exceptions: S.optional(S.String),
+  digests: S.optional(ValuesSchema),
 } satisfies Record<keyof ProductSetRef, unknown>);
 
 export const AssignmentSchema: S.Schema<Assignment> = S.Struct({

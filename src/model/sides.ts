@@ -2,6 +2,7 @@ import type { AccountRow } from "./applied.js";
 import type { DeclaredAccount } from "./declared.js";
 import type { Holder } from "./holder.js";
 import type { LiveAccount } from "./live.js";
+import type { Policy } from "./policy.js";
 import type { Notice } from "./report.js";
 
 /** One account's three sides. Without `live` it was not read, and is taken to be as last applied. */
@@ -37,4 +38,8 @@ export function isDeclared(sides: AccountSides): sides is DeclaredSides {
 export interface Scope {
   readonly targeted: readonly AccountSides[];
   readonly untargeted: readonly AccountSides[];
+}
+
+export function livePoliciesOf(accounts: readonly AccountSides[]): Policy[] {
+  return accounts.flatMap(({ live }) => live?.devices ?? []).flatMap(({ policy }) => policy?.policy ?? []);
 }

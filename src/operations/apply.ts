@@ -7,14 +7,15 @@ import { withAppliedNames } from "../identity/former-names.js";
 import { saltDigestOf } from "../identity/salt.js";
 import type { Notice, Report } from "../model/report.js";
 import { lockOutOf } from "../policy/layers.js";
+import { valuesEverSent } from "../policy/secret-finder.js";
 import { newDigestKey, Secrets } from "../policy/secrets.js";
 import type { Store } from "../store/store.js";
 import { once } from "../util/collections.js";
 import { declined, EmmctlError, interrupted } from "../util/errors.js";
 import type { CommonInput } from "./plan.js";
 import { type CompareOptions, commonInput, type Declarations } from "./plan.js";
-import { gitCommitOf } from "./session/actor.js";
 import { allSecretKeys } from "./session/applied.js";
+import { commitOf } from "./session/git.js";
 import type { Session } from "./session/session.js";
 
 export interface ApplyOptions extends CompareOptions {
@@ -144,15 +145,23 @@ async function approve(
 
 async function carryOut(
   { session, store, stop, lockLost, google }: Locked,
-  { declaredState, env, passwords, targets, onEvent }: PrepareInput,
+  { declaredState, env, passwords, targets, onEvent, files }: CommonInput,
   { plans, appliedState, skippedGates }: Prepared,
   saved: PlanFile | undefined,
 ): Promise<Pick<Report, "changes" | "stopped">> {
   const lockOut = lockOutOf(declaredState.enterprise);
   const policies = new Map([...declaredState.policies, [lockOut.hash, lockOut.policy]]);
   const saltDigest = saltDigestOf(declaredState.enterprise);
-  const gitCommit = saved?.basis.gitCommit ?? gitCommitOf(session.settings.folder ?? ".", env);
-  const run = { ...session.newRun("apply"), gitCommit, planId: saved?.checksum ?? null, skippedGates };
+  const { gitCommit, uncommittedEdits = false } = saved?.basis.gitCommit
+    ? saved.basis
+    : commitOf(session.settings, files);
+  const run = {
+    ...session.newRun("apply"),
+    gitCommit,
+    uncommittedEdits,
+    planId: saved?.checksum ?? null,
+    skippedGates,
+  };
   const { digestKey } = await store.register(saltDigest, newDigestKey());
   const asksDirectory = declaredState.directory !== undefined;
   const settings = { guards: declaredState.guards, saltDigest, asksDirectory };
@@ -160,8 +169,11 @@ async function carryOut(
   // devices out on purpose, so the next one is.
   const assignments = targets.length === 0 ? declaredState.assignments : undefined;
   const unstored = new Map([...policies].filter(([hash]) => !appliedState.policies.has(hash)));
-  await store.commit({ run, policies: unstored, settings, assignments });
   const secrets = new Secrets(digestKey, env, passwords);
+  const values = secrets.valuesIn(declaredState.policies.values());
+  // The digests that an earlier release left in the devices' rows are about to be overwritten.
+  const secretValues = valuesEverSent({ ...appliedState, secretValues: values });
+  await store.commit({ run, policies: unstored, secretValues, settings, assignments });
   return execute({
     plans,
     appliedState,

@@ -1,6 +1,8 @@
 import type { EnterpriseInfo } from "../google/ports.js";
 import type { LoadedManifest } from "../manifest/load.js";
+import { warnOfFault } from "../manifest/problem.js";
 import type { Check } from "../model/check.js";
+import type { DeclaredState } from "../model/declared.js";
 import type { RunOptions } from "../model/events.js";
 import type { HistoryEntry, RunSummary } from "../model/history.js";
 import type { AccountSelector, MappedAccount } from "../model/mapping.js";
@@ -12,9 +14,10 @@ import type { EnrollRequest, EnrollResult } from "./enroll/request.js";
 import type { EnrollmentToken, EnrollmentTokenOptions } from "./enrollment-token.js";
 import type { HotFix } from "./hot-fix/hot-fix.js";
 import type { ImportOptions, ImportResult } from "./import/import.js";
-import { contentsOf, type Manifest, manifestOf, type SavedPlan } from "./load.js";
+import { contentsOf, declarationsIn, type Manifest, manifestOf, type SavedPlan } from "./load.js";
 import type { Declarations, PlanOptions } from "./plan.js";
 import type { RevokeOptions, RevokeResult } from "./revoke/request.js";
+import type { Basis } from "./session/last-applied.js";
 import { Session } from "./session/session.js";
 import { type OpenOptions, readSettings } from "./session/settings.js";
 import type { PieceWriter, PruneOptions, PruneResult } from "./state.js";
@@ -79,10 +82,16 @@ export interface Enterprise {
 /** Nothing is connected to, and little is loaded, until a method needs it. */
 export function openEnterprise(source: Manifest | SavedPlan, options: OpenOptions = {}): Enterprise {
   const contents = contentsOf(source);
-  const { declaredState, saved } = contents;
+  const { saved, unloadable } = contents;
   const session = new Session(readSettings(source.enterprise, contents.folder, options));
   const manifest = (): LoadedManifest => manifestOf(source);
-  const ofManifest = (): Declarations => ({ ...contents, declaredState: manifest().declaredState });
+  const ofManifest = (): Declarations => ({ ...declarationsIn(source), declaredState: manifest().declaredState });
+  const lastApplied =
+    unloadable && (async () => (await import("./session/last-applied.js")).readLastApplied(session, unloadable));
+  // These two serve what must work in an emergency.
+  const basis = async (): Promise<Basis> => lastApplied?.() ?? manifest();
+  const declaredOrLast = async (): Promise<DeclaredState> =>
+    ((await lastApplied?.()) ?? declarationsIn(source)).declaredState;
   const finishing =
     <Args extends unknown[], Result>(call: (...args: Args) => Promise<Result>) =>
     (...args: Args): Promise<Result> =>
@@ -93,45 +102,61 @@ export function openEnterprise(source: Manifest | SavedPlan, options: OpenOption
       session.stoppable(options, async (run) => (await import("./plan.js")).plan(session, ofManifest(), run)),
     apply: (options = {}) =>
       session.stoppable(options, async (run) =>
-        (await import("./apply.js")).apply(session, saved ? contents : ofManifest(), saved, run),
+        (await import("./apply.js")).apply(session, saved ? declarationsIn(source) : ofManifest(), saved, run),
       ),
     drift: (options = {}) =>
-      session.stoppable(
-        options,
-        async (run) => (await (await import("./drift.js")).checkDrift(session, declaredState, run)).report,
-      ),
+      session.stoppable(options, async (run) => {
+        const { report } = await (await import("./drift.js")).checkDrift(session, await declaredOrLast(), run);
+        return unloadable ? { ...report, warnings: [warnOfFault(unloadable.fault), ...report.warnings] } : report;
+      }),
     driftAsYaml: (options = {}) =>
       session.stoppable(options, async (run) =>
         (await import("./hot-fix/hot-fix.js")).driftAsYaml(session, contents.withoutFiles ?? manifest(), run),
       ),
     status: (options = {}) =>
-      session.stoppable(options, async (run) => (await import("./status/status.js")).status(session, manifest(), run)),
+      session.stoppable(options, async (run) =>
+        (await import("./status/status.js")).status(session, await basis(), run),
+      ),
     importAccounts: (options) =>
       session.stoppable(options, async (run) =>
         (await import("./import/import.js")).importAccounts(session, manifest(), run),
       ),
     accounts: finishing(async (selector) =>
-      (await import("./show.js")).show(await session.store("read"), declaredState, selector),
+      (await import("./show.js")).show(await session.store("read"), await declaredOrLast(), selector),
     ),
     history: finishing(async (run = {}) =>
-      (await import("./history.js")).history(await session.store("read"), declaredState, run),
+      (await import("./history.js")).history(await session.store("read"), await declaredOrLast(), run),
     ),
-    runs: finishing(async ({ limit = 100 } = {}) => (await session.store("read")).runHistory(limit)),
+    runs: finishing(async ({ limit = 100 } = {}) => {
+      // It refuses a store that has never seen the enterprise.
+      await lastApplied?.();
+      return (await session.store("read")).runHistory(limit);
+    }),
     info: finishing(async (run = {}) =>
       (await session.google({ ...run, directoryScope: "read" })).play.getEnterprise(),
     ),
-    enroll: finishing(async (request) => (await import("./enroll/enroll.js")).enroll(session, manifest(), request)),
+    enroll: finishing(async (request) =>
+      (await import("./enroll/enroll.js")).enroll(
+        session,
+        request.renew && !request.create ? await basis() : manifest(),
+        request,
+      ),
+    ),
     enrollmentToken: finishing(async (run) =>
       (await import("./enrollment-token.js")).createEnrollmentToken(session, run),
     ),
-    revoke: finishing(async (run) => (await import("./revoke/revoke.js")).revoke(session, declaredState, run)),
-    forget: finishing(async (account) => (await import("./forget.js")).forget(session, declaredState, account)),
+    revoke: finishing(async (run) => (await import("./revoke/revoke.js")).revoke(session, await declaredOrLast(), run)),
+    forget: finishing(async (account) =>
+      (await import("./forget.js")).forget(session, declarationsIn(source).declaredState, account),
+    ),
     exportState: finishing(async () => (await state()).exportState(session)),
     exportStateInPieces: finishing(async (write) => (await state()).exportStateInPieces(session, write)),
     importState: finishing(async (path) => ({ accounts: await (await state()).importState(session, path) })),
     pruneState: finishing(async (run) => (await state()).pruneState(session, run)),
     migrate: finishing(async () => (await session.store("write")).migrate()),
-    probe: finishing(async (run = {}) => (await import("./probe.js")).probe(session, declaredState, run)),
+    probe: finishing(async (run = {}) =>
+      (await import("./probe.js")).probe(session, declarationsIn(source).declaredState, run),
+    ),
     close: () => session.close(),
   };
 }

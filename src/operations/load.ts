@@ -6,14 +6,17 @@ import { foldRepeats, type Problem } from "../manifest/problem.js";
 import type { Report } from "../model/report.js";
 import { EmmctlError } from "../util/errors.js";
 import type { Declarations } from "./plan.js";
+import type { Unloadable } from "./session/last-applied.js";
 
-/** A manifest that has passed every check which needs neither Google nor the store. */
+/** A manifest that has passed every check which needs neither Google nor the store, unless it has a `fault`. */
 export interface Manifest {
   readonly enterprise: string;
   readonly counts: { readonly accounts: number; readonly devices: number; readonly productSets: number };
   /** Which columns of each roster were used, and which ignored. */
   readonly rosters: readonly RosterSummary[];
   readonly warnings: readonly Problem[];
+  /** Only with `orLastApplied`: why it did not load. Nothing is then known of it but its `enterprise`. */
+  readonly fault?: EmmctlError;
 }
 
 /** A plan that `plan` saved with `out`. */
@@ -22,7 +25,10 @@ export interface SavedPlan {
   readonly report: Report;
 }
 
-interface Contents extends Declarations {
+interface Contents {
+  /** Absent for a manifest that did not load. */
+  readonly declarations?: Declarations;
+  readonly unloadable?: Unloadable;
   readonly folder?: string;
   readonly manifest?: LoadedManifest;
   /** Loaded with `forDrift`, so each `$file` is empty. */
@@ -39,9 +45,16 @@ export function contentsOf(source: Manifest | SavedPlan): Contents {
   throw new EmmctlError("usage", "Pass the very object that loadManifest or loadPlan returned.");
 }
 
+export function declarationsIn(source: Manifest | SavedPlan): Declarations {
+  const { declarations, unloadable } = contentsOf(source);
+  if (declarations) return declarations;
+  throw unloadable?.fault;
+}
+
 export function manifestOf(source: Manifest | SavedPlan): LoadedManifest {
-  const { manifest, saved } = contentsOf(source);
+  const { manifest, saved, unloadable } = contentsOf(source);
   if (manifest) return manifest;
+  if (unloadable) throw unloadable.fault;
   if (saved) throw new EmmctlError("usage", "This needs a manifest. A saved plan can only be applied.");
   throw new EmmctlError("usage", "This needs the whole manifest. Load it without forDrift.");
 }
@@ -50,10 +63,31 @@ export function manifestOf(source: Manifest | SavedPlan): LoadedManifest {
  * Reads a file or a directory. It throws an `InvalidFileError` that holds every mistake. With `forDrift` it opens no
  * file that `$file` names, and the result cannot be planned or applied. `forHotFix` does the same, and also passes over
  * one empty file: the one into which the result of `driftAsYaml` is about to be written.
+ *
+ * With `orLastApplied`, a manifest that has mistakes is returned with its `fault`, if it names one enterprise. Then
+ * `revoke`, a renewal, and all that only reads go by what was last applied. All that needs the manifest throws the fault.
  */
 export async function loadManifest(
   path: string,
-  options: { readonly forDrift?: boolean; readonly forHotFix?: boolean } = {},
+  options: { readonly forDrift?: boolean; readonly forHotFix?: boolean; readonly orLastApplied?: boolean } = {},
+): Promise<Manifest> {
+  try {
+    return await loadWhole(path, options);
+  } catch (fault) {
+    if (!options.orLastApplied || !(fault instanceof EmmctlError)) throw fault;
+    const enterprise = (await import("../manifest/salvage.js")).salvageEnterprise(path);
+    if (!enterprise) throw fault;
+    const counts = { accounts: 0, devices: 0, productSets: 0 };
+    const source = { enterprise: enterprise.id, counts, rosters: [], warnings: [], fault };
+    const folder = (await import("../manifest/files.js")).folderOf(path);
+    contents.set(source, { unloadable: { enterprise, fault }, folder });
+    return source;
+  }
+}
+
+async function loadWhole(
+  path: string,
+  options: { readonly forDrift?: boolean; readonly forHotFix?: boolean },
 ): Promise<Manifest> {
   const withFiles = options.forDrift !== true && options.forHotFix !== true;
   const manifest = (await import("../manifest/load.js")).readManifest(path, {
@@ -69,11 +103,11 @@ export async function loadManifest(
     code: "manifest",
     message: `${relative(folder, file)}:${line}:${column}: ${message}`,
   }));
+  const { inputs, isDirectory } = manifest;
   contents.set(source, {
-    declaredState,
+    declarations: { declaredState, warnings: notices, files: { inputs, isDirectory } },
     folder,
     ...(withFiles ? { manifest } : { withoutFiles: manifest }),
-    warnings: notices,
   });
   return source;
 }
@@ -87,6 +121,6 @@ export async function loadPlan(path: string, options: { readonly manifest?: stri
       ? manifestFolderOf(saved, path)
       : (await import("../manifest/files.js")).folderOf(options.manifest);
   const source = { enterprise: saved.desired.enterprise.id, report: saved.plan };
-  contents.set(source, { declaredState: declaredStateOf(saved), folder, saved, warnings: [] });
+  contents.set(source, { declarations: { declaredState: declaredStateOf(saved), warnings: [] }, folder, saved });
   return source;
 }

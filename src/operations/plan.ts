@@ -8,6 +8,7 @@ import { once } from "../util/collections.js";
 import { EmmctlError } from "../util/errors.js";
 import { normalName } from "../util/text.js";
 import { allSecretKeys } from "./session/applied.js";
+import type { ManifestInputs } from "./session/git.js";
 import type { Session } from "./session/session.js";
 
 /** What `plan` and `apply` have in common. */
@@ -34,6 +35,8 @@ export interface PlanOptions extends CompareOptions {
 export interface Declarations {
   readonly declaredState: DeclaredState;
   readonly warnings: readonly Notice[];
+  /** Absent for a saved plan. */
+  readonly files?: ManifestInputs;
 }
 
 export async function plan(session: Session, declarations: Declarations, options: PlanOptions): Promise<Report> {
@@ -61,11 +64,11 @@ export async function plan(session: Session, declarations: Declarations, options
 }
 
 /** What `plan` and `apply` both know before the store is opened. */
-export type CommonInput = Omit<PrepareInput, "appliedState" | "google" | "secretKeys">;
+export type CommonInput = Omit<PrepareInput, "appliedState" | "google" | "secretKeys"> & Pick<Declarations, "files">;
 
 export async function commonInput(
   { settings }: Session,
-  { declaredState, warnings }: Declarations,
+  { declaredState, warnings, files }: Declarations,
   options: CompareOptions,
 ): Promise<CommonInput> {
   if (options.passwords !== undefined && declaredState.directory?.mode !== "manage") {
@@ -73,6 +76,7 @@ export async function commonInput(
   }
   return {
     declaredState,
+    files,
     manifestWarnings: warnings,
     env: settings.env,
     passwords:

@@ -8,7 +8,7 @@ import type { DeclaredState } from "../model/declared.js";
 import type { Store } from "../store/store.js";
 import { EmmctlError } from "../util/errors.js";
 import { readPieces } from "../util/files.js";
-import { gitCommitOf } from "./session/actor.js";
+import { commitOf, type ManifestInputs } from "./session/git.js";
 import type { Settings } from "./session/settings.js";
 
 type Basis = PlanContent["basis"];
@@ -16,7 +16,7 @@ type Basis = PlanContent["basis"];
 export function savePlan(
   path: string,
   settings: Settings,
-  input: PrepareInput,
+  input: PrepareInput & { readonly files?: ManifestInputs },
   { report, plans, fingerprinting }: Prepared,
 ): void {
   const wasPlan = holdsPlan(path);
@@ -40,7 +40,7 @@ export function savePlan(
       skipGates: input.skipGates,
       accounts: touched,
       seen,
-      gitCommit: gitCommitOf(folder, settings.env),
+      ...commitOf(settings, input.files),
       manifestFolder: portablePath(folder, path),
     },
     desired: {

@@ -10,13 +10,14 @@
 // Speed: devices share all maps but those around a variable. So the sides are walked together, and each map that no
 // device's values bear on is compared once.
 
-import type { Digests, SecretKey } from "../model/applied.js";
+import type { Digests } from "../model/applied.js";
 import type { Config, ConfigValue, Secret, Values } from "../model/policy.js";
 import type { FieldChange, Shown } from "../model/report.js";
 import { cached, Ids, isSameData } from "../util/collections.js";
 import type { Sharing } from "../util/sharing.js";
 import { compareText } from "../util/text.js";
 import { bundleOf, isPlaceholder, isSecret, type LeafValue, type Level, levelOf } from "./config.js";
+import type { KnownSecrets } from "./known-secrets.js";
 import { describeSource, type FilledLeaf, fillLeaf, usesIn, usesVariables } from "./placeholders.js";
 import { placeOf } from "./places.js";
 import type { Secrets } from "./secrets.js";
@@ -45,9 +46,10 @@ interface SideValue {
 
 const HIDDEN = { hidden: true } as const;
 
-/** Live values are shown too, except at these keys. */
-export interface Reveal {
-  readonly except: readonly SecretKey[];
+/** With `reveal`, a live value is shown too, unless it holds a known secret or stands at the place of one. */
+export interface Hiding {
+  readonly known: KnownSecrets;
+  readonly reveal: boolean;
 }
 
 /** What each side has at one path. */
@@ -56,15 +58,12 @@ type Found<Value> = Partial<Sides<Value>>;
 export class ConfigDiffer {
   readonly #ids = new Ids();
   readonly #answers = new Map<string, readonly FieldChange[]>();
-  readonly #secretPlaces?: ReadonlySet<string>;
 
   constructor(
     private readonly secrets: Pick<Secrets, "digest">,
     private readonly sharing: Sharing,
-    reveal?: Reveal,
-  ) {
-    this.#secretPlaces = reveal && new Set(reveal.except.map(({ app, keys }) => placeOf(app, keys).id));
-  }
+    private readonly hiding?: Hiding,
+  ) {}
 
   /** In the order of their paths as JSON. */
   diff(packageName: string, sides: Sides<ConfigSide>): readonly FieldChange[] {
@@ -92,9 +91,14 @@ export class ConfigDiffer {
     const below = [...steps]
       .map((step) => {
         const at = ({ branches }: Level): ConfigValue | undefined => branches?.get(step);
+        const isSecretKey = at(to) === undefined && at(applied) === undefined && this.hiding?.known.isIn(step);
         return {
           step,
-          fields: this.#diffAt([...path, step], { from: at(from), to: at(to), applied: at(applied) }, sides),
+          fields: this.#diffAt(
+            [...path, isSecretKey ? "(hidden)" : step],
+            { from: at(from), to: at(to), applied: at(applied) },
+            sides,
+          ),
         };
       })
       .filter(({ fields }) => fields.length > 0)
@@ -109,7 +113,7 @@ export class ConfigDiffer {
     if (from && to ? this.#isSame(from, to) : from === to) return undefined;
     const applied = sides.applied && sideValue(leaves.applied, sides.applied);
     const [, packageName = "", , ...keys] = path;
-    const mayReveal = this.#secretPlaces?.has(placeOf(packageName, keys).id) === false;
+    const mayReveal = this.hiding?.reveal === true && !this.hiding.known.covers(placeOf(packageName, keys));
     const show = (value: FilledLeaf): Shown | Shown[] => this.#show(value, to, applied, sides, mayReveal);
     return this.sharing.share(this.#describe(path, { from, to, applied }, show));
   }
@@ -181,7 +185,8 @@ export class ConfigDiffer {
       if (item === null || declared.some((literal) => literal === item)) return true;
       if (declared.some(isSecret) || isSecret(item)) return false;
       if (typeof item === "string" && isSecretValue(item)) return false;
-      return applied.some((literal) => literal === item) || (mayReveal && !applied.some(isSecret));
+      if (applied.some((literal) => literal === item)) return true;
+      return mayReveal && !applied.some(isSecret) && !this.hiding?.known.isIn(String(item));
     };
     if (value === null || typeof value !== "object" || isSecret(value)) return isSafe(value) ? value : HIDDEN;
     const safe = value.filter(isSafe).sort();

@@ -6,7 +6,7 @@ import { type FieldChange, fieldChange } from "../model/report.js";
 import { cached, Ids } from "../util/collections.js";
 import { Sharing } from "../util/sharing.js";
 import { sortedBy } from "../util/text.js";
-import { ConfigDiffer, type ConfigSide, dependsOnValues, type Reveal, type Sides } from "./config-diff.js";
+import { ConfigDiffer, type ConfigSide, dependsOnValues, type Hiding, type Sides } from "./config-diff.js";
 import { APP_DEFAULTS, changedSettings, DEVICE_FIELDS, EMPTY_POLICY, UNSET } from "./fields.js";
 import { needsOf } from "./placeholders.js";
 import type { Secrets } from "./secrets.js";
@@ -49,8 +49,8 @@ export class PolicyDiffer {
   >();
   readonly #digestIds = new Ids();
 
-  constructor(secrets: Pick<Secrets, "digest">, reveal?: Reveal) {
-    this.#configs = new ConfigDiffer(secrets, this.#sharing, reveal);
+  constructor(secrets: Pick<Secrets, "digest">, hiding?: Hiding) {
+    this.#configs = new ConfigDiffer(secrets, this.#sharing, hiding);
   }
 
   /** What must change in `from` for it to satisfy `to`. */

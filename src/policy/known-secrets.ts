@@ -1,24 +1,41 @@
-import type { SecretKey } from "../model/applied.js";
-import { cached } from "../util/collections.js";
-import { type Place, placeOf } from "./places.js";
+import type { SecretKey, SecretValue } from "../model/applied.js";
+import type { Policy } from "../model/policy.js";
+import { cached, once } from "../util/collections.js";
+import { distinctTexts } from "../util/text-map.js";
+import { type Place, placeOf, textsAt } from "./places.js";
+import { SecretFinder } from "./secret-finder.js";
 import type { Secrets } from "./secrets.js";
+
+/** What is known of secrets' values, beside the environment. Each is asked for only if a text has to be searched. */
+export interface Sources {
+  readonly sent?: () => readonly SecretValue[];
+  /** Whatever these have at a secret's place is a secret, also if someone has changed it at Google. */
+  readonly live?: () => readonly Policy[];
+}
 
 /** Where `$env` stands or stood, and which texts it is known to have given. */
 export class KnownSecrets {
   readonly #variablesByPlace = new Map<string, Set<string>>();
-  readonly #digests: Set<string | undefined>;
+  readonly #finder: () => SecretFinder;
 
-  /** `appliedDigests` stand for the values that the environment no longer has. */
-  constructor(
-    secretKeys: readonly SecretKey[],
-    private readonly secrets: Secrets,
-    appliedDigests: readonly string[] = [],
-  ) {
-    this.#digests = new Set(appliedDigests);
+  /** `secrets` has the store's key. */
+  constructor(secretKeys: readonly SecretKey[], secrets: Secrets, { sent, live }: Sources = {}) {
     for (const { app, keys, variable } of secretKeys) {
       cached(this.#variablesByPlace, placeOf(app, keys).id, () => new Set()).add(variable);
-      this.#digests.add(secrets.digestOf(variable));
     }
+    this.#finder = once(() => {
+      const values = sent?.() ?? [];
+      const variables = new Set([...secretKeys, ...values].map(({ variable }) => variable));
+      const atGoogle = secretKeys.flatMap((key) => (live?.() ?? []).flatMap((policy) => textsAt(policy, key)));
+      return new SecretFinder(
+        (text) => secrets.digest(text),
+        [
+          ...values,
+          ...[...variables].flatMap((variable) => secrets.descriptionOf(variable) ?? []),
+          ...distinctTexts(atGoogle).map((text) => secrets.describe(text)),
+        ],
+      );
+    });
   }
 
   get isEmpty(): boolean {
@@ -36,7 +53,8 @@ export class KnownSecrets {
     );
   }
 
-  hasValue(text: string): boolean {
-    return this.#digests.size > 0 && this.#digests.has(this.secrets.digest(text));
+  /** Whether one stands anywhere in the text, as it is or escaped for JSON or a URL. */
+  isIn(text: string): boolean {
+    return this.#finder().isIn(text);
   }
 }

@@ -1,5 +1,5 @@
 import type { SecretKey } from "../model/applied.js";
-import type { AppPolicy, ConfigScalar, Policy } from "../model/policy.js";
+import type { AppPolicy, ConfigScalar, ConfigValue, Policy } from "../model/policy.js";
 import { isPosition } from "../model/report.js";
 import {
   type ConfigFolder,
@@ -8,6 +8,7 @@ import {
   foldConfig,
   isSecret,
   type LeafValue,
+  levelOf,
   referencesOf,
 } from "./config.js";
 
@@ -39,6 +40,20 @@ export function valuesIn({ apps }: Policy): { place: Place; value: LeafValue }[]
 /** One policy at a time, since a fleet has millions of values. */
 export function* valuesInAll(policies: readonly Policy[]): Generator<{ place: Place; value: LeafValue }> {
   for (const policy of policies) yield* valuesIn(policy);
+}
+
+/** The texts that a policy has at a place, in every item of the lists on the way. */
+export function textsAt({ apps }: Policy, { app, keys }: Pick<Place, "app" | "keys">): string[] {
+  const config = apps.find((each) => each.package === app)?.config ?? [];
+  return textsBelow({ bundle: config }, keys);
+}
+
+function textsBelow(value: ConfigValue | undefined, keys: readonly string[]): string[] {
+  const { leaf, branches = new Map<string, ConfigValue>() } = levelOf(value);
+  const [key, ...rest] = keys;
+  if (key === undefined) return [leaf].flat().flatMap((item) => (typeof item === "string" && item !== "" ? item : []));
+  const items = [...branches].filter(([step]) => isPosition(step));
+  return [...textsBelow(branches.get(key), rest), ...items.flatMap(([, item]) => textsBelow(item, keys))];
 }
 
 type SecretUses = { readonly path: ConfigPath; readonly variable: string }[];

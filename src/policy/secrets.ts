@@ -1,5 +1,5 @@
 import { createHmac, randomBytes } from "node:crypto";
-import type { Digests } from "../model/applied.js";
+import type { Digests, SecretValue } from "../model/applied.js";
 import type { PasswordHash } from "../model/declared.js";
 import type { Policy } from "../model/policy.js";
 import { cached } from "../util/collections.js";
@@ -7,6 +7,10 @@ import type { Environment } from "../util/environment.js";
 import { EmmctlError } from "../util/errors.js";
 import { escapeForRegExp } from "../util/text.js";
 import { secretNamesOf } from "./config.js";
+import { checksumOf, type Description } from "./secret-finder.js";
+
+/** A shorter value is a part of too many other texts. */
+const SHORTEST_FINDABLE = 4;
 
 export function newDigestKey(): string {
   return randomBytes(32).toString("hex");
@@ -43,6 +47,24 @@ export class Secrets {
   /** Undefined for one that is not set. */
   digestOf(name: string): string | undefined {
     return this.#isSet(name) ? this.digest(this.reveal(name)) : undefined;
+  }
+
+  /** What the store keeps of the values that these policies are sent with. */
+  valuesIn(policies: Iterable<Policy>): SecretValue[] {
+    const sentAt = new Date().toISOString();
+    const names = [...new Set([...policies].flatMap(secretNamesOf))].filter((name) => this.#isSet(name));
+    return names.map((name) => ({ ...this.describe(this.reveal(name)), variable: name, sentAt }));
+  }
+
+  /** Undefined for one that is not set. */
+  descriptionOf(name: string): Description | undefined {
+    return this.#isSet(name) ? this.describe(this.reveal(name)) : undefined;
+  }
+
+  describe(value: string): Description {
+    const findable = [...new Set(spellingsOf(value))].filter(({ length }) => length >= SHORTEST_FINDABLE);
+    const spellings = findable.map((text) => [text.length, checksumOf(text), this.digest(text)] as const);
+    return { digest: this.digest(value), spellings };
   }
 
   /** Returns a function that puts each secret's name in place of its value, as it is or escaped for JSON or a URL. */

@@ -12,7 +12,7 @@ export function* renderHistory(entries: readonly HistoryEntry[], style: Style): 
 
 function renderEntry(entry: HistoryEntry, style: Style): string {
   const time = toTheSecond(entry.at);
-  const commit = entry.gitCommit ? `, commit ${entry.gitCommit.slice(0, 12)}` : "";
+  const commit = entry.gitCommit ? `, commit ${commitOf(entry)}` : "";
   const device = entry.androidId && ownNameOf(entry.device, entry.androidId) ? ` (${entry.androidId})` : "";
   const cause = entry.cause ? `, cause ${entry.cause}` : "";
   const lines = [
@@ -27,15 +27,20 @@ function renderEntry(entry: HistoryEntry, style: Style): string {
 export function renderRuns(runs: readonly RunSummary[]): string {
   if (runs.length === 0) return "No run is recorded.\n";
   return table(
-    runs.map(({ at, actor, command, gitCommit, done, notDone, skippedGates }) => {
+    runs.map((run) => {
+      const { at, actor, command, done, notDone, skippedGates } = run;
       const outcome = [
         `${digits(done)} done`,
         ...(notDone > 0 ? [`${digits(notDone)} not done`] : []),
         ...skippedGates.map((name) => `skipped the gate of ${quote(name)}`),
       ];
-      return [toTheSecond(at), actor, command, gitCommit?.slice(0, 12) ?? "-", outcome.join(", ")].map(printable);
+      return [toTheSecond(at), actor, command, commitOf(run), outcome.join(", ")].map(printable);
     }),
   );
+}
+
+function commitOf({ gitCommit, uncommittedEdits }: HistoryEntry | RunSummary): string {
+  return `${gitCommit?.slice(0, 12) ?? "-"}${uncommittedEdits ? " with uncommitted edits" : ""}`;
 }
 
 function toTheSecond(time: string): string {

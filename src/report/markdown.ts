@@ -1,4 +1,5 @@
 import type { Notice, Report } from "../model/report.js";
+import type { Advise } from "../util/advice.js";
 import { count, digits, printableLines, shortened } from "../util/text.js";
 import { type Group, groupChanges, groupLines } from "./changes/groups.js";
 import { awaitedEditLines, awaitedEdits } from "./changes/on-enrolment.js";
@@ -23,16 +24,21 @@ const PROSE_WIDTH = 110;
 const MOST_APPS_IN_TITLE = 5;
 const LONGEST_IN_TITLE = 160;
 
-export function renderMarkdown(report: Report, kind: ReportKind): string {
+export function renderMarkdown(report: Report, kind: ReportKind, advise: Advise): string {
   const head = [
     headOf(kind, report.enterprise, outcomeOf(report, kind)),
-    ...(kind === "drift" ? driftAdvice(report) : []),
+    ...(kind === "drift" ? driftAdvice(report, advise).map(asParagraph) : []),
   ];
-  const sections = sectionsOf(report, kind).filter((section) => section.lines.length > 0);
+  const sections = sectionsOf(report, kind, advise).filter((section) => section.lines.length > 0);
   return joinSections(head.join("\n\n"), sections);
 }
 
-function sectionsOf(report: Report, kind: ReportKind): Section[] {
+/** A backtick in the manifest's path would end the command's code span, so such advice becomes a code block. */
+function asParagraph(advice: string): string {
+  return advice.split("`").length > 3 ? `    ${advice}` : advice;
+}
+
+function sectionsOf(report: Report, kind: ReportKind, advise: Advise): Section[] {
   const { leading, others } = splitWarnings(report);
   const telling = tellingOf(kind);
   const groups = groupChanges(report.changes, telling);
@@ -79,7 +85,7 @@ function sectionsOf(report: Report, kind: ReportKind): Section[] {
       noun: "enrolment preview",
       items: edits.length,
       mostBytes: 12_000,
-      lines: edits.flatMap(awaitedEditLines).map(diffLine),
+      lines: edits.flatMap((edit) => awaitedEditLines(edit, advise)).map(diffLine),
       frame: folded("On enrolment"),
     },
     prose("warning", messages(others), IMPORTANCE.warning, open("Warnings")),

@@ -98,6 +98,7 @@ const changeOf = (Fields: FieldsSchema) =>
     userId: optional(S.String, "The id of the account that a removal ends."),
     accountIdentifier: optional(S.String, "The identifier of the account that a removal ends."),
     removal: optional(S.Literal(true), "Set on the changes that the guards count."),
+    revoked: optional(S.Literal(true), "Set on the lock-out of a device that was revoked."),
     devices: optional(Texts, "The devices that a removal cuts off."),
     losesApps: optional(Texts, "The packages that the device loses; * stands for the rest of the public store."),
     note: optional(S.String, "An explanation for people."),

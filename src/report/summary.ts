@@ -8,6 +8,7 @@ import {
   type Report,
   type Waiting,
 } from "../model/report.js";
+import type { Advise } from "../util/advice.js";
 import { groupBy } from "../util/collections.js";
 import { count, digits, printable, printableLines } from "../util/text.js";
 import { AS_HAPPENED } from "./changes/as-happened.js";
@@ -95,8 +96,8 @@ export function unreadNotes({ unread }: Report): string[] {
   ];
 }
 
-/** What to do about drift. It holds none of the user's text. */
-export function driftAdvice({ changes }: Report): string[] {
+/** What to do about drift. It holds none of the user's text but the manifest's path. */
+export function driftAdvice({ changes }: Report, advise: Advise): string[] {
   const edits = changes.filter(({ cause, action }) => cause === "drift" && action !== "record");
   if (edits.length === 0) return [];
   const hasPolicyEdits = edits.some(
@@ -104,7 +105,7 @@ export function driftAdvice({ changes }: Report): string[] {
       kind === "device" && action === "update" && fields.some(({ path }) => path[0] !== "state"),
   );
   const keep = hasPolicyEdits ? " To keep the edits to policies instead, use `emmctl drift --as-yaml`." : "";
-  return [`An apply puts back what the manifest says.${keep}`];
+  return [`An apply puts back what the manifest says.${advise(keep)}`];
 }
 
 const WAITS = [

@@ -1,4 +1,5 @@
 import type { Notice, Report } from "../model/report.js";
+import type { Advise } from "../util/advice.js";
 import { printableLines } from "../util/text.js";
 import { groupChanges, groupLines } from "./changes/groups.js";
 import { awaitedEditLines, awaitedEdits } from "./changes/on-enrolment.js";
@@ -28,14 +29,14 @@ export function paintLine(line: Line, style: Style): string {
   return paint(wrap(plain(line), style, line.sign === " " ? 0 : 2), COLORS[line.sign], style);
 }
 
-export function* renderText(report: Report, kind: ReportKind, style: Style): Generator<string> {
+export function* renderText(report: Report, kind: ReportKind, style: Style, advise: Advise): Generator<string> {
   const { leading, others } = splitWarnings(report);
   const notices = (label: string, list: readonly Pick<Notice, "message">[], color: Color): string =>
     list.map(({ message }) => paint(wrap(`${label}: ${printableLines(message)}`, style), color, style)).join("\n");
   const block = (lines: readonly Line[]): string => `${lines.map((line) => paintLine(line, style)).join("\n")}\n\n`;
   if (leading.length > 0) yield `${notices("Warning", leading, "yellow")}\n\n`;
   for (const group of groupChanges(report.changes, tellingOf(kind))) yield block(groupLines(group));
-  for (const edit of awaitedEdits(report)) yield block(awaitedEditLines(edit));
+  for (const edit of awaitedEdits(report)) yield block(awaitedEditLines(edit, advise));
   const blocks = [
     waitingLines(report)
       .map((line) => wrap(`Waiting: ${line}`, style))
@@ -43,7 +44,7 @@ export function* renderText(report: Report, kind: ReportKind, style: Style): Gen
     notices("Warning", others, "yellow"),
     notices("Gate", passedGates(report), "green"),
     notices("Blocked", report.blockers, "red"),
-    ...(kind === "drift" ? driftAdvice(report).map((advice) => wrap(advice, style)) : []),
+    ...(kind === "drift" ? driftAdvice(report, advise).map((advice) => wrap(advice, style)) : []),
   ];
   yield [...blocks.filter(Boolean), renderOutcome(report, kind, style)].join("\n\n");
 }

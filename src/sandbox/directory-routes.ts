@@ -22,6 +22,7 @@ function show(person: PersonRecord, query = new URLSearchParams()): object {
     name,
     orgUnitPath,
     suspended,
+    suspensionReason: suspended ? "ADMIN" : undefined,
     externalIds,
     aliases: aliases.length > 0 ? aliases : undefined,
     ...fields,

@@ -1,11 +1,11 @@
 // All rows of one enterprise, on their way into or out of the store. The tables that grow with its age come in pages.
 
-import type { DeviceRow, EnterpriseRow, SecretKey } from "../model/applied.js";
+import type { DeviceRow, EnterpriseRow, SecretKey, SecretValue } from "../model/applied.js";
 import type { HistoryRow, Run } from "../model/history.js";
 import type { Part } from "../util/parts.js";
 import { sortedBy } from "../util/text.js";
 import type { Queries } from "./database.js";
-import { PACKED_SINCE, readSecretKeys, writeSecretKeys } from "./policies.js";
+import { PACKED_SINCE, readSecretKeys, readSecretValues, writeSecretKeys, writeSecretValues } from "./policies.js";
 import { readHolders } from "./reads.js";
 import type { HolderTables } from "./rebuild.js";
 import {
@@ -27,6 +27,7 @@ export interface Dump extends HolderTables {
   readonly settings: EnterpriseRow;
   readonly devices: readonly DeviceRow[];
   readonly secretKeys: readonly SecretKey[];
+  readonly secretValues: readonly SecretValue[];
   readonly policies: Pages<PolicyRow>;
   readonly runs: Pages<Run>;
   /** The oldest first. */
@@ -50,6 +51,7 @@ export async function readDump(
     revocations: sortedBy(revocations, (row) => [row.accountKey, row.androidId, row.lineage, row.kind].join(" ")),
     leavers: sortedBy(leavers, (row) => row.lineage),
     secretKeys: await readSecretKeys(queries, enterprise, version),
+    secretValues: await readSecretValues(queries, enterprise, version),
     policies: POLICIES.pages(queries, enterprise, 'order by hash collate "C"'),
     runs: RUNS.pagesIn(version, queries, enterprise, 'order by started_at collate "C", id collate "C"'),
     changes: CHANGES.pages(queries, enterprise, "order by position"),
@@ -63,6 +65,7 @@ export async function writeDump(queries: Queries, enterprise: string, dump: Dump
   for await (const rows of dump.parts) await PARTS.insert(queries, enterprise, rows);
   for await (const rows of dump.policies) await POLICIES.insert(queries, enterprise, rows);
   await writeSecretKeys(queries, enterprise, dump.secretKeys);
+  await writeSecretValues(queries, enterprise, dump.secretValues);
   await DEVICES.insert(queries, enterprise, dump.devices);
   await REVOCATIONS.insert(queries, enterprise, dump.revocations);
   await LEAVERS.insert(queries, enterprise, dump.leavers);

@@ -27,7 +27,8 @@ export function readStateFile(path: string): Dump & { readonly enterprise: strin
   // Only now, since a file of another kind or format has its own message.
   if (bulk.firstDamage !== undefined) refuse(bulk.firstDamage);
 
-  const added = data.format === 3 ? decodeOr(Format3.pick("secretKeys", "parts"), data, refuse) : undefined;
+  const added =
+    data.format === 3 ? decodeOr(Format3.pick("secretKeys", "secretValues", "parts"), data, refuse) : undefined;
   const bodies = new Map([...(added?.parts ?? []), ...bulk.repacker.newParts].map(({ name, body }) => [name, body]));
   const unpacker = new Unpacker(bodies, () => refuse("parts"));
   for (const name of bulk.partsInHistory) unpacker.unpack({ $part: name });
@@ -44,6 +45,7 @@ export function readStateFile(path: string): Dump & { readonly enterprise: strin
   return {
     ...state,
     secretKeys: [...(added?.secretKeys ?? []), ...secretKeysOf(policies)],
+    secretValues: added?.secretValues ?? [],
     policies: [bulk.policies],
     runs: [state.runs],
     changes: bulk.changes,

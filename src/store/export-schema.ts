@@ -1,5 +1,5 @@
-// The rows of a state export, in each of its formats. Format 3 packs its policies and history, and adds `parts` and
-// `secretKeys`.
+// The rows of a state export, in each of its formats. Format 3 packs its policies and history, and adds `parts`,
+// `secretKeys` and `secretValues`.
 
 import * as S from "@effect/schema/Schema";
 import { ACCOUNT_STATUSES, REVOCATION_KINDS } from "../model/applied.js";
@@ -53,7 +53,7 @@ const ACCOUNT_1 = {
   suspendedByUs: S.Boolean,
   passwordDigest: TextOrNull,
 };
-const REVOCATION_1 = { accountKey: S.String, androidId: S.String, wasEnabled: S.Boolean };
+const REVOCATION_1 = { accountKey: S.String, androidId: S.String, wasEnabled: S.Boolean, runId: orNull(S.String) };
 const HOLDER_2 = { sourceIds: Texts, renewedFrom: Texts };
 
 const JsonObject = S.String.pipe(S.filter((text) => isRecord(parseJson(text))));
@@ -98,6 +98,7 @@ const IN_EVERY_FORMAT = {
       command: S.String,
       actor: S.String,
       gitCommit: TextOrNull,
+      uncommittedEdits: S.optionalWith(S.Boolean, { default: () => false }),
       planId: TextOrNull,
       startedAt: S.String,
       skippedGates: S.optionalWith(Texts, { default: () => [] }),
@@ -127,5 +128,13 @@ export const Format2 = S.Struct({
 export const Format3 = S.Struct({
   ...Format2.fields,
   secretKeys: S.Array(S.Struct({ app: S.String, keys: Texts, variable: S.String })),
+  secretValues: S.Array(
+    S.Struct({
+      variable: S.String,
+      digest: S.String,
+      sentAt: S.String,
+      spellings: S.Array(S.Tuple(S.Int, S.Int, S.String)),
+    }),
+  ),
   parts: PartsSchema,
 });

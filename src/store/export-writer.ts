@@ -23,6 +23,7 @@ export async function* exportPieces(enterprise: string, dump: Dump): AsyncGenera
     revocations: [dump.revocations],
     leavers: [dump.leavers],
     secretKeys: [dump.secretKeys],
+    secretValues: [dump.secretValues],
     runs: dump.runs,
     changes: mapped(dump.changes, (row) => repacker.change(row)),
     // Last, since packing the rows above adds to them.

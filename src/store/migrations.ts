@@ -176,10 +176,21 @@ export const MIGRATIONS: readonly (readonly Step[])[] = [
       body text not null,
       primary key (enterprise, hash)
     )`,
+    `create table emmctl.secret_values (
+      enterprise text not null references emmctl.enterprises on delete cascade,
+      variable text not null,
+      digest text not null,
+      sent_at text not null,
+      spellings json not null,
+      primary key (enterprise, variable, digest)
+    )`,
+    (queries) => copyPrivileges(queries, "accounts", "secret_values"),
     (queries) => copyPrivileges(queries, "accounts", "parts"),
     (queries) => copyPrivileges(queries, "accounts", "secret_keys"),
     noteSecretKeys,
     "alter table emmctl.changes alter column run_id drop not null",
+    "alter table emmctl.revocations add column run_id text",
+    "alter table emmctl.runs add column uncommitted_edits boolean not null default false",
     // Deleting a run or a policy looks for the rows that name it.
     "create index on emmctl.changes (enterprise, run_id)",
     "create index on emmctl.devices (enterprise, policy_hash)",

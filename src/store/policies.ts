@@ -1,18 +1,18 @@
 // The store has every policy that was applied since the last `state prune`, but a run reads only those that are in use.
 // All that it needs of the others is which keys were secrets, and that has a table of its own.
 
-import type { AccountRow, DeviceRow, SecretKey } from "../model/applied.js";
+import type { AccountRow, DeviceRow, SecretKey, SecretValue } from "../model/applied.js";
 import type { Policy } from "../model/policy.js";
 import { policyHashesOf } from "../policy/assignment.js";
 import { secretKeysOf } from "../policy/places.js";
 import { sha256 } from "../util/hash.js";
 import type { Packer } from "../util/parts.js";
-import { compareText } from "../util/text.js";
+import { compareText, sortedBy } from "../util/text.js";
 import type { Queries } from "./database.js";
 import { StoredJson } from "./parts.js";
-import { POLICIES, SECRET_KEYS } from "./tables.js";
+import { POLICIES, SECRET_KEYS, SECRET_VALUES } from "./tables.js";
 
-/** The first version of the schema that has the tables `parts` and `secret_keys`. */
+/** The first version of the schema that has the tables `parts`, `secret_keys` and `secret_values`. */
 export const PACKED_SINCE = 4;
 
 export function hashesInUse(accounts: readonly AccountRow[], devices: readonly DeviceRow[]): string[] {
@@ -67,6 +67,22 @@ function secretKeyRows(secretKeys: readonly SecretKey[]): { hash: string; body: 
     .map(({ app, keys, variable }) => JSON.stringify({ app, keys, variable }))
     .map((body) => ({ hash: sha256(body).slice(0, 32), body }))
     .sort(byHash);
+}
+
+export async function readSecretValues(queries: Queries, enterprise: string, version: number): Promise<SecretValue[]> {
+  if (version < PACKED_SINCE) return [];
+  return SECRET_VALUES.select(queries, enterprise, 'order by digest collate "C", variable collate "C"');
+}
+
+/** A value keeps the time at which it was first sent. */
+export function writeSecretValues(queries: Queries, enterprise: string, values: readonly SecretValue[]): Promise<void> {
+  return SECRET_VALUES.insert(
+    queries,
+    enterprise,
+    sortedBy(values, ({ digest, variable }) => digest + variable),
+    `on conflict (enterprise, variable, digest)
+      do update set spellings = excluded.spellings where json_array_length(t.spellings) = 0`,
+  );
 }
 
 /** The step of the migration that fills `secret_keys`, for every enterprise. */

@@ -3,7 +3,7 @@
 
 import { deviceKey } from "../model/android-id.js";
 import type { Revocation, TokenDevice } from "../model/applied.js";
-import type { AccountEvent, DevicePast, HistoryEntry, RunSummary } from "../model/history.js";
+import type { AccountEvent, DevicePast, HistoryEntry, Run, RunSummary } from "../model/history.js";
 import type { Queries } from "./database.js";
 import { StoredJson } from "./parts.js";
 import type { HolderTables } from "./rebuild.js";
@@ -31,12 +31,18 @@ export async function readHolders(queries: Queries, enterprise: string, version:
   if (version === 1) return readVersion1(queries, enterprise);
   return {
     accounts: await ACCOUNTS.select(queries, enterprise),
-    revocations: await REVOCATIONS.select(queries, enterprise),
+    revocations: await REVOCATIONS.selectIn(version, queries, enterprise),
     leavers: await LEAVERS.select(queries, enterprise),
   };
 }
 
-export async function findHolders(queries: Queries, enterprise: string, clues: Clues): Promise<HolderTables> {
+export async function findHolders(
+  queries: Queries,
+  enterprise: string,
+  version: number,
+  clues: Clues,
+): Promise<HolderTables> {
+  if (version === 1) return readVersion1(queries, enterprise);
   const device = clues.androidId === undefined ? null : digitsOf(clues.androidId);
   const past = "former_names || source_ids || renewed_from";
   const matches = [
@@ -57,7 +63,7 @@ export async function findHolders(queries: Queries, enterprise: string, clues: C
   return {
     accounts: await ACCOUNTS.select(queries, enterprise, `and ${ofHolders}`, ids),
     leavers: await LEAVERS.select(queries, enterprise, `and ${ofHolders}`, ids),
-    revocations: await REVOCATIONS.select(queries, enterprise, `and (${ofHolders} or kind = 'device')`, ids),
+    revocations: await REVOCATIONS.selectIn(version, queries, enterprise, `and (${ofHolders} or kind = 'device')`, ids),
   };
 }
 
@@ -92,12 +98,16 @@ export async function findTokenDevices(
   );
 }
 
+/** All that bears on these devices, or on their holders. */
 export function readRevocations(
   queries: Queries,
   enterprise: string,
-  androidIds: readonly string[],
+  devices: readonly Pick<Revocation, "lineage" | "androidId">[],
 ): Promise<Revocation[]> {
-  return REVOCATIONS.select(queries, enterprise, `and ${DEVICE} = any($2::text[])`, [androidIds.map(digitsOf)]);
+  return REVOCATIONS.select(queries, enterprise, `and (${DEVICE} = any($2::text[]) or lineage = any($3::text[]))`, [
+    devices.map(({ androidId }) => digitsOf(androidId)),
+    devices.map(({ lineage }) => lineage),
+  ]);
 }
 
 export async function readDevicePast(
@@ -149,8 +159,8 @@ export async function readHistory(
     await json.fetchPartsOf(rows.map(({ detail }) => detail));
     for (const { runId, at, userId, identifier, detail } of rows) {
       const event = json.parse<AccountEvent>(detail);
-      for (const { command, actor, gitCommit } of runs.filter(({ id }) => id === runId)) {
-        entries.push({ at, actor, command, gitCommit, ...event, userId, accountIdentifier: identifier });
+      for (const run of runs.filter(({ id }) => id === runId)) {
+        entries.push({ at, ...originOf(run), ...event, userId, accountIdentifier: identifier });
       }
     }
   }
@@ -173,8 +183,13 @@ export async function readRuns(
     [enterprise, runs.map((run) => run.id)],
   );
   const byRun = new Map(counts.map((row) => [row.id, row]));
-  return runs.map(({ id, command, actor, gitCommit, startedAt, skippedGates }) => {
-    const { done = 0, notDone = 0 } = byRun.get(id) ?? {};
-    return { at: startedAt, actor, command, gitCommit, done, notDone, skippedGates };
+  return runs.map((run) => {
+    const { done = 0, notDone = 0 } = byRun.get(run.id) ?? {};
+    return { at: run.startedAt, ...originOf(run), done, notDone, skippedGates: run.skippedGates };
   });
+}
+
+function originOf(run: Run): Pick<RunSummary, "actor" | "command" | "gitCommit" | "uncommittedEdits"> {
+  const { actor, command, gitCommit, uncommittedEdits } = run;
+  return { actor, command, gitCommit, ...(uncommittedEdits && { uncommittedEdits }) };
 }

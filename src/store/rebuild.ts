@@ -150,7 +150,7 @@ function revocationsIn(history: readonly Entry[], facts: HolderFacts): Revocatio
   const androidIds = listed.filter((id) => ANDROID_ID.test(id));
   const isGoogle = facts.type === "google";
   return (isGoogle ? androidIds : [EVERY_DEVICE, ...androidIds]).map((androidId) => ({
-    ...newRevocation(facts, androidId, "account"),
+    ...newRevocation(facts, androidId, "account", null),
     wasEnabled: isGoogle,
   }));
 }

@@ -12,7 +12,7 @@ import type { Database, HeldLock, LockWatch, Queries } from "./database.js";
 import { type Dump, readDump, writeDump } from "./dump.js";
 import { findFaults } from "./fitness.js";
 import { MIGRATIONS, type Migrated, migrate, schemaVersion } from "./migrations.js";
-import { hashesInUse, hasPolicyGiving, readPolicies, readSecretKeys } from "./policies.js";
+import { hashesInUse, hasPolicyGiving, readPolicies, readSecretKeys, readSecretValues } from "./policies.js";
 import { countOldHistory, type HistoryCounts, prune } from "./prune.js";
 import type { Clues, HistoryFilter } from "./reads.js";
 import {
@@ -27,7 +27,6 @@ import {
 } from "./reads.js";
 import type { HolderTables } from "./rebuild.js";
 import { DEVICES, ENTERPRISES, RUNS } from "./tables.js";
-import { readVersion1 } from "./version-1.js";
 import { type LockOptions, waitForLock } from "./wait-for-lock.js";
 import { type Writes, write } from "./writes.js";
 
@@ -38,6 +37,7 @@ const EMPTY: AppliedState = {
   revocations: [],
   leavers: [],
   tokenDevices: [],
+  secretValues: [],
 };
 
 /** Given only a description, it stands for an embedded store that does not exist yet: empty, and only to be read. */
@@ -69,17 +69,16 @@ export class Store {
         ...toState(settings, holders, devices),
         policies: await readPolicies(queries, enterprise, hashesInUse(holders.accounts, devices)),
         tokenDevices: await readTokenDevices(queries, enterprise),
+        secretValues: await readSecretValues(queries, enterprise, version),
       };
     });
   }
 
-  /** At least the holders that the clues lead to, without policies. */
+  /** At least the holders that the clues lead to, without policies or secrets' values. */
   find(clues: Clues): Promise<AppliedState> {
     const { enterprise } = this;
     return this.#read(EMPTY, async (queries, settings, version) => {
-      const tables = await (version === 1
-        ? readVersion1(queries, enterprise)
-        : findHolders(queries, enterprise, clues));
+      const tables = await findHolders(queries, enterprise, version, clues);
       const keys = tables.accounts.map((row) => row.key);
       const devices = await DEVICES.selectIn(version, queries, enterprise, "and account_key = any($2::text[])", [keys]);
       return {
@@ -99,8 +98,8 @@ export class Store {
   }
 
   /** One query and no transaction, since an apply asks around every write. Only for a migrated store. */
-  revocationsOfDevices(androidIds: readonly string[]): Promise<Revocation[]> {
-    return readRevocations(this.#database, this.enterprise, androidIds);
+  revocationsOfDevices(devices: readonly Pick<Revocation, "lineage" | "androidId">[]): Promise<Revocation[]> {
+    return readRevocations(this.#database, this.enterprise, devices);
   }
 
   pastOfDevice(androidId: string): Promise<DevicePast | undefined> {

@@ -1,4 +1,4 @@
-import type { AccountRow, DeviceRow, EnterpriseRow, Leaver, Revocation } from "../model/applied.js";
+import type { AccountRow, DeviceRow, EnterpriseRow, Leaver, Revocation, SecretValue } from "../model/applied.js";
 import type { HistoryRow, Run } from "../model/history.js";
 import type { Part } from "../util/parts.js";
 import type { Queries } from "./database.js";
@@ -229,11 +229,17 @@ export const PARTS = new Table<Part>("parts", { name: "text", body: "text" }, ["
 /** Each body is a `SecretKey`. */
 export const SECRET_KEYS = new Table<PolicyRow>("secret_keys", { hash: "text", body: "text" }, ["hash"]);
 
+export const SECRET_VALUES = new Table<SecretValue>(
+  "secret_values",
+  { variable: "text", digest: "text", sentAt: "text", spellings: "json" },
+  ["variable", "digest"],
+);
+
 export const REVOCATIONS = new Table<Revocation>(
   "revocations",
-  { accountKey: "text", androidId: "text", wasEnabled: "boolean", lineage: "text", kind: "text" },
+  { accountKey: "text", androidId: "text", wasEnabled: "boolean", lineage: "text", kind: "text", runId: "text" },
   ["lineage", "androidId", "kind"],
-  { lineage: [2, "null"], kind: [2, "null"] },
+  { lineage: [2, "null"], kind: [2, "null"], runId: [4, "null"] },
 );
 
 export const RUNS = new Table<Run>(
@@ -243,12 +249,13 @@ export const RUNS = new Table<Run>(
     command: "text",
     actor: "text",
     gitCommit: "text",
+    uncommittedEdits: "boolean",
     planId: "text",
     startedAt: "text",
     skippedGates: "json",
   },
   ["id"],
-  { skippedGates: [3, EMPTY_LIST] },
+  { skippedGates: [3, EMPTY_LIST], uncommittedEdits: [4, "false"] },
 );
 
 export const CHANGES = new Table<HistoryRow>(

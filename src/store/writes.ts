@@ -1,22 +1,25 @@
-import type { AccountRow, DeviceRow, EnterpriseRow, Leaver, Revocation } from "../model/applied.js";
+import type { AccountRow, DeviceRow, EnterpriseRow, Leaver, Revocation, SecretValue } from "../model/applied.js";
 import type { Assignment } from "../model/declared.js";
 import type { EventRow, Run } from "../model/history.js";
 import type { Policy } from "../model/policy.js";
 import type { Packer, Part } from "../util/parts.js";
 import { sortedBy } from "../util/text.js";
 import type { Queries } from "./database.js";
-import { writePolicies } from "./policies.js";
+import { writePolicies, writeSecretValues } from "./policies.js";
 import { ACCOUNTS, CHANGES, DEVICES, LEAVERS, PARTS, REVOCATIONS, RUNS } from "./tables.js";
 
 /** What one transaction writes. */
 export interface Writes {
   readonly run?: Run;
   readonly policies?: ReadonlyMap<string, Policy>;
+  readonly secretValues?: readonly SecretValue[];
   readonly accounts?: readonly AccountRow[];
   /** Written only where no row has the key, for those who hold no lock. */
   readonly accountsIfAbsent?: readonly AccountRow[];
   /** Sets the `userId` alone, for the same reason. */
   readonly userIds?: readonly AccountRow[];
+  /** Likewise the `declaration`, and only until an apply has seen the account declared. */
+  readonly declarations?: readonly AccountRow[];
   readonly droppedAccounts?: readonly AccountRow[];
   readonly leavers?: readonly Leaver[];
   /** Keys of accounts that were made anew, whose old devices mean nothing now. */
@@ -39,6 +42,9 @@ const KEEP_RENEWAL = {
 // An enrolment may have made the account again since we deleted it, and that one must stay tracked.
 const SAME_ACCOUNT = 'and (t.user_id is null or t.user_id = r."userId")';
 
+// A `revoke` may have run since the revocation was read, and that one must stand.
+const SAME_REVOCATION = 'and t.run_id is not distinct from r."runId"';
+
 /** Returns the parts that it wrote. */
 export async function write(queries: Queries, enterprise: string, writes: Writes, packer: Packer): Promise<Part[]> {
   const history = (writes.history ?? []).map(({ event, ...row }) => ({
@@ -50,6 +56,7 @@ export async function write(queries: Queries, enterprise: string, writes: Writes
   const leavers = new Map(writes.leavers?.map((leaver) => [leaver.lineage, leaver]));
   await RUNS.insertMissing(queries, enterprise, writes.run ? [writes.run] : []);
   await writePolicies(queries, enterprise, writes.policies ?? new Map(), packer);
+  await writeSecretValues(queries, enterprise, writes.secretValues ?? []);
   const parts = sortedBy([...packer.newParts], ({ name }) => name);
   await PARTS.insertMissing(queries, enterprise, parts);
   await ACCOUNTS.delete(queries, enterprise, writes.droppedAccounts ?? [], SAME_ACCOUNT);
@@ -61,11 +68,17 @@ export async function write(queries: Queries, enterprise: string, writes: Writes
     writes.userIds ?? [],
     "on conflict (enterprise, key) do update set user_id = excluded.user_id, inserted_at = excluded.inserted_at",
   );
+  for (const { key, declaration } of writes.declarations ?? []) {
+    await queries.query(
+      "update emmctl.accounts set declaration = $3::text::json where enterprise = $1 and key = $2 and not seen_declared",
+      [enterprise, key, JSON.stringify(declaration)],
+    );
+  }
   await LEAVERS.upsert(queries, enterprise, [...leavers.values()]);
   await DEVICES.delete(queries, enterprise, cleared, "", ["accountKey"]);
   await DEVICES.delete(queries, enterprise, writes.droppedDevices ?? []);
   await DEVICES.upsert(queries, enterprise, writes.devices ?? []);
-  await REVOCATIONS.delete(queries, enterprise, writes.droppedRevocations ?? []);
+  await REVOCATIONS.delete(queries, enterprise, writes.droppedRevocations ?? [], SAME_REVOCATION);
   await REVOCATIONS.upsert(queries, enterprise, writes.revocations ?? []);
   await CHANGES.insert(queries, enterprise, history);
   await writeSettings(queries, enterprise, writes);

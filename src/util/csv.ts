@@ -1,5 +1,5 @@
 export function csvLine(cells: readonly string[], separator = ","): string {
-  const needsQuotes = (cell: string): boolean => /[",;\t\n]|^\s|\s$/.test(cell) || cell.includes(separator);
+  const needsQuotes = (cell: string): boolean => /[",;\t\n]|^\s|\s$|^::/.test(cell) || cell.includes(separator);
   return `${cells.map((cell) => (needsQuotes(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join(separator)}\n`;
 }
 

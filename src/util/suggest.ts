@@ -2,6 +2,12 @@ import { quote } from "./text.js";
 
 /** ` (did you mean "field"?)`, or nothing when no candidate is close. */
 export function didYouMean(word: string, candidates: Iterable<string>): string {
+  const best = nearest(word, candidates);
+  return best === undefined ? "" : ` (did you mean ${quote(best)}?)`;
+}
+
+/** Undefined when no candidate is close. */
+export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;
   let bestDistance = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1;
   for (const candidate of candidates) {
@@ -11,7 +17,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
     best = candidate;
     bestDistance = distance;
   }
-  return best === undefined ? "" : ` (did you mean ${quote(best)}?)`;
+  return best;
 }
 
 /** As `didYouMean`, and also for a name with words added, left out or shortened: `minVersion` for `minimumVersion`. */

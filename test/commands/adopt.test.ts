@@ -228,7 +228,7 @@ test("history tells who took an app off a phone, when and in which commit, acros
     fields: [{ path: ["apps", CHAT], op: "remove" }],
   });
   expect((await f.run("history ben")).stdout).toMatch(
-    /\dZ {2}reviewer {2}\(apply, commit \w{12}\)\n {2}update ben\/b1: done.*\n {4}- com.example.chat/,
+    /\dZ {2}reviewer {2}\(apply, commit \w{12} with uncommitted edits\)\n {2}update ben\/b1: done.*\n {4}- com.example.chat/,
   );
 });
 

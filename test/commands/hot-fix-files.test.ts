@@ -9,7 +9,7 @@ test("the file that the shell has emptied is passed over, and what it held is ke
   for (const name of ["t1", "t2"]) {
     await f.tamper(name, { do: "addApp", package: `com.example.${name}` });
     f.path("hotfix.yaml", "");
-    expect(await f.expectRefusal("drift")).toContain("the file is empty");
+    expect(await f.expectRefusal("plan")).toContain("the file is empty");
     await hotFix(f);
     await expectKept(f);
   }

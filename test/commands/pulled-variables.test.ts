@@ -56,7 +56,7 @@ describe.runIf(findProgram("slapd"))("from OpenLDAP", () => {
     for (const uid of ["ana", "ben"]) await replace(uid, "ou", ["Sales"]);
     f.path("staff.csv", "name,androidId,Phone\nben,b1,12\nben,b2,\nby-hand,,\n");
     f.useSource({ vars: { unit: "ou" } });
-    expect(await f.expectRefusal("validate")).toContain("`emmctl roster pull` adds the columns");
+    expect(await f.expectRefusal("validate")).toContain(`\`emmctl roster pull -f ${f.file}\` adds the columns`);
     await f.expectSuccess("roster pull");
     f.path("staff.csv", textOf(f).replace(/^by-hand.*/m, "$&Typed"));
     await replace("ana", "ou", []);

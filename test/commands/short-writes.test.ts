@@ -31,7 +31,9 @@ test("a result that its file has no room for is exit 1, with the cause", async (
   for (const line of ["state export", "show", "explain --format json", "history", "plan --format html", "--help"]) {
     expect(await inShell(f, `ulimit -f 1; emmctl ${line} > out`), line).toMatchObject({
       code: EXIT.failure,
-      stderr: expect.stringMatching(/^Error: the output could not be written whole: .*\(EFBIG\)[^\n]*\n$/),
+      stderr: expect.stringMatching(
+        /^Error: the output could not be written whole: .*\(EFBIG\)[^\n]*\n(\{"error":\{"code":"output-lost".*\n)?$/,
+      ),
     });
   }
   const toOwnFile = await inShell(f, "ulimit -f 1; emmctl state export --out backup.json");

@@ -34,9 +34,9 @@ function sourcesOf(file) {
   return outputs[file] ? Object.keys(outputs[file].inputs).map((source) => source.replace(/^build\//, "")) : [file];
 }
 
-test.each(["--help", "--version"])("%s loads no command, none of the library, and only commander", async (flag) => {
+test.each(["--help", "--version"])("%s loads no command, one small helper, and only commander", async (flag) => {
   const loaded = await loadedBy((env) => launch(flag, { env }));
-  expect(loaded).toMatchObject({ packages: ["commander"], library: [], commands: [] });
+  expect(loaded).toMatchObject({ packages: ["commander"], library: ["src/util/runner.js"], commands: [] });
 });
 
 test("a command's --help loads no other command", async () => {
@@ -44,7 +44,7 @@ test("a command's --help loads no other command", async () => {
   expect(loaded.commands).toEqual(["cmd/commands/plan.js"]);
 });
 
-test("no command's --help loads more than commander and four small helpers", async () => {
+test("no command's --help loads more than commander and five small helpers", async () => {
   const namesUnder = (parent) => parent.commands.flatMap((command) => [command.name(), ...namesUnder(command)]);
   // A command's file is loaded when the command line holds its name, so one process loads them all.
   const everyName = namesUnder(await buildProgram({ io: {} }));
@@ -52,9 +52,10 @@ test("no command's --help loads more than commander and four small helpers", asy
   expect(loaded.commands).toContain("cmd/commands/sandbox/tamper.js");
   expect(loaded.packages).toEqual(["commander"]);
   expect(loaded.library).toEqual([
+    "src/util/advice.js",
     "src/util/duration.js",
     "src/util/errors.js",
-    "src/util/shell.js",
+    "src/util/runner.js",
     "src/util/text.js",
   ]);
 });

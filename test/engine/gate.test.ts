@@ -24,7 +24,7 @@ function verdictOn(reports, gate = {}) {
     rewritten: 0,
   };
   const texts = new AppTexts(secretsWith(), []);
-  return judgeWidening(widening, { reportOf: (member) => member.report, texts, nowMs: 20 * HOUR });
+  return judgeWidening(widening, { liveOf: ({ report }) => ({ report }), texts, nowMs: 20 * HOUR });
 }
 
 test.each([
@@ -79,6 +79,6 @@ test("a refusal gives the figures, the commonest errors first, and the ways on",
     '  On 1 device: pos, "k": "a\\n\\u001b[2J"',
     '  On 1 device: pos, "k": "b"',
     "  `emmctl status` shows 1 more error.",
-    expect.stringMatching(/Apply a fix.*narrow.*--skip-gate "pilot"/),
+    expect.stringMatching(/Apply a fix.*narrow.*--skip-gate pilot /),
   ]);
 });

@@ -51,7 +51,7 @@ describe("--target", () => {
     const accounts = [account("ann", { renamedFrom: ["bob"] }), account("anne", { renamedFrom: ["ann"] })];
     const rows = [rowOf(account("ann")), rowOf(account("bob"))];
     const { blockers } = planOf({ accounts, rows, targets: ["bob"] });
-    expect(blockers).toEqual([{ code: "name-taken", message: expect.stringContaining('Add --target "ann"') }]);
+    expect(blockers).toEqual([{ code: "name-taken", message: expect.stringContaining("Add --target ann ") }]);
   });
 });
 

@@ -88,7 +88,7 @@ const SLIPS = [
 function read(file, accountsPerPiece) {
   const problems = new Problems();
   try {
-    const { documents } = readDocuments([file], problems, accountsPerPiece);
+    const { documents } = readDocuments([{ path: file }], problems, accountsPerPiece);
     return { documents, problems: problems.finish() };
   } catch (error) {
     if (!error.problems) throw error;

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { liveSide, PolicyDiffer } from "../../src/policy/diff.js";
+import { KnownSecrets } from "../../src/policy/known-secrets.js";
 import { secretKeysOf } from "../../src/policy/places.js";
 import { app, config, configured, policy, secretsWith } from "../support/states.js";
 
@@ -8,11 +9,10 @@ const SECRET = { env: "KEY" };
 const HIDDEN = { hidden: true };
 const sideOf = (content) => content && { policy: content, digests: secrets.digestsFor(content) };
 const diff = (live, declared, applied = undefined, reveal = false, everWritten = []) =>
-  new PolicyDiffer(secrets, reveal ? { except: secretKeysOf(everWritten) } : undefined).diff(
-    liveSide(live),
-    sideOf(declared),
-    sideOf(applied),
-  );
+  new PolicyDiffer(secrets, {
+    known: new KnownSecrets(secretKeysOf(everWritten ?? []), secrets),
+    reveal: Boolean(reveal),
+  }).diff(liveSide(live), sideOf(declared), sideOf(applied));
 const chat = (settings) => policy([app("chat", settings)]);
 const NONE = policy([]);
 

@@ -46,7 +46,7 @@ const RULES = [
     rule: "a revocation is remembered",
     harm: "back",
     seed: 40,
-    takeOut: () => vi.spyOn(revocations, "revocationsOf").mockReturnValue(new revocations.Revocations([])),
+    takeOut: () => vi.spyOn(revocations.Revocations.prototype, "ofDevice").mockReturnValue([]),
   },
   {
     rule: "nothing is removed unread",

@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { expect, inject, test } from "vitest";
 import { EXIT } from "../support/exit-codes.js";
 import { fleet, manyAccounts } from "../support/fleet.js";
@@ -62,7 +63,9 @@ test("a second signal exits without waiting for a call that hangs", async () => 
   const f = await fleet();
   const interrupt = ({ child, output }) => {
     child.kill("SIGINT");
-    until(() => output.stderr.includes("Interrupt again")).then(() => child.kill("SIGINT"));
+    until(() => output.stderr.includes("Interrupt again"))
+      .then(() => setTimeout(600))
+      .then(() => child.kill("SIGINT"));
     return "hang";
   };
   const { code, stdout } = await interruptedApply(f, interrupt, { EMMCTL_CALL_TIMEOUT: "3600" });
@@ -70,6 +73,18 @@ test("a second signal exits without waiting for a call that hangs", async () => 
   expect(stdout).not.toContain("Apply incomplete");
   await f.applyAndExpectEmptyPlan("--lock-timeout 5");
   expect(f.users()).toHaveLength(40);
+});
+
+test("one Ctrl-C that arrives twice, as under npx, still ends with the summary", async () => {
+  const f = await fleet();
+  const interrupt = ({ child }) => {
+    child.stderr.once("data", () => child.kill("SIGINT"));
+    child.kill("SIGINT");
+    return "hang";
+  };
+  const { code, stdout } = await interruptedApply(f, interrupt, { EMMCTL_CALL_TIMEOUT: "1" });
+  expect(code).toBe(EXIT.failure);
+  expect(stdout).toContain("Apply incomplete");
 });
 
 test("a closed pipe is no crash, and does not stop an apply", async () => {

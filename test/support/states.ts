@@ -94,6 +94,7 @@ export function statesOf({ accounts = [], rows = [], devices = [], revocations =
       revocations,
       leavers,
       tokenDevices: [],
+      secretValues: [],
     },
   };
 }

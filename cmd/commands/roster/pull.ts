@@ -27,7 +27,7 @@ async function pull(context: Context, { relink }: Flags): Promise<number> {
 }
 
 function describeRoster(roster: PulledRoster, { relink }: Flags): string {
-  const { file, people, isChanged, added, removed, renamed, reused, relinked, variables } = roster;
+  const { file, people, isChanged, added, removed, renamed, reused, relinked, leftOut, variables } = roster;
   const lines = [`${file}: ${count(people, "person", "people")}, ${isChanged ? "written" : "unchanged"}.`];
   const namesByLabel = {
     added,
@@ -40,7 +40,12 @@ function describeRoster(roster: PulledRoster, { relink }: Flags): string {
     [`with a new ${name}`, changed] as const,
     [`with no ${name} any more`, emptied] as const,
   ]);
-  for (const [label, names] of [...Object.entries(namesByLabel), ...ofVariables]) {
+  const reasons = [...new Set(leftOut.map(({ reason }) => reason))].sort();
+  const ofLeftOut = reasons.map(
+    (reason) =>
+      [`left out (${reason})`, leftOut.filter((each) => each.reason === reason).map(({ name }) => name)] as const,
+  );
+  for (const [label, names] of [...Object.entries(namesByLabel), ...ofLeftOut, ...ofVariables]) {
     if (names.length > 0) lines.push(`  ${digits(names.length)} ${label}: ${aFew(names, 5)}`);
   }
   if (!relink && reused.length > 1 && reused.length === people) {

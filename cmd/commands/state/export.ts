@@ -16,7 +16,7 @@ export const command: CommandDefinition<Flags> = {
 
 async function exportState(context: Context, { out }: Flags): Promise<number> {
   const { DraftFile } = await import("../../../src/util/files.js");
-  const enterprise = await context.open();
+  const enterprise = await context.openOrLastApplied();
   const exportTo = (write: (piece: string) => void | Promise<void>): Promise<void> =>
     enterprise.exportStateInPieces((piece) => {
       if (context.io.signal.aborted) throw interrupted();

@@ -1,7 +1,8 @@
 import { asIncoming, moved } from "../../identity/lifecycle.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { AccountStep } from "../account-plan.js";
-import { directoryRef, playRef, type StepContext } from "./context.js";
+import type { StepContext } from "./context.js";
+import { directoryRef, playRef } from "./refs.js";
 import { insertWithIntent, withIntent } from "./write-ahead.js";
 
 /** Where an account's row stands before its step. */

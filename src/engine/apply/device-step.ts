@@ -8,7 +8,8 @@ import { policyByHash } from "../../policy/hash.js";
 import { fillPolicy } from "../../policy/placeholders.js";
 import { EmmctlError } from "../../util/errors.js";
 import type { DeviceStep } from "../account-plan.js";
-import { playRef, type StepContext } from "./context.js";
+import type { StepContext } from "./context.js";
+import { refOf, type Target } from "./device-writer.js";
 
 /**
  * The row as it is stored once the device has its policy. The digests are made anew, since a first plan makes them
@@ -24,7 +25,7 @@ export function asOfNow(context: StepContext, row: DeviceRow): DeviceRow {
 export async function runDeviceStep(context: StepContext, account: AccountRow, step: DeviceStep): Promise<DeviceRow> {
   const { play } = context.google;
   if (step.change.action === "record") return asOfNow(context, step.target);
-  const device = { ...playRef(account), androidId: step.live.androidId };
+  const device = { account, androidId: step.live.androidId, isListed: true };
   const { policyHash } = step.target;
   if (step.writePolicy && policyHash !== null) await sendPolicy(context, device, step, policyHash);
   // Only now, so that no report from before the write counts for it.
@@ -37,17 +38,17 @@ export async function runDeviceStep(context: StepContext, account: AccountRow, s
   };
   try {
     for (const name of step.uninstall) {
-      await play.uninstall(device, name);
+      await play.uninstall(refOf(device), name);
       doneSoFar = { ...doneSoFar, uninstalled: [...doneSoFar.uninstalled, name] };
     }
     if (!step.setState) return target;
-    if (!(await isStateToBeSet(context, account, device, step))) return { ...target, mayEnable: doneSoFar.mayEnable };
+    if (!(await isStateToBeSet(context, device, step))) return { ...target, mayEnable: doneSoFar.mayEnable };
     if (step.setState === "disabled" && target.mayEnable && !doneSoFar.mayEnable) {
       // Recorded first. After a crash the device would otherwise seem disabled by an admin, and never be enabled again.
       doneSoFar = { ...doneSoFar, mayEnable: true };
       await context.commit({ devices: [doneSoFar] });
     }
-    await play.setState(device, step.setState);
+    await (step.setState === "enabled" ? context.devices.enable(device) : context.devices.disable(device));
     return target;
   } catch (error) {
     if (step.writePolicy || step.uninstall.length > 1) await context.commit({ devices: [doneSoFar] });
@@ -55,24 +56,17 @@ export async function runDeviceStep(context: StepContext, account: AccountRow, s
   }
 }
 
-async function sendPolicy(context: StepContext, device: DeviceRef, step: DeviceStep, hash: string): Promise<void> {
-  const { google, secrets, lockOut } = context;
+async function sendPolicy(context: StepContext, device: Target, step: DeviceStep, hash: string): Promise<void> {
   const policy = fillPolicy(policyByHash(context.policies, hash), step.target.policyValues);
-  const asRead = await readBeforeWriting(context, device, step, policy);
-  const isLost = async (): Promise<boolean> =>
-    hash !== lockOut.hash && (await context.revocationsOfDevice(device.androidId)).isLost(device.androidId);
-  if (await isLost()) throw revokedMeanwhile();
-  if (hash === lockOut.hash && (await context.hasNewToken(device.androidId))) {
+  const asRead = await readBeforeWriting(context, refOf(device), step, policy);
+  if (hash !== context.lockOutHash) return context.devices.setPolicy(device, policy, asRead, context.secrets);
+  if (await context.hasNewToken(device.androidId)) {
     throw new EmmctlError(
       "stale-plan",
       "`enroll` has given this device a token since the plan was made, so it is not locked out. Plan again.",
     );
   }
-  await google.play.setPolicy(device, policy, asRead, secrets);
-  // `revoke --only` stores its revocation and then writes, so this write may just have overtaken that one.
-  if (!(await isLost())) return;
-  await google.play.setPolicy(device, lockOut.policy, asRead, secrets);
-  throw revokedMeanwhile();
+  return context.devices.lockOut(device, asRead);
 }
 
 /** The entries of `ignoreApps` are another system's, which may have written since the refresh. */
@@ -90,20 +84,8 @@ async function readBeforeWriting(
   });
 }
 
-function revokedMeanwhile(): EmmctlError {
-  return new EmmctlError("revoked", "The device was revoked while this apply ran, and stays locked out.");
-}
-
-async function isStateToBeSet(
-  context: StepContext,
-  account: AccountRow,
-  device: DeviceRef,
-  step: DeviceStep,
-): Promise<boolean> {
-  const { androidId } = device;
-  const revocations = step.setState === "enabled" ? await context.revocationsOfDevice(androidId) : undefined;
-  if (revocations?.isRevoked(account.lineage, androidId)) return false;
-  return (step.live.state ?? requireListed(await context.google.play.getState(device))) !== step.setState;
+async function isStateToBeSet({ google }: StepContext, device: Target, step: DeviceStep): Promise<boolean> {
+  return (step.live.state ?? requireListed(await google.play.getState(refOf(device)))) !== step.setState;
 }
 
 function requireListed<Value>(read: Value | null): Value {

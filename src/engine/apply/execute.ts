@@ -26,6 +26,7 @@ import { type AccountPlan, changesOf } from "../account-plan.js";
 import { runAccountStep } from "./account-step.js";
 import type { StepContext } from "./context.js";
 import { asOfNow, runDeviceStep } from "./device-step.js";
+import { DeviceWriter } from "./device-writer.js";
 import { type Entry, Journal } from "./journal.js";
 import { changeCounter } from "./progress.js";
 import { runRemovalStep } from "./removal-step.js";
@@ -81,12 +82,16 @@ class Execution {
       secrets,
       policies,
       commit: (entry) => this.#commit({ ...entry, revision: run.id }),
-      lockOut,
+      devices: new DeviceWriter({
+        google,
+        lockOut: lockOut.policy,
+        revocationsNow: batched(async (devices) => new Revocations(await store.revocationsOfDevices(devices))),
+      }),
+      lockOutHash: lockOut.hash,
       hasNewToken: async (androidId) => {
         const { tokenDevices } = await store.find({ androidId });
         return tokenDevices.some((token) => !knowsOf(input.appliedState, token));
       },
-      revocationsOfDevice: batched(async (androidIds) => new Revocations(await store.revocationsOfDevices(androidIds))),
     };
   }
 

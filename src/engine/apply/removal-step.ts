@@ -3,8 +3,9 @@ import { moved, STATES } from "../../identity/lifecycle.js";
 import type { AccountRow } from "../../model/applied.js";
 import { codeOf } from "../../util/errors.js";
 import type { RemovalStep } from "../account-plan.js";
-import { directoryRef, playRef, type StepContext } from "./context.js";
+import type { StepContext } from "./context.js";
 import type { Entry } from "./journal.js";
+import { directoryRef, playRef } from "./refs.js";
 import { sendInsert, withIntent } from "./write-ahead.js";
 
 /** Ends an account at Google, and returns what the store must then do. The row is dropped only afterwards. */

@@ -1,6 +1,7 @@
 import type { DeclaredState } from "../../model/declared.js";
 import type { GateVerdict, Notice } from "../../model/report.js";
 import { AppTexts } from "../../policy/app-texts.js";
+import { valuesEverSent } from "../../policy/secret-finder.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
@@ -48,16 +49,14 @@ export async function checkGates(
 }
 
 async function judge(input: CheckInput, widenings: readonly Widening[], secrets: Secrets): Promise<GateVerdict[]> {
-  const reports = await readReports(
+  const devices = await readReports(
     await input.google(),
     widenings.flatMap(({ members }) => members),
     input,
   );
-  const texts = new AppTexts(secrets, await input.secretKeys());
+  const texts = new AppTexts(secrets, await input.secretKeys(), valuesEverSent(input.appliedState));
   const nowMs = Date.now();
-  return widenings.map((widening) =>
-    judgeWidening(widening, { reportOf: ({ row }) => reports.get(row), texts, nowMs }),
-  );
+  return widenings.map((widening) => judgeWidening(widening, { liveOf: ({ row }) => devices.get(row), texts, nowMs }));
 }
 
 function warnOfSkipped({ assignment, joining }: Widening): Notice {

@@ -8,6 +8,7 @@ import type { Notice, OnEnrolment, Waiting } from "../../model/report.js";
 import type { Scope } from "../../model/sides.js";
 import { type AccountSides, type DeclaredSides, isDeclared, nameOf } from "../../model/sides.js";
 import { warnOfForeignSettings } from "../../policy/foreign-settings.js";
+import { flag } from "../../util/advice.js";
 import { isSameData } from "../../util/collections.js";
 import { compareText, quote } from "../../util/text.js";
 import type { AccountPlan } from "../account-plan.js";
@@ -124,7 +125,7 @@ function checkNames(context: PlanContext, plans: readonly AccountPlan[]): Findin
     const others = context.sidesOf(namesake.id);
     const remedy = context.isTargeted(others)
       ? `Its rename to ${quote(others?.declared?.name ?? "")} has to be planned first: settle that, or run again with --refresh changed.`
-      : `Add --target ${quote(declared.name)}, to take that one in too.`;
+      : `Add ${flag("--target", declared.name)} to take that one in too.`;
     const message = `${quote(applied?.name ?? declared.name)} cannot take the name ${quote(declared.name)}, which another stored account has. ${remedy}`;
     return others?.doubt && context.isTargeted(others) ? [] : [blocker("name-taken", message)];
   });

@@ -1,14 +1,15 @@
 import { type Holders, holdersOf } from "../../identity/holders.js";
 import { isActive } from "../../identity/lifecycle.js";
 import { type Revocations, revocationsOf } from "../../identity/revocations.js";
-import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js";
+import type { AccountRow, AppliedState, DeviceRow, SecretKey } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { Scope } from "../../model/sides.js";
-import { type AccountSides, nameOf } from "../../model/sides.js";
-import type { Reveal } from "../../policy/config-diff.js";
+import { type AccountSides, livePoliciesOf, nameOf } from "../../model/sides.js";
 import { PolicyDiffer } from "../../policy/diff.js";
+import { KnownSecrets } from "../../policy/known-secrets.js";
 import type { LockOut } from "../../policy/layers.js";
 import { lockOutOf } from "../../policy/layers.js";
+import { valuesEverSent } from "../../policy/secret-finder.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { once } from "../../util/collections.js";
 import { DeviceOwners } from "./device-owners.js";
@@ -19,6 +20,12 @@ export interface PlanInput extends Scope {
   readonly appliedState: AppliedState;
   readonly secrets: Secrets;
   readonly reveal?: Reveal;
+}
+
+/** Live values are shown too, but not at these keys, and not if they hold a secret that `secrets` or the store knows. */
+export interface Reveal {
+  readonly except: readonly SecretKey[];
+  readonly secrets?: Secrets;
 }
 
 /** What the parts of the planner look up. It is only ever read: each index is built on first use, and then stays. */
@@ -43,7 +50,11 @@ export class PlanContext {
     this.declaredState = declaredState;
     this.appliedState = appliedState;
     this.secrets = secrets;
-    this.differ = new PolicyDiffer(secrets, reveal);
+    const known = new KnownSecrets(reveal?.except ?? [], reveal?.secrets ?? secrets, {
+      sent: () => valuesEverSent(appliedState),
+      live: () => livePoliciesOf(targeted),
+    });
+    this.differ = new PolicyDiffer(secrets, { known, reveal: reveal !== undefined });
     this.layers = new LayersBehind(declaredState.statedBy);
     this.owners = new DeviceOwners(all, appliedState);
     this.lockOut = lockOutOf(declaredState.enterprise);

@@ -32,8 +32,11 @@ interface PlannedDevice {
   readonly findings: readonly Finding[];
 }
 
-/** The declaration's goal, unless another account has the say over the device's policy. */
-type Goal = DeviceGoal | { readonly kind: "leaveTo"; readonly owner: string; readonly isUndeclaredHere: boolean };
+/** The declaration's goal, unless the device was cut off, or another account has the say over its policy. */
+type Goal =
+  | DeviceGoal
+  | { readonly kind: "keep" }
+  | { readonly kind: "leaveTo"; readonly owner: string; readonly isUndeclaredHere: boolean };
 
 interface DeviceSides {
   readonly account: AccountOfDevices;
@@ -46,7 +49,7 @@ export function planDevice(context: PlanContext, account: AccountOfDevices, live
   const { declared } = account;
   const { androidId } = live;
   const applied = findDevice(account.rows, androidId);
-  const { goal, findings } = decideGoal(context, declared, androidId);
+  const { goal, findings } = decideGoal(context, account, androidId);
   if (applied?.lockedOut && goal.kind === "leaveAlone") {
     const message = `The device ${androidId} of ${quote(declared.name)} stays locked out. Give it a product set to lift that.`;
     return { findings: [warning("lock-out-stays", message)] };
@@ -64,13 +67,17 @@ export function planDevice(context: PlanContext, account: AccountOfDevices, live
 
 function decideGoal(
   context: PlanContext,
-  account: DeclaredAccount,
+  { declared: account, row }: AccountOfDevices,
   androidId: string,
 ): { goal: Goal; findings: Finding[] } {
   if (context.revocations.isLost(androidId)) return { goal: { kind: "lockOut" }, findings: [] };
   const own = goalFor(account, androidId);
   const owner = context.owners.otherOwner(account, androidId);
-  if (!owner) return { goal: own, findings: [] };
+  if (!owner) {
+    // A new policy may hold a new secret, which a lost phone must not get.
+    const isKept = own.kind === "assign" && context.revocations.isCutOff(row.lineage, androidId);
+    return { goal: isKept ? { kind: "keep" } : own, findings: [] };
+  }
   const goal: Goal = { kind: "leaveTo", owner: owner.name, isUndeclaredHere: own.kind === "lockOut" };
   if (owner.isDeclared || own.kind === "leaveAlone") return { goal, findings: [] };
   const message =
@@ -90,6 +97,7 @@ function wantedFor(context: PlanContext, { goal, account, live }: DeviceSides): 
     case "lockOut":
       return context.lockOut;
     case "leaveAlone":
+    case "keep":
     case "leaveTo":
       return undefined;
   }
@@ -130,6 +138,7 @@ function compareDevice(context: PlanContext, sides: DeviceSides): Omit<PlannedDe
     productSet: target.productSet ?? undefined,
     productSets: wanted?.ref && setNamesOf(wanted.ref),
     behind: context.layers.behind(details.fields, applied, target),
+    revoked: details.revoked,
     removal: details.removal,
     losesApps: details.losesApps,
     note: details.note,
@@ -145,6 +154,7 @@ function targetRow(
   mayEnable: boolean,
 ): DeviceRow {
   const { account, applied, live } = sides;
+  if (sides.goal.kind === "keep" && applied) return { ...applied, mayEnable };
   const keepsPolicy = wanted !== undefined && fields.length === 0 && !hasDrifted;
   const lockedOut = isToBeLockedOut(sides);
   return {
@@ -188,7 +198,7 @@ function compareState(context: PlanContext, sides: DeviceSides): { set?: DeviceS
   return { set: mayEnable && state === "disabled" ? "enabled" : undefined, mayEnable: false };
 }
 
-type ChangeDetails = Pick<Change, "action" | "fields" | "removal" | "losesApps" | "note">;
+type ChangeDetails = Pick<Change, "action" | "fields" | "revoked" | "removal" | "losesApps" | "note">;
 
 function describeWrites(
   { differ }: PlanContext,
@@ -205,6 +215,7 @@ function describeWrites(
   return {
     action: lockedOut ? "lockOut" : "update",
     fields: others.length > 0 ? differ.joined(policyFields, others) : policyFields,
+    revoked: (lockedOut && isRevoked) || undefined,
     removal: lockedOut || undefined,
     losesApps: lost.length > 0 ? lost : undefined,
     note: isRevoked ? "It was revoked, and stays so until that `emmctl revoke` is run with --undo." : undefined,
@@ -226,6 +237,7 @@ function describeRecord(
 
 function whyOnlyRecorded({ goal, applied }: DeviceSides): string {
   if (goal.kind === "leaveTo") return `It is also under the account ${quote(goal.owner)}, which decides its policy.`;
+  if (goal.kind === "keep") return "It was revoked, so it gets no policy.";
   if (goal.kind !== "leaveAlone") return "Play already has this policy.";
   return applied
     ? "Its policy is no longer managed, and stays as it is."

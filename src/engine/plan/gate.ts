@@ -1,17 +1,18 @@
 // Judges a widening by the reports of the devices that have the assignment already, each since its last policy change.
 // Silence is neither health nor failure: a silent device is left out of the failing share, and lowers the reporting one.
 
-import type { DeviceReport } from "../../model/live.js";
+import type { LiveDevice } from "../../model/live.js";
 import type { GateVerdict } from "../../model/report.js";
 import type { AppTexts, SafeState } from "../../policy/app-texts.js";
 import { errorsAgainst, hasReportedSince } from "../../policy/health.js";
+import { flag } from "../../util/advice.js";
 import { groupBy } from "../../util/collections.js";
 import { describeDuration } from "../../util/duration.js";
 import { compareText, count, digits, printable, quote, shortened } from "../../util/text.js";
 import type { Member, Widening } from "./rollouts.js";
 
 export interface Evidence {
-  readonly reportOf: (member: Member) => DeviceReport | undefined;
+  readonly liveOf: (member: Member) => LiveDevice | undefined;
   readonly texts: AppTexts;
   readonly nowMs: number;
 }
@@ -21,14 +22,14 @@ type Figures = Omit<GateVerdict, "result" | "message">;
 const MOST_ERRORS_SHOWN = 3;
 const LONGEST_ERROR = 200;
 
-export function judgeWidening(widening: Widening, { reportOf, texts, nowMs }: Evidence): GateVerdict {
+export function judgeWidening(widening: Widening, { liveOf, texts, nowMs }: Evidence): GateVerdict {
   const { assignment, gate, members, drifted, joining } = widening;
   const reported = members.flatMap((member) => {
     const { row } = member;
-    const report = reportOf(member);
+    const { report, policy } = liveOf(member) ?? {};
     if (!hasReportedSince(report, row.policyChangedAt)) return [];
     const errors = errorsAgainst(assignment.apps, report, row.policyChangedAt).map((state) =>
-      texts.safe(state, report, row),
+      texts.safe(state, { report, row, policy: policy?.policy }),
     );
     // Its report may be on the policy before. So it cannot vouch for this one, though an error may be this one's.
     if (drifted.has(row) && errors.length === 0) return [];
@@ -80,7 +81,6 @@ function share(part: number, whole: number): string {
 
 function describeError({ package: app, key, message, isHidden }: SafeState): string {
   const short = (text: string): string => quote(shortened(text, LONGEST_ERROR));
-  // The app chooses the key too.
   if (isHidden) return `${printable(app)}: (hidden, since it may hold a secret)`;
   return `${printable(app)}, ${short(key)}: ${message === undefined ? "(no message)" : short(message)}`;
 }
@@ -101,7 +101,7 @@ function adviceOn(
   { assignment, reported, reporting }: Figures,
   { rewritten }: Widening,
 ): string[] {
-  const skip = `To go on regardless, add --skip-gate ${quote(assignment)}.`;
+  const skip = `Add ${flag("--skip-gate", assignment)} to go on regardless.`;
   if (result === "rollout-failing") {
     return [
       `  Apply a fix without the widening, and widen once the devices have reported again. Or narrow the rollout. ${skip}`,

@@ -7,7 +7,7 @@ import { isActive } from "../../identity/lifecycle.js";
 import type { AccountRow, AppliedState, DeviceRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState, DeviceException, DirectorySettings } from "../../model/declared.js";
 import { appliedRefOf } from "../../model/layers.js";
-import type { Change } from "../../model/report.js";
+import { type Change, fieldChange } from "../../model/report.js";
 import type { AccountSides } from "../../model/sides.js";
 import { type AccountPlan, changesOf } from "../account-plan.js";
 
@@ -74,4 +74,18 @@ export function driftOf(plans: readonly AccountPlan[]): Change[] {
       .map((step) => step.change);
     return changesOf(plan).filter((change) => change.cause !== "manifest" || overdue.includes(change));
   });
+}
+
+/** A leaver whom emmctl suspended, and whom someone has restored. It is only told: no apply undoes what an admin did. */
+export function restoredLeaver({ name }: AccountRow): Change {
+  return {
+    kind: "directoryUser",
+    action: "record",
+    account: name,
+    cause: "drift",
+    fields: fieldChange("suspended", true, false),
+    note:
+      "They left the manifest and were suspended, and someone has restored them. No apply suspends them again. Do that " +
+      "at Google, or declare them again, or take them out of the store with `emmctl forget ACCOUNT`.",
+  };
 }

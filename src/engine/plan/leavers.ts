@@ -121,7 +121,7 @@ function reasonToKeep(
   }
   const hasHolderLeft = context.holders.withId(applied.lineage)?.standing === "left";
   if (!applied.seenDeclared && !successor?.declared && !successor?.applied?.seenDeclared && !hasHolderLeft) {
-    const message = `${name} is in the store but not in the manifest, and is left alone. ${howToDeclare(applied)}`;
+    const message = `${name} is in the store but not in the manifest, and is left alone. ${whatItMissed(context, applied)}${howToDeclare(applied)}`;
     return warning("undeclared", message);
   }
   if (sides.refusal !== undefined && !isRenewed(applied)) {
@@ -153,6 +153,28 @@ function whyRenewedIsKept(
     .map((device) => device.androidId)
     .filter((id) => !findDevice(successor.live?.devices, id) && !revocations.isLost(id));
   return behind.length > 0 ? ` until ${aFew(behind.sort())} has enrolled under the new one` : undefined;
+}
+
+/** No apply writes to the devices of an account that `enroll --create` made, so a secret's rotation passes them by. */
+function whatItMissed({ appliedState, secrets }: PlanContext, { declaration }: AccountRow): string {
+  const ref = declaration?.productSet;
+  const policy = ref && appliedState.policies.get(ref.hash);
+  if (!policy) return "";
+  // An earlier release did not note which values it gave.
+  const mayHave = (variable: string): string[] =>
+    ref.digests
+      ? Object.entries(ref.digests)
+          .filter(([name]) => name === variable)
+          .map(([, digest]) => digest)
+      : appliedState.secretValues.filter((value) => value.variable === variable).map(({ digest }) => digest);
+  const rotated = secrets
+    .digestsFor(policy)
+    .filter(([variable, digest]) => mayHave(variable).some((old) => old !== digest));
+  if (rotated.length === 0) return "";
+  return (
+    `It is left behind by the rotation of ${aFew(rotated.map(([variable]) => `$${variable}`))}: its devices keep the old ` +
+    "value until it is declared, or each is enrolled again. "
+  );
 }
 
 function howToDeclare(row: AccountRow): string {

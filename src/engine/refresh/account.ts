@@ -2,18 +2,20 @@ import { isRefusal, UserRefusal } from "../../google/http/call-error.js";
 import type { GoogleReader, UserRef } from "../../google/ports.js";
 import { isFresh } from "../../identity/account-row.js";
 import { isRenewed } from "../../identity/lifecycle.js";
-import { revocationsOf } from "../../identity/revocations.js";
+import { type Revocations, revocationsOf } from "../../identity/revocations.js";
 import { isToBeReplaced } from "../../identity/same-holder.js";
-import type { AppliedState } from "../../model/applied.js";
-import type { DirectorySettings } from "../../model/declared.js";
+import { findDevice } from "../../model/android-id.js";
+import type { AppliedState, DeviceRow } from "../../model/applied.js";
+import type { DeclaredAccount, DirectorySettings } from "../../model/declared.js";
 import type { LiveAccount } from "../../model/live.js";
 import type { AccountSides } from "../../model/sides.js";
 import { nameOf } from "../../model/sides.js";
+import { goalFor } from "../../policy/assignment.js";
 import { EmmctlError, messageOf } from "../../util/errors.js";
 import { quote } from "../../util/text.js";
 import { needsDevices } from "../needs-devices.js";
 import { isRecordedAsDeclared } from "../plan/carry-over.js";
-import { readDevices } from "./devices.js";
+import { type Needs, readDevices } from "./device-reader.js";
 import { GoogleAccountReader } from "./google-account.js";
 
 export class AccountReader {
@@ -61,10 +63,24 @@ export class AccountReader {
     // The devices of an account that may end are read too, since the plan names those that it cuts off.
     const mayEnd = !declared || isToBeReplaced(sides);
     if (!(alsoDevices || mayEnd || needsDevices(declared, rows, revocations))) return found;
-    const account = declared && { declared, rows, revocations };
-    const devices = await readDevices(google.play, userRefOf(sides, found.user.id), account);
+    const needsOf = declared && ((androidId: string): Needs => neededToPlan(declared, rows, revocations, androidId));
+    const devices = await readDevices(google.play, userRefOf(sides, found.user.id), { needsOf });
     return devices ? { ...found, devices } : { ...found, user: null };
   }
+}
+
+/** The state matters only on a google account, and only where emmctl might change it. */
+function neededToPlan(
+  declared: DeclaredAccount,
+  rows: readonly DeviceRow[],
+  revocations: Revocations,
+  androidId: string,
+): Needs {
+  const goal = revocations.isLost(androidId) ? "lockOut" : goalFor(declared, androidId).kind;
+  const row = findDevice(rows, androidId);
+  const isRevoked = revocations.ofDevice(androidId).length > 0;
+  const mayChangeState = goal === "lockOut" || !row || row.mayEnable || row.lockedOut || isRevoked;
+  return { policy: goal !== "leaveAlone", state: declared.type === "google" && mayChangeState };
 }
 
 function userRefOf({ applied }: AccountSides, userId: string): UserRef {

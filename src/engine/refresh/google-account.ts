@@ -46,6 +46,10 @@ export class GoogleAccountReader {
     return { user, directoryUser: person, ...aboutAddress };
   }
 
+  async isSuspended(directoryId: string): Promise<boolean | undefined> {
+    return (await this.#person(directoryId, false))?.suspended;
+  }
+
   /** The user whom an unfinished creation made, if the manifest has changed the address since. */
   async #halfCreated(own: AccountRow | undefined, address: string | undefined): Promise<DirectoryUser | null> {
     if (!own?.email || own.insertedAt === null || isLinked(own) || own.email === address) return null;

@@ -4,6 +4,7 @@ import { didYouMean, didYouMeanLoosely } from "../../util/suggest.js";
 import { aFew, normalName, quote } from "../../util/text.js";
 import { keysNotFor } from "../accounts.js";
 import type { AccountInput, RosterColumn, RosterInput } from "../definition.js";
+import type { InputFile } from "../foreign-files.js";
 import type { Problems } from "../problems.js";
 import { ownNameFault } from "../variables.js";
 import { originFault, pulledVariablesOf } from "./pulled-variables.js";
@@ -43,6 +44,10 @@ type OtherColumn = `where ${string}` | `variable ${string}`;
 export type RosterTable = Table<RosterColumn | OtherColumn>;
 
 /** How one roster was read. */
+export interface RosterFile extends InputFile {
+  readonly input: RosterInput;
+}
+
 export interface RosterSummary {
   readonly file: string;
   /** The rows that count, and those that `where` leaves out. */
@@ -134,8 +139,7 @@ function otherColumnsOf(roster: RosterInput): [OtherColumn, string[]][] {
 
 /** For a pull, the file may still lack the headers that `vars` and `where` name. */
 export function openRosterTable(
-  path: string,
-  roster: RosterInput,
+  { path, isForeign, input: roster }: RosterFile,
   problems: Problems,
   { isForPull } = { isForPull: false },
 ): RosterTable {
@@ -154,6 +158,7 @@ export function openRosterTable(
         ...others,
       ]),
       required: isForPull ? mapped : [...mapped, ...others.map(([column]) => column)],
+      secret: isForeign,
       encoding: roster.encoding,
       encodingHint: ", or name the code page with the roster's encoding: key",
       headerHint: `. The roster's columns: key maps a column to the file's own header${pullHint}`,

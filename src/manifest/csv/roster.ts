@@ -1,12 +1,13 @@
 import { NAME_SEPARATOR } from "../../identity/former-names.js";
 import { groupBy, setOwn } from "../../util/collections.js";
-import type { AccountInput, RosterInput } from "../definition.js";
+import type { AccountInput } from "../definition.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "../limits.js";
 import type { Problems } from "../problems.js";
 import type { ProductSets } from "../product-sets.js";
 import { RosterAccount } from "./roster-account.js";
 import {
   openRosterTable,
+  type RosterFile,
   type RosterSummary,
   rowsThatCount,
   summarizeColumns,
@@ -24,8 +25,9 @@ export interface Roster {
   readonly ambiguousRenames: ReadonlyMap<string, string>;
 }
 
-export function readRoster(path: string, roster: RosterInput, productSets: ProductSets, problems: Problems): Roster {
-  const table = openRosterTable(path, roster, problems);
+export function readRoster(file: RosterFile, productSets: ProductSets, problems: Problems): Roster {
+  const { path, isForeign, input: roster } = file;
+  const table = openRosterTable(file, problems);
   const reading = { table, roster, productSets, variables: variablesOf(roster), problems };
   const rows = rowsThatCount(table, roster, problems);
   const byName = groupBy(rows, (row) => table.cell(row, "name"));
@@ -49,7 +51,8 @@ export function readRoster(path: string, roster: RosterInput, productSets: Produ
 
   warnOfNearMisses(table, roster, problems);
   warnOfMisreadColumns(accounts, rows, reading);
-  const columns = summarizeColumns(table, roster, Object.values(accounts));
+  const { used, ignored } = summarizeColumns(table, roster, Object.values(accounts));
+  const columns = { used, ignored: isForeign ? ignored.map(() => "(hidden)") : ignored };
   const summary = { file: path, rows: rows.length, rowsLeftOut: table.rows.length - rows.length, ...columns };
   return { accounts, isPulled: (roster.ldap ?? roster.google) !== undefined, summary, ambiguousRenames };
 }

@@ -135,7 +135,7 @@ export class Table<Column extends string> {
     const lacking = nearest?.lacking.map(quote).join(" and ");
     const advice = nearest?.hints.some(Boolean) ? "Write each header as the file has it" : `Add ${lacking}`;
     return this.problems.stop(
-      this.#cellAt(nearest?.row ?? toRow([], 1), 0),
+      { ...this.#cellAt(nearest?.row ?? toRow([], 1), 0), quotesNothing: secret },
       `found no header row with ${wanted.join(" and ")}. ${advice}${headerHint}`,
     );
   }

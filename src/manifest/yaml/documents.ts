@@ -1,7 +1,9 @@
 import { isScalar } from "yaml";
 import { isRecord } from "../../util/collections.js";
+import { nearest } from "../../util/suggest.js";
 import { normalName } from "../../util/text.js";
 import type { ManifestDocument } from "../definition.js";
+import { FOREIGN, type InputFile, IS_READ } from "../foreign-files.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "../limits.js";
 import type { Position, Problems } from "../problems.js";
 import { readText } from "../read-text.js";
@@ -13,29 +15,35 @@ import { checkDocument, manifestShape } from "./schema-check.js";
 
 export interface Documents {
   readonly documents: readonly ManifestDocument[];
-  /** Top-level keys and product sets that were typed, valid or not, so that none is also reported as missing. */
+  /** Top-level keys and product sets that were typed, even if misspelt or wrong, so that none is also reported as missing. */
   readonly typedKeys: ReadonlySet<string>;
   readonly typedProductSets: ReadonlySet<string>;
   /** False when a file could not be parsed, so that anything may be missing. */
   readonly isComplete: boolean;
+  /** The top of the file that has the enterprise, where a mistake of the whole manifest is reported. */
   readonly start: Position;
 }
 
 export function readDocuments(
-  files: readonly string[],
+  files: readonly InputFile[],
   problems: Problems,
   accountsPerPiece = ACCOUNTS_PER_PIECE,
 ): Documents {
   const documents: ManifestDocument[] = [];
   const typedKeys = new Set<string>();
   const typedProductSets = new Set<string>();
-  const sources = files.map((file) => readText(file));
+  const sources = files.map((file) => open(file, problems));
   let isComplete = true;
   let accounts = 0;
+  let main: SourceFile | undefined;
 
   const accept = (data: Record<string, unknown>): void => {
-    for (const key of Object.keys(data)) typedKeys.add(key);
-    for (const name of keysOf(data.productSets)) typedProductSets.add(normalName(name));
+    for (const [typed, value] of Object.entries(data)) {
+      const key = nearest(typed, manifestShape().keys) ?? typed;
+      typedKeys.add(key);
+      if (key === "productSets") for (const name of keysOf(value)) typedProductSets.add(normalName(name));
+    }
+    if (data.enterprise !== undefined) main ??= problems.keyAt(data, "enterprise").source;
     accounts += keysOf(data.accounts).length;
     if (accounts > LIMITS.accounts) problems.stop(problems.keyAt(data, "accounts"), TOO_MANY_ACCOUNTS);
     documents.push(checkDocument(data, problems));
@@ -48,8 +56,19 @@ export function readDocuments(
     }
     isComplete &&= isParsed && documents.length > found;
   }
-  const start = { source: sources[0] ?? new SourceFile("", ""), offset: 0 };
+  const start = { source: main ?? sources[0] ?? new SourceFile("", ""), offset: 0 };
   return { documents, typedKeys, typedProductSets, isComplete, start };
+}
+
+function open(file: InputFile, problems: Problems): SourceFile {
+  const source = readText(file.path, { secret: file.isForeign });
+  problems.willRead(file);
+  if (file.isForeign)
+    problems.warn(
+      { source, offset: 0, quotesNothing: true },
+      `this file is reached by a link, and ${FOREIGN}. ${IS_READ}`,
+    );
+  return source;
 }
 
 function keysOf(value: unknown): string[] {

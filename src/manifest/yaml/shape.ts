@@ -28,6 +28,10 @@ export class Shape {
       !takesAnything && types.some((type) => type === "boolean" || type === "integer" || type === "number");
   }
 
+  get keys(): string[] {
+    return this.#variants.flatMap(({ properties }) => (isRecord(properties) ? Object.keys(properties) : []));
+  }
+
   entry(key: string): Shape {
     for (const { properties } of this.#variants) {
       if (isRecord(properties) && Object.hasOwn(properties, key)) {

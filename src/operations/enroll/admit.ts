@@ -2,7 +2,6 @@
 
 import { isActive } from "../../identity/lifecycle.js";
 import { isToBeReplaced } from "../../identity/same-holder.js";
-import type { LoadedManifest } from "../../manifest/load.js";
 import { asList } from "../../manifest/names.js";
 import { findDevice } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
@@ -12,7 +11,8 @@ import { ownSetsOf } from "../../model/layers.js";
 import type { LiveDevice } from "../../model/live.js";
 import { EmmctlError } from "../../util/errors.js";
 import { didYouMean } from "../../util/suggest.js";
-import { aFew, quote } from "../../util/text.js";
+import { aFew, normalName, quote } from "../../util/text.js";
+import type { Basis } from "../session/last-applied.js";
 import type { Identified } from "./identify.js";
 import { checkedVars, ownPolicyOf } from "./own-policy.js";
 import type { EnrollRequest } from "./request.js";
@@ -24,7 +24,7 @@ interface Admitted {
 }
 
 /** For an account outside the manifest, a declaration is made up from the request. */
-export function admit(manifest: LoadedManifest, identified: Identified, request: EnrollRequest): Admitted {
+export function admit(manifest: Basis, identified: Identified, request: EnrollRequest): Admitted {
   const { name, declared, applied } = identified;
   if (declared?.type === "google" || applied?.type === "google") {
     throw new EmmctlError(
@@ -34,6 +34,7 @@ export function admit(manifest: LoadedManifest, identified: Identified, request:
     );
   }
   requireSettled(identified);
+  if (request.create && request.account !== undefined) requireNotFormerName(name, normalName(request.account));
   if (!declared) return admitUndeclared(manifest, identified, request);
   if (Object.keys(request.create?.vars ?? {}).length > 0) {
     throw new EmmctlError("usage", `${quote(name)} is declared, so the manifest gives its variables. Leave out --var.`);
@@ -44,6 +45,16 @@ export function admit(manifest: LoadedManifest, identified: Identified, request:
     "undeclared-device",
     `The manifest does not list ${device} under ${quote(name)}, so it would be locked out. Add it to that account's ` +
       "devices first.",
+  );
+}
+
+/** `ann` is renamed to `anne` in the manifest, but not in the store yet. `enroll ann --create` may mean a newcomer. */
+function requireNotFormerName(name: string, typed: string): void {
+  if (name === typed) return;
+  throw new EmmctlError(
+    "name-taken",
+    `The manifest renames ${quote(typed)} to ${quote(name)}, and that is not applied yet, so the name may mean that ` +
+      `account or a new one. For that account, enrol ${quote(name)}. For a newcomer, apply first, or choose another name.`,
   );
 }
 
@@ -65,11 +76,12 @@ function allowsDevice({ devices }: DeclaredAccount, androidId: string | undefine
 }
 
 function admitUndeclared(
-  manifest: LoadedManifest,
+  manifest: Basis,
   { name, applied }: Identified,
   { account: typedName, create, renew }: EnrollRequest,
 ): Admitted {
-  const { enterprise, productSets, accounts } = manifest.declaredState;
+  const { stacks } = manifest;
+  const { enterprise, productSets, policies, accounts } = manifest.declaredState;
   if (applied?.seenDeclared) {
     throw new EmmctlError(
       "undeclared-account",
@@ -77,8 +89,8 @@ function admitUndeclared(
     );
   }
   const base = { name, generation: 1, protect: false, displayName: enterprise.displayName };
-  if (create) {
-    const { productSet, declaredState } = ownPolicyOf(manifest, name, {
+  if (create && stacks) {
+    const { productSet, declaredState } = ownPolicyOf({ ...manifest, stacks }, name, {
       sets: asList(create.productSet),
       vars: checkedVars(create.vars),
       isFromRequest: true,
@@ -87,12 +99,17 @@ function admitUndeclared(
   }
   if (applied && renew) {
     const last = applied.declaration?.productSet;
-    const hasSets = last !== undefined && ownSetsOf(last).every((set) => productSets.has(set));
+    const hasSets = stacks && last !== undefined && ownSetsOf(last).every((set) => productSets.has(set));
     const own = hasSets
-      ? ownPolicyOf(manifest, name, { sets: ownSetsOf(last), vars: last.values ?? {}, isFromRequest: false })
+      ? ownPolicyOf({ ...manifest, stacks }, name, {
+          sets: ownSetsOf(last),
+          vars: last.values ?? {},
+          isFromRequest: false,
+        })
       : undefined;
+    const productSet = own?.productSet ?? (last && policies.has(last.hash) ? last : undefined);
     return {
-      declared: { ...base, type: applied.type, generation: applied.declaredGeneration, productSet: own?.productSet },
+      declared: { ...base, type: applied.type, generation: applied.declaredGeneration, productSet },
       declaredState: own?.declaredState ?? manifest.declaredState,
     };
   }

@@ -24,12 +24,15 @@ export interface Enrolment {
   readonly google: Google;
   readonly declaredState: DeclaredState;
   readonly run: Run;
+  /** Only a new account needs the salt. */
+  readonly requireSameSalt: () => Promise<unknown>;
 }
 
 /** An applied side is the row of an earlier attempt that got no result. */
 export async function createAccount(enrolment: Enrolment, sides: DeclaredSides, holders: Holders): Promise<AccountRow> {
   const { store, declaredState, run } = enrolment;
   const { declared, applied: pending } = sides;
+  await enrolment.requireSameSalt();
   const identifier = declaredIdentifier(declaredState.enterprise, declared);
   const intent = pending ?? { ...newAccountOf(sides, identifier, holders), seenDeclared: false };
   const stored = pending ? undefined : await rowWithKey(store, intent.key);
@@ -53,6 +56,7 @@ export async function renewAccount(
   declared: DeclaredAccount,
 ): Promise<AccountRow> {
   const { store, run } = enrolment;
+  await enrolment.requireSameSalt();
   const { key, isBegun } = await renewalKey(enrolment, old, declared);
   const renewal = { ...old, key, identifier: key, renewedFrom: [...old.renewedFrom, old.key], userId: null };
   const inserted = await insert(enrolment, { ...asIncoming(renewal), seenDeclared: false }, !isBegun);

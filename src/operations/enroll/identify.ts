@@ -7,6 +7,7 @@ import type { AccountSelector } from "../../model/mapping.js";
 import type { AccountSides } from "../../model/sides.js";
 import { nameOf } from "../../model/sides.js";
 import type { Store } from "../../store/store.js";
+import { commandLine, flag } from "../../util/advice.js";
 import { EmmctlError } from "../../util/errors.js";
 import { normalName, quote } from "../../util/text.js";
 import type { Surroundings } from "../session/identify.js";
@@ -61,8 +62,9 @@ function sidesInUse(
 }
 
 export function revokedDevice(androidId: string, revocations: readonly Revocation[]): EmmctlError {
+  const device = flag("--android-id", androidId);
   const remedy = revocations.some(({ kind }) => kind === "device")
-    ? `\`emmctl revoke --android-id ${androidId} --only --undo\` lets it back in.`
-    : `To let it back in, name its account, as in \`emmctl enroll ACCOUNT --android-id ${androidId}\`. A renewal cannot.`;
+    ? `\`${commandLine("revoke", undefined, device, "--only --undo")}\` lets it back in.`
+    : `To let it back in, name its account, as in \`${commandLine("enroll", "ACCOUNT", device)}\`. A renewal cannot.`;
   return new EmmctlError("revoked", `The device ${androidId} was revoked. ${remedy}`);
 }

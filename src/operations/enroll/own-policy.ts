@@ -5,8 +5,8 @@ import { ownNameFault, valueFault } from "../../manifest/variables.js";
 import type { DeclaredState, ProductSetRef } from "../../model/declared.js";
 import type { Values } from "../../model/policy.js";
 import { whyUnmet } from "../../policy/placeholders.js";
+import { flag } from "../../util/advice.js";
 import { EmmctlError } from "../../util/errors.js";
-import { shellWord } from "../../util/shell.js";
 import { didYouMean } from "../../util/suggest.js";
 import { normalName, quote } from "../../util/text.js";
 
@@ -24,7 +24,7 @@ interface Wanted {
 }
 
 export function ownPolicyOf(
-  { declaredState, stacks }: LoadedManifest,
+  { declaredState, stacks }: Pick<LoadedManifest, "declaredState" | "stacks">,
   name: string,
   { sets: typedSets, vars: accountVars, isFromRequest }: Wanted,
 ): OwnPolicy {
@@ -62,7 +62,7 @@ export function ownPolicyOf(
 
 function howToGive(variables: readonly string[], given: Values, isFromRequest: boolean): string {
   if (variables.some(ownNameFault)) return "Only the manifest can give that. Declare the account there.";
-  const flagFor = (variable: string): string => `--var ${shellWord(variable)}=VALUE`;
+  const flagFor = (variable: string): string => `${flag("--var", variable)}=VALUE`;
   if (!isFromRequest) {
     return `Enrol it by its name, with --create, --product-set and all its variables: ${variables.map(flagFor).join(" ")} too.`;
   }

@@ -2,11 +2,16 @@
 // decision, and lets a device or an account back in that was cut off as a whole.
 
 import { holdersUsing } from "../../identity/lookup.js";
-import { newRevocation, type Revocations, revocationsOf } from "../../identity/revocations.js";
+import {
+  EVERY_DEVICE,
+  type Lifting,
+  newRevocation,
+  type Revocations,
+  revocationsOf,
+} from "../../identity/revocations.js";
 import { findDevice, spellAndroidId } from "../../model/android-id.js";
 import type { AccountRow } from "../../model/applied.js";
 import type { Store } from "../../store/store.js";
-import type { Writes } from "../../store/writes.js";
 import { EmmctlError } from "../../util/errors.js";
 import { quote } from "../../util/text.js";
 import type { Identified } from "./identify.js";
@@ -61,14 +66,15 @@ export function liftingBy(
   { androidId, renew }: EnrollRequest,
   account: AccountRow,
   revocations: Revocations,
-): Pick<Writes, "revocations" | "droppedRevocations"> & Pick<EnrollResult, "lifted"> {
+): Lifting & Pick<EnrollResult, "lifted"> {
   const own = revocations.ofHolder(account.lineage).filter(({ kind }) => kind !== "device");
   if (renew || own.length === 0) return {};
   if (androidId === undefined) return { lifted: "account", droppedRevocations: own };
   if (!revocations.isCutOff(account.lineage, androidId)) return {};
+  const runId = own.find((revocation) => revocation.androidId === EVERY_DEVICE)?.runId ?? null;
   return {
     lifted: "device",
     droppedRevocations: own.filter((revocation) => findDevice([revocation], androidId)),
-    revocations: [newRevocation(account, spellAndroidId(androidId), "exception")],
+    revocations: [newRevocation(account, spellAndroidId(androidId), "exception", runId)],
   };
 }

@@ -7,10 +7,12 @@
 import type { LoadedManifest } from "../../manifest/load.js";
 import type { SecretKey } from "../../model/applied.js";
 import type { Notice, Report } from "../../model/report.js";
+import { livePoliciesOf } from "../../model/sides.js";
 import { PolicyDiffer } from "../../policy/diff.js";
 import { KnownSecrets } from "../../policy/known-secrets.js";
 import { isEmptyLayer } from "../../policy/layer-between.js";
 import { secretKeysOf } from "../../policy/places.js";
+import { valuesEverSent } from "../../policy/secret-finder.js";
 import { Secrets } from "../../policy/secrets.js";
 import { checkDrift, type DriftCheck, type DriftOptions } from "../drift.js";
 import { declaredPoliciesOf } from "../import/declared-sets.js";
@@ -47,12 +49,11 @@ export function describeHotFix(
   reveal: boolean,
 ): HotFix {
   const { appliedState, report } = check;
-  const known = new KnownSecrets(
-    [...secretKeysOf(declaredPoliciesOf(manifest)), ...check.storedSecretKeys],
-    secrets,
-    [...appliedState.devices.values()].flat().flatMap(({ digests }) => digests.map(([, digest]) => digest)),
-  );
-  const differ = new PolicyDiffer(secrets);
+  const known = new KnownSecrets([...secretKeysOf(declaredPoliciesOf(manifest)), ...check.storedSecretKeys], secrets, {
+    sent: () => valuesEverSent(appliedState),
+    live: () => livePoliciesOf(check.targeted),
+  });
+  const differ = new PolicyDiffer(secrets, { known, reveal: false });
   const { edited, unreached } = findEditedDevices(manifest.declaredState, check, secrets, differ);
   const kept = edited.map((device) => keepEdit(device, { differ, secrets, known, reveal }));
   const declared = kept.filter(({ layer }) => !isEmptyLayer(layer));

@@ -48,7 +48,11 @@ export class LiveValues {
   /** `keys` are those above `config`. A list can only be stated whole, so one withheld item withholds it all. */
   whyWithheld(config: Config, keys: readonly string[]): Withheld | undefined {
     if (!hasPlainKeys(config)) return "inexpressible";
-    const reasons = [...configLeaves(config).values()].flatMap(({ path, value }) =>
+    const leaves = [...configLeaves(config).values()];
+    const stated = new Set([...this.#declared, ...this.#applied].flatMap(({ path }) => path));
+    const isSecretKey = (key: string): boolean => !stated.has(key) && this.hiding.known.isIn(key);
+    if (leaves.some(({ path }) => path.slice(1).some(isSecretKey))) return "secret";
+    const reasons = leaves.flatMap(({ path, value }) =>
       [value].flat().map((item) => this.#judge(item, placeOf(this.app, [...keys, ...path.slice(1)]))),
     );
     return WITHHELD.find((reason) => reasons.includes(reason));
@@ -67,7 +71,7 @@ export class LiveValues {
   #judge(value: ConfigScalar, place: Place): Withheld | undefined {
     const { known, reveal } = this.hiding;
     if (!value || this.#formsGiving(value, place).length > 0) return undefined;
-    if (known.covers(place) || known.hasValue(String(value))) return "secret";
+    if (known.covers(place) || known.isIn(String(value))) return "secret";
     if (typeof value === "string" && !isStorableValue(value)) return "inexpressible";
     const wasApplied = this.#applied.some((stated) => stated.place === place.id && this.#gives(stated, value));
     return reveal || wasApplied || typeof value === "boolean" ? undefined : "hidden";

@@ -1,5 +1,5 @@
 import type { LoadedManifest } from "../../manifest/load.js";
-import type { SecretKey } from "../../model/applied.js";
+import type { SecretKey, SecretValue } from "../../model/applied.js";
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { UNSET } from "../../policy/fields.js";
@@ -20,6 +20,7 @@ import { toYaml } from "./to-yaml.js";
 export interface DescribeOptions extends Omit<HidingOptions, "hasRoster"> {
   readonly secrets: Secrets;
   readonly storedSecretKeys: readonly SecretKey[];
+  readonly sent?: readonly SecretValue[];
   /** The roster's path, as the YAML is to name it. */
   readonly rosterFile?: string;
 }
@@ -35,16 +36,21 @@ export interface Description {
 export function describeImport(
   manifest: LoadedManifest,
   found: readonly ImportedAccount[],
-  { secrets, storedSecretKeys, rosterFile, ...hiding }: DescribeOptions,
+  { secrets, storedSecretKeys, sent = [], rosterFile, ...hiding }: DescribeOptions,
 ): Description {
   const { declaredState } = manifest;
   const hasRoster = rosterFile !== undefined;
   const declaredNames = new Set(declaredState.accounts.map(({ name }) => name));
   const fresh = found.filter(({ name }) => !declaredNames.has(name));
-  const hidden = new HiddenTexts([...secretKeysOf(declaredPoliciesOf(manifest)), ...storedSecretKeys], secrets, {
-    ...hiding,
-    hasRoster,
-  });
+  const hidden = new HiddenTexts(
+    [...secretKeysOf(declaredPoliciesOf(manifest)), ...storedSecretKeys],
+    secrets,
+    {
+      ...hiding,
+      hasRoster,
+    },
+    { sent: () => sent, live: () => policiesOf(found) },
+  );
   const declared = new DeclaredSets(manifest, secrets);
   const fleet = hasRoster ? new FleetValues(policiesOf(fresh)) : undefined;
   const sets = new ImportedSets(declaredState, declared, hidden, fleet);

@@ -3,7 +3,7 @@
 import type { SecretKey } from "../../model/applied.js";
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
-import { KnownSecrets } from "../../policy/known-secrets.js";
+import { KnownSecrets, type Sources } from "../../policy/known-secrets.js";
 import { describePlace, type Place, valuesInAll } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { cached } from "../../util/collections.js";
@@ -14,7 +14,6 @@ import { firstFreeName } from "./names.js";
 export interface HidingOptions {
   readonly reveal?: boolean;
   readonly secret?: readonly string[];
-  /** With a roster, a text also stays hidden where `$env` stands or stood. */
   readonly hasRoster: boolean;
 }
 
@@ -31,17 +30,18 @@ export class HiddenTexts {
     known: readonly SecretKey[],
     private readonly secrets: Secrets,
     private readonly options: HidingOptions,
+    sources: Sources,
   ) {
     this.#taken = new Set(known.map(({ variable }) => variable));
     this.#globs = new Map(options.secret?.map((glob) => [glob, globToRegExp(normalName(glob), "i")]));
-    this.#stood = new KnownSecrets(options.hasRoster ? known : [], secrets);
+    this.#stood = new KnownSecrets(known, secrets, sources);
   }
 
   /** An empty text is never hidden, since an empty variable would be an error. */
   isHidden(text: string, place: Place): boolean {
     if (text === "") return false;
     if (!this.options.reveal || this.#isSecretPlace(place)) return true;
-    return this.#stood.hasValue(text);
+    return this.#stood.isIn(text);
   }
 
   /** One variable for each value of a key, however many sets hold it. */

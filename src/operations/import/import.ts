@@ -5,6 +5,7 @@ import type { RunOptions } from "../../model/events.js";
 import { historyRow, type Run } from "../../model/history.js";
 import type { Notice } from "../../model/report.js";
 import { warnOfForeignSettings } from "../../policy/foreign-settings.js";
+import { valuesEverSent } from "../../policy/secret-finder.js";
 import { newDigestKey, Secrets } from "../../policy/secrets.js";
 import type { Writes } from "../../store/writes.js";
 import { EmmctlError } from "../../util/errors.js";
@@ -78,7 +79,8 @@ export async function importAccounts(
     const { yaml, roster, variables, warnings } = describeImport(manifest, found, {
       reveal,
       secret,
-      secrets: new Secrets(newDigestKey(), session.settings.env),
+      secrets: new Secrets(appliedState.enterprise?.digestKey ?? newDigestKey(), session.settings.env),
+      sent: valuesEverSent(appliedState),
       storedSecretKeys: await store.secretKeys(),
       rosterFile: rosterPath && rosterPathInYaml(rosterPath, out, manifest),
     });

@@ -1,4 +1,5 @@
 import { namingAccount } from "../../engine/refresh/account.js";
+import { readDevices } from "../../engine/refresh/device-reader.js";
 import type { GoogleReader } from "../../google/ports.js";
 import type { AccountType, DeclaredState } from "../../model/declared.js";
 import type { RunOptions } from "../../model/events.js";
@@ -45,13 +46,8 @@ async function findAccount(
   { name, userId }: ImportEntry,
 ): Promise<ImportedAccount | undefined> {
   const user = await google.play.getUser({ userId });
-  const listed = user && (await google.play.listDevices({ userId }));
-  if (!user || !listed) return undefined;
-  const devices: LiveDevice[] = [];
-  for (const { androidId, policy: listedPolicy } of listed) {
-    const policy = listedPolicy ?? (await google.play.getPolicy({ userId, androidId }));
-    if (policy) devices.push({ androidId, policy });
-  }
+  const devices = user && (await readDevices(google.play, { userId }, { needsOf: () => ({ policy: true }) }));
+  if (!user || !devices) return undefined;
   const person = user.email && declaredState.directory ? await (await google.directory()).getUser(user.email) : null;
   devices.sort((a, b) => compareText(a.androidId, b.androidId));
   return { name, type: user.type ?? "user", user, person: person ?? undefined, devices };

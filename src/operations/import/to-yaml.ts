@@ -1,6 +1,7 @@
 import { Document, isMap, isSeq, parseAllDocuments, parseDocument, Scalar, visit } from "yaml";
 import type { ManifestFiles } from "../../manifest/files.js";
 import { readText } from "../../manifest/read-text.js";
+import { holdsRunnerCommand } from "../../util/runner.js";
 import { isPrintable, printableLines } from "../../util/text.js";
 import type { NewAccount } from "./accounts.js";
 import type { Columns } from "./columns.js";
@@ -63,11 +64,12 @@ export function stringify(data: unknown): string {
   return print(document);
 }
 
-/** In double quotes, a control character can be written as an escape that reads back the same. */
+/** In double quotes, a control character or a CI runner's command can be escaped, and reads back the same. */
 function print(document: Document): string {
   visit(document, {
     Scalar(_key, node) {
-      if (!isPrintable(String(node.value).replaceAll("\n", ""))) node.type = Scalar.QUOTE_DOUBLE;
+      const text = String(node.value);
+      if (!isPrintable(text.replaceAll("\n", "")) || holdsRunnerCommand(text)) node.type = Scalar.QUOTE_DOUBLE;
     },
   });
   return printableLines(document.toString({ lineWidth: 0, doubleQuotedAsJSON: true }).replaceAll("\t", " "));

@@ -1,57 +1,67 @@
 // Locks out one lost device. Play cannot sign a single device out, so it gets the policy that allows no app.
 
-import { playRef } from "../../engine/apply/context.js";
+import { refOf, type Target } from "../../engine/apply/device-writer.js";
+import { isRefusal } from "../../google/http/call-error.js";
 import { holdersOf } from "../../identity/holders.js";
-import { newRevocation, revocationsOf } from "../../identity/revocations.js";
+import { rowsWith } from "../../identity/lookup.js";
 import { findDevice, spellAndroidId } from "../../model/android-id.js";
 import type { AppliedState } from "../../model/applied.js";
 import { newDeviceRow } from "../../model/applied.js";
 import { lockOutOf } from "../../policy/layers.js";
-import { newDigestKey, Secrets } from "../../policy/secrets.js";
 import { quote } from "../../util/text.js";
+import { writerFor } from "../session/devices.js";
 import { unknownAccount } from "../session/selector.js";
-import { disable } from "./cut-off.js";
-import type { SignIn } from "./signed-in.js";
-import { locateDevice } from "./signed-in.js";
+import { disable, revocationFor } from "./cut-off.js";
+import { failingFor, locateDevice } from "./signed-in.js";
 import type { Revoking, Task, Work } from "./work.js";
 
 export async function lockOutDevice(revoking: Revoking, androidId: string): Promise<Work> {
-  const { appliedState, signIns, known, expected } = await locateDevice(revoking, androidId);
+  const { appliedState, signIns, known, expected, unread } = await locateDevice(revoking, androidId);
   const holders = holdersOf(appliedState);
   const signedIn = signIns.flatMap(({ account }) => holders.withId(account.lineage) ?? []);
   const holder = signedIn[0] ?? known[0] ?? expected;
-  if (!holder) throw unknownAccount(revoking.declaredState, revoking.options);
+  if (!holder) throw unread[0]?.failure ?? unknownAccount(revoking.declaredState, revoking.options);
 
   const spelling = signIns[0]?.device.androidId ?? spellAndroidId(androidId);
-  const isStored = revocationsOf(appliedState).isLost(androidId);
-  return {
-    holder,
-    androidId: spelling,
-    devices: [spelling],
-    first: { revocations: isStored ? [] : [newRevocation(holder.facts, spelling, "device")] },
-    tasks: signIns.flatMap((signIn) => tasksFor(revoking, signIn, appliedState)),
+  const listed = signIns.map(({ account, device }) => ({ account, androidId: device.androidId, isListed: true }));
+  const tasks = async (): Promise<Task[]> => {
+    const now = await revoking.store.find({ androidId });
+    // A list may be out of date, and a device that has a token may sign in at any moment.
+    const unlisted = rowsWith(now, { androidId })
+      .filter((row) => row.userId !== null && !signIns.some(({ account }) => account.key === row.key))
+      .map((account) => ({ account, androidId: spelling, isListed: false }));
+    return [...[...listed, ...unlisted].flatMap((target) => tasksFor(revoking, target, now)), ...failingFor(unread)];
   };
+  const first = { revocations: [revocationFor(revoking, appliedState, holder.facts, spelling, "device")] };
+  return { holder, androidId: spelling, devices: [spelling], first, tasks };
 }
 
-function tasksFor(revoking: Revoking, signIn: SignIn, appliedState: AppliedState): Task[] {
-  const { account, device } = signIn;
-  const label = `${device.androidId} of ${quote(account.name)}`;
-  const takeApps = { label, run: () => takeAppsAway(revoking, signIn, appliedState) };
+function tasksFor(revoking: Revoking, target: Target, appliedState: AppliedState): Task[] {
+  const { account, androidId } = target;
+  const label = `${androidId} of ${quote(account.name)}`;
+  const takeApps = { label, run: () => takeAppsAway(revoking, target, appliedState) };
   if (account.type !== "google") return [takeApps];
-  const revocation = newRevocation(account, device.androidId, "device");
-  return [takeApps, { label, run: () => disable(revoking, account, revocation, revocationsOf(appliedState)) }];
+  const revocation = revocationFor(revoking, appliedState, account, androidId, "device");
+  return [takeApps, { label, run: () => disable(revoking, target, revocation) }];
 }
 
-async function takeAppsAway(
-  { store, google: { play }, declaredState }: Revoking,
-  { account, device: { androidId } }: SignIn,
-  { devices }: AppliedState,
-): Promise<void> {
+async function takeAppsAway(revoking: Revoking, target: Target, appliedState: AppliedState): Promise<void> {
+  const { store, google, declaredState } = revoking;
+  const { account, androidId, isListed } = target;
+  const recorded = findDevice(appliedState.devices.get(account.key), androidId);
+  try {
+    const asRead = await google.play.getPolicy(refOf(target));
+    // It has left this account. One that only has a token may have a policy waiting, which Play does not show.
+    if (!asRead && !isListed && recorded) return;
+    await writerFor(revoking).lockOut(target, asRead);
+  } catch (error) {
+    if (!isListed && isRefusal(error, 400, 403, 404)) return;
+    throw error;
+  }
+  if (!isListed && !recorded) return;
   const { hash, policy } = lockOutOf(declaredState.enterprise);
-  const device = { ...playRef(account), androidId };
-  await play.setPolicy(device, policy, await play.getPolicy(device), new Secrets(newDigestKey(), {}));
   // As an apply would record it, so that the next plan has nothing to do.
-  const row = findDevice(devices.get(account.key), androidId) ?? {
+  const row = recorded ?? {
     ...newDeviceRow(account.key, androidId),
     mayEnable: account.type === "google",
   };

@@ -32,7 +32,8 @@ export async function revoke(
   const store = await session.store("write", options);
   await store.migrate();
   const google = await session.google({ ...options, directoryScope: "read", isUrgent: true });
-  const work = await workFor({ store, google, declaredState, options });
+  const run = session.newRun("revoke");
+  const work = await workFor({ store, google, declaredState, options, run });
   const { facts, account } = work.holder;
   // The name that was given may be one that no apply has recorded yet.
   const name = (work.androidId === undefined ? normalName(options.account) : undefined) ?? facts.name;
@@ -40,8 +41,7 @@ export async function revoke(
   if (options.confirm && !(await session.unlessClosed(options.confirm(result)))) throw declined();
 
   if (work.first) await store.commit(work.first);
-  const failures = await runAll(work.tasks);
-  const run = session.newRun("revoke");
+  const failures = await runAll(await work.tasks());
   const event: AccountEvent = {
     kind: work.androidId === undefined ? "account" : "device",
     action: options.undo ? "unrevoke" : "revoke",

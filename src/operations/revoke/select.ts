@@ -40,7 +40,7 @@ async function byNameOrId({ store, declaredState, options }: Revoking): Promise<
 }
 
 async function byDevice(revoking: Revoking, androidId: string): Promise<Selected> {
-  const { appliedState, signIns, known, expected } = await locateDevice(revoking, androidId);
+  const { appliedState, signIns, known, expected, unread } = await locateDevice(revoking, androidId);
   const accounts = signIns.map(({ account }) => account);
   // Play may go on listing a device under an account that has cut it off.
   const isMeant = ({ lineage }: AccountRow): boolean =>
@@ -49,6 +49,8 @@ async function byDevice(revoking: Revoking, androidId: string): Promise<Selected
   const signedIn = new Set(meant.flatMap(({ lineage }) => holdersOf(appliedState).withId(lineage) ?? []));
   const holders = signedIn.size > 0 ? [...signedIn] : known;
   if (holders.length > 1) throw ambiguousDevice(holders);
+  const elsewhere = unread.find(({ account }) => account.lineage !== holders[0]?.id);
+  if (elsewhere) throw elsewhere.failure;
   if (holders.length > 0 || !expected?.account) {
     return { appliedState, holder: holders[0], account: meant.find(isActive) ?? meant[0] };
   }

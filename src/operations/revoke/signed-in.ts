@@ -1,7 +1,9 @@
 // Where a device is signed in. The manifest says where it should be and the store where it was, so Play is asked.
 
-import { playRef } from "../../engine/apply/context.js";
-import { isRefusal } from "../../google/http/call-error.js";
+import { playRef } from "../../engine/apply/refs.js";
+import { namingAccount } from "../../engine/refresh/account.js";
+import { readDevices } from "../../engine/refresh/device-reader.js";
+import { factsOf, isRefusal } from "../../google/http/call-error.js";
 import type { Google } from "../../google/ports.js";
 import { isForgotten } from "../../identity/lifecycle.js";
 import { holderNamed, rowsWith } from "../../identity/lookup.js";
@@ -12,14 +14,24 @@ import { progressCounter } from "../../model/events.js";
 import type { Holder } from "../../model/holder.js";
 import type { LiveDevice } from "../../model/live.js";
 import { forEachConcurrently } from "../../util/concurrency.js";
-import { compareText, normalName } from "../../util/text.js";
+import { EmmctlError } from "../../util/errors.js";
+import { normalName, sortedBy } from "../../util/text.js";
 import { readSurroundings } from "../session/identify.js";
 import { declarerOf } from "../session/selector.js";
-import type { Revoking } from "./work.js";
+import type { Revoking, Task } from "./work.js";
 
 export interface SignIn {
   readonly account: AccountRow;
   readonly device: LiveDevice;
+}
+
+/** An account's devices. None are known if it `isRefused`, or if there is a `failure`. */
+export interface Listing {
+  readonly account: AccountRow;
+  readonly devices: readonly LiveDevice[];
+  /** Google refuses the account itself, as it does one that had to be renewed. */
+  readonly isRefused?: boolean;
+  readonly failure?: unknown;
 }
 
 export interface Whereabouts {
@@ -29,6 +41,8 @@ export interface Whereabouts {
   readonly known: readonly Holder[];
   /** The holder whose entry lists the device, or whom the command names. */
   readonly expected?: Holder;
+  /** The accounts that may have the device, since it was not found and their lists could not be read. */
+  readonly unread: readonly Listing[];
 }
 
 /** Asks the likely accounts and, if the device works under none of them, every other one. */
@@ -45,41 +59,56 @@ export async function locateDevice(revoking: Revoking, androidId: string): Promi
   const name = normalName(options.account) ?? declarerOf(declaredState, androidId)?.name;
   const expected = name === undefined ? undefined : holderNamed(holders, pairs, name);
 
-  const likely = await findSignIns(revoking, appliedState.accounts, androidId);
-  const working = likely.filter(({ account }) => !revocationsOf(appliedState).isCutOff(account.lineage, androidId));
-  if (working.length > 0 || revoking.options.undo) return { appliedState, signIns: likely, known, expected };
+  const works = ({ account }: SignIn): boolean => !revocationsOf(appliedState).isCutOff(account.lineage, androidId);
+  const likely = await search(revoking, appliedState.accounts, androidId);
+  if (likely.signIns.some(works) || revoking.options.undo) {
+    return { appliedState, signIns: likely.signIns, known, expected, unread: [] };
+  }
   const whole = await store.load();
   const asked = new Set(appliedState.accounts.map((row) => row.key));
-  const others = await findSignIns(
+  const others = await search(
     revoking,
     whole.accounts.filter((row) => !asked.has(row.key)),
     androidId,
   );
-  return { appliedState: whole, signIns: [...others, ...likely], known, expected };
+  const unread = others.signIns.some(works) ? [] : [...likely.unread, ...others.unread];
+  return { appliedState: whole, signIns: [...others.signIns, ...likely.signIns], known, expected, unread };
 }
 
-async function findSignIns(
+async function search(
   { google, options }: Revoking,
   rows: readonly AccountRow[],
   androidId: string,
-): Promise<SignIn[]> {
+): Promise<Pick<Whereabouts, "signIns" | "unread">> {
   const accounts = rows.filter((row) => row.userId !== null && !isForgotten(row));
   const signIns: SignIn[] = [];
+  const unread: Listing[] = [];
   const countProgress = progressCounter(options, "refresh", accounts.length);
   await forEachConcurrently(accounts, google.concurrency, async (account) => {
-    const device = findDevice((await listDevices(google, account)) ?? [], androidId);
+    const listing = await listingOf(google, account);
+    const device = findDevice(listing.devices, androidId);
     if (device) signIns.push({ account, device });
+    if (listing.failure) unread.push(listing);
     countProgress();
   });
-  return signIns.sort((a, b) => compareText(a.account.name, b.account.name));
+  const nameOf = ({ account }: SignIn | Listing): string => account.name;
+  return { signIns: sortedBy(signIns, nameOf), unread: sortedBy(unread, nameOf) };
 }
 
-/** Undefined if Google refuses the account, which must not keep a lost phone from being cut off elsewhere. */
-export async function listDevices({ play }: Google, account: AccountRow): Promise<LiveDevice[] | undefined> {
+/** Trouble with one account's list must not keep a lost phone from being cut off. */
+export async function listingOf({ play }: Google, account: AccountRow): Promise<Listing> {
   try {
-    return (await play.listDevices(playRef(account))) ?? [];
+    return { account, devices: (await readDevices(play, playRef(account))) ?? [] };
   } catch (error) {
-    if (isRefusal(error, 400, 403) && account.type !== "google") return undefined;
-    throw error;
+    if (!(error instanceof EmmctlError) || error.code === "interrupted" || factsOf(error).isFatal) throw error;
+    if (isRefusal(error, 400, 403) && account.type !== "google") return { account, devices: [], isRefused: true };
+    return { account, devices: [], failure: namingAccount(account.name, error) };
   }
+}
+
+/** All else is done first. But an unread list may hold a device that still works, so the command must not succeed. */
+export function failingFor(listings: readonly Listing[]): Task[] {
+  return listings
+    .filter(({ failure }) => failure)
+    .map(({ account, failure }) => ({ label: account.userId, run: () => Promise.reject(failure) }));
 }

@@ -1,16 +1,17 @@
 // Lifts revocations. It enables a google account's devices at once; a lost device gets its apps from the next apply.
 
-import { playRef } from "../../engine/apply/context.js";
+import type { DeviceWriter } from "../../engine/apply/device-writer.js";
 import { orNull } from "../../google/http/call-error.js";
 import { holdersOf } from "../../identity/holders.js";
-import { EVERY_DEVICE, Revocations, revocationsOf } from "../../identity/revocations.js";
+import { afterLifting, EVERY_DEVICE, type Revocations, revocationsOf } from "../../identity/revocations.js";
 import { findDevice } from "../../model/android-id.js";
 import type { AppliedState, Revocation } from "../../model/applied.js";
 import type { Holder } from "../../model/holder.js";
 import { goalFor } from "../../policy/assignment.js";
+import { commandLine } from "../../util/advice.js";
 import { EmmctlError } from "../../util/errors.js";
-import { shellWord } from "../../util/shell.js";
 import { quote } from "../../util/text.js";
+import { writerFor } from "../session/devices.js";
 import type { Revoking, Work } from "./work.js";
 
 /** The device's own revocation, under whomever. It is reached even if that holder has left. */
@@ -36,24 +37,26 @@ export function undoAccount(revoking: Revoking, holder: Holder, appliedState: Ap
   throw new EmmctlError(
     "usage",
     `Revoking a whole ${type} account cannot be undone, since Google has signed its devices out. Let each in again ` +
-      `with \`emmctl enroll ${shellWord(name)} --android-id ID\`.`,
+      `with \`${commandLine("enroll", name, "--android-id ID")}\`.`,
   );
 }
 
 function lift(revoking: Revoking, holder: Holder, appliedState: AppliedState, lifted: readonly Revocation[]): Work {
-  const remaining = new Revocations(appliedState.revocations.filter((revocation) => !lifted.includes(revocation)));
+  const lifting = { droppedRevocations: lifted };
+  const remaining = afterLifting(appliedState.revocations, lifting);
+  const writer = writerFor(revoking, lifting);
   const tasks = lifted.map((revocation) => ({
     label: revocation.androidId,
-    run: () => restore(revoking, appliedState, revocation, remaining),
+    run: () => restore({ ...revoking, writer }, appliedState, revocation, remaining),
   }));
   const devices = lifted
     .map(({ androidId }) => androidId)
     .filter((androidId) => androidId !== EVERY_DEVICE && !remaining.isLost(androidId));
-  return { holder, devices: [...new Set(devices)].sort(), tasks };
+  return { holder, devices: [...new Set(devices)].sort(), tasks: async () => tasks };
 }
 
 async function restore(
-  { store, google: { play } }: Revoking,
+  { store, writer }: Revoking & { readonly writer: DeviceWriter },
   appliedState: AppliedState,
   revocation: Revocation,
   remaining: Revocations,
@@ -66,7 +69,7 @@ async function restore(
   const isUndeclared = account?.declaration && goalFor(account.declaration, androidId).kind === "lockOut";
   const staysLockedOut = row?.lockedOut && isUndeclared;
   if (account?.userId && account.type === "google" && mayEnable && !staysLockedOut) {
-    await orNull(play.setState({ ...playRef(account), androidId }, "enabled"));
+    await orNull(writer.enable({ account, androidId, isListed: true }));
   }
   const devices = row && mayEnable && staysLockedOut ? [{ ...row, mayEnable }] : [];
   await store.commit({ droppedRevocations: [revocation], devices });

@@ -1,5 +1,6 @@
 import type { Google } from "../../google/ports.js";
 import type { DeclaredState } from "../../model/declared.js";
+import type { Run } from "../../model/history.js";
 import type { Holder } from "../../model/holder.js";
 import type { Store } from "../../store/store.js";
 import type { Writes } from "../../store/writes.js";
@@ -10,6 +11,7 @@ export interface Revoking {
   readonly google: Google;
   readonly declaredState: DeclaredState;
   readonly options: RevokeOptions;
+  readonly run: Run;
 }
 
 /** What a revocation or its undoing comes to, before anything is written. */
@@ -18,7 +20,8 @@ export interface Work {
   readonly devices: readonly string[];
   /** Stored before any task runs, so that no apply or renewal gets in between. */
   readonly first?: Writes;
-  readonly tasks: readonly Task[];
+  /** Asked once `first` is stored. An enrolment that ended while the person was confirming is in the store by then. */
+  readonly tasks: () => Promise<readonly Task[]>;
   /** The device, where it is about one alone. */
   readonly androidId?: string;
 }

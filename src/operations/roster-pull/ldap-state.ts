@@ -65,11 +65,14 @@ function hasControl(entry: LdapEntry): boolean {
 }
 
 /** A lock after wrong passwords passes by itself, and must not cost anyone their account. */
-export function isActive(entry: LdapEntry, now: number): boolean {
+export function whyInactive(entry: LdapEntry, now: number): string | undefined {
   const isLocked =
     valuesOf(entry, "pwdAccountLockedTime")[0] === LOCKED_FOR_GOOD ||
     valuesOf(entry, "nsAccountLock")[0]?.toLowerCase() === "true";
-  return !hasControlBit(entry, CONTROL.disabled | CONTROL.domainTrust) && !isLocked && !hasExpired(entry, now);
+  if (hasControlBit(entry, CONTROL.domainTrust)) return "a trust between domains";
+  if (hasControlBit(entry, CONTROL.disabled)) return "disabled";
+  if (isLocked) return "locked by an admin";
+  return hasExpired(entry, now) ? "expired" : undefined;
 }
 
 function hasControlBit(entry: LdapEntry, bits: number): boolean {

@@ -8,12 +8,12 @@ import { withConnection } from "./ldap-connection.js";
 import { type LdapEntry, searchEntries, valuesOf } from "./ldap-entries.js";
 import { GroupReader, MEMBERSHIP_ATTRIBUTES, type Membership } from "./ldap-groups.js";
 import {
-  isActive,
   isComputerOrContact,
   isDomainUser,
   readCapabilities,
   requireReadableState,
   STATE_ATTRIBUTES,
+  whyInactive,
 } from "./ldap-state.js";
 import { parseFilter } from "./ldap-syntax.js";
 import type { Listing, Person } from "./person.js";
@@ -41,7 +41,15 @@ async function readPeople(client: Client, source: LdapInput, filter: Filter): Pr
   const capabilities = await readCapabilities(client);
   requireReadableState(wanted.filter((entry) => isDomainUser(entry, capabilities)));
   const now = Date.now();
-  const active = wanted.filter((entry) => isActive(entry, now));
+  const active = wanted.filter((entry) => whyInactive(entry, now) === undefined);
+  const kept = new Set(active);
+  const leftOut = found
+    .filter((entry) => !kept.has(entry))
+    .map((entry) => ({
+      sourceId: firstValue(entry, columns.sourceId),
+      name: firstValue(entry, columns.name) || entry.dn,
+      reason: whyInactive(entry, now) ?? "a computer or a contact",
+    }));
 
   const reader = new GroupReader(client, found);
   const memberships: Membership[] = [];
@@ -57,6 +65,7 @@ async function readPeople(client: Client, source: LdapInput, filter: Filter): Pr
   if (people.length > 0) values.requireEachFound(() => ". Spell it as the server does, and let the bindDn read it.");
   return {
     people,
+    leftOut,
     warnings: [
       ...warnOfHidden(domainUsers, ["accountExpires"], "any of them who has expired stays in the roster"),
       ...(groups ? warnOfHidden(domainUsers, ["primaryGroupID", "objectSid"], "their primary group is not known") : []),
@@ -76,9 +85,12 @@ function columnAttributesOf({ attributes: own = {} }: LdapInput): ColumnAttribut
   };
 }
 
+function firstValue(entry: LdapEntry, attributes: readonly string[]): string {
+  return attributes.flatMap((attribute) => valuesOf(entry, attribute))[0] ?? "";
+}
+
 function toPerson(entry: LdapEntry, columns: ColumnAttributes): Omit<Person, "vars"> {
-  const value = (column: keyof ColumnAttributes): string =>
-    columns[column].flatMap((attribute) => valuesOf(entry, attribute))[0] ?? "";
+  const value = (column: keyof ColumnAttributes): string => firstValue(entry, columns[column]);
   const missing = (["sourceId", "name"] as const).find((column) => value(column) === "");
   if (missing) {
     throw new EmmctlError(

@@ -15,9 +15,17 @@ export interface Person {
   readonly vars: Values;
 }
 
+/** Someone whom a pull does not put into the roster. */
+export interface LeftOut {
+  readonly name: string;
+  /** For people, such as "suspended by an admin". */
+  readonly reason: string;
+}
+
 /** What a directory holds for one roster. */
 export interface Listing {
   readonly people: readonly Person[];
+  readonly leftOut: readonly (LeftOut & Pick<Person, "sourceId">)[];
   readonly warnings: readonly Notice[];
 }
 

@@ -9,19 +9,21 @@ import type { RunOptions } from "../../model/events.js";
 import type { Notice } from "../../model/report.js";
 import { EmmctlError, interrupted } from "../../util/errors.js";
 import { writeWhole } from "../../util/files.js";
-import { compareText } from "../../util/text.js";
+import { compareText, sortedBy } from "../../util/text.js";
 import { Session } from "../session/session.js";
 import { type OpenOptions, readSettings } from "../session/settings.js";
 import { readGoogleDirectory } from "./google.js";
 import { mergeRoster, type RosterChanges } from "./merge.js";
 import { accountsOf, lastGenerationsByName } from "./old-accounts.js";
-import type { Listing } from "./person.js";
+import type { LeftOut, Listing } from "./person.js";
 import { Relinker } from "./relink.js";
 
 export interface PulledRoster extends RosterChanges {
   readonly file: string;
   readonly people: number;
   readonly isChanged: boolean;
+  /** Each whom the directory has and the roster has not, and each who was `removed`, with the reason. */
+  readonly leftOut: readonly LeftOut[];
   readonly warnings: readonly Notice[];
 }
 
@@ -77,8 +79,10 @@ async function readPeople(session: Session, { input, caPath }: LocatedRoster, op
   return readGoogleDirectory(await google.directory(), input.google ?? {});
 }
 
-function withOldFile(roster: LocatedRoster, { people, warnings }: Listing): Read {
+function withOldFile(roster: LocatedRoster, { people, ...listing }: Listing): Read {
   const { input, path } = roster;
+  // `where` chooses among the rows when they are read. The file keeps them all.
+  const whole = { ...roster, input: { ...input, where: undefined } };
   if (people.length === 0) {
     throw new EmmctlError(
       "roster-pull",
@@ -86,12 +90,11 @@ function withOldFile(roster: LocatedRoster, { people, warnings }: Listing): Read
     );
   }
   const problems = new Problems();
-  // `where` chooses among the rows when they are read. The file keeps them all.
   const old = existsSync(path)
-    ? openRosterTable(path, { ...input, where: undefined }, problems, { isForPull: true })
+    ? problems.whileReading(roster, () => openRosterTable(whole, problems, { isForPull: true }))
     : undefined;
   problems.finish();
-  return { ...roster, old, warnings, people: people.toSorted((a, b) => compareText(a.name, b.name)) };
+  return { ...roster, ...listing, old, people: people.toSorted((a, b) => compareText(a.name, b.name)) };
 }
 
 function draftAll(reads: readonly Read[], relinker: Relinker | undefined): Draft[] {
@@ -109,6 +112,16 @@ function draftAll(reads: readonly Read[], relinker: Relinker | undefined): Draft
     const { csv, ...changes } = mergeRoster(input, old, people, { movers, lastGenerations, relinker });
     // A byte-order mark outranks `encoding:`, and a code page cannot hold every name.
     const text = input.encoding === undefined ? csv : `\ufeff${csv}`;
-    return { file: path, people: people.length, ...changes, warnings, text };
+    return { file: path, people: people.length, ...changes, leftOut: leftOutOf(read, changes.removed), warnings, text };
   });
+}
+
+function leftOutOf({ old, leftOut }: Read, removed: readonly string[]): LeftOut[] {
+  const explained = new Set(leftOut.map(({ sourceId }) => sourceId));
+  const gone = new Set(removed);
+  const unfound = (old ? accountsOf(old) : []).filter(
+    ({ name, sourceId = "" }) => gone.has(name) && !explained.has(sourceId),
+  );
+  const all = [...leftOut, ...unfound.map(({ name }) => ({ name, reason: "no longer found by the search" }))];
+  return sortedBy(all, ({ name }) => name).map(({ name, reason }) => ({ name, reason }));
 }

@@ -15,7 +15,7 @@ import { parseRestrictions } from "../../sandbox/restrictions-file.js";
 import { makeStateFolder } from "../../util/files.js";
 import { isLoopback } from "../../util/loopback.js";
 import { normalName } from "../../util/text.js";
-import { contentsOf, type Manifest } from "../load.js";
+import { contentsOf, declarationsIn, type Manifest } from "../load.js";
 import { type Hosted, hostSandbox, resetSandbox } from "../session/sandbox-host.js";
 import { checkSelector, unknownAccount } from "../session/selector.js";
 import { Session } from "../session/session.js";
@@ -123,7 +123,7 @@ export class SandboxControl {
     const store = await this.#session.store("read");
     const name = normalName(account);
     const user = userOf(holdersOf(await store.find({ words: [name] })).named(name), this.#declared(account));
-    if (user === undefined) throw unknownAccount(contentsOf(this.manifest).declaredState, { account });
+    if (user === undefined) throw unknownAccount(declarationsIn(this.manifest).declaredState, { account });
     return user;
   }
 
@@ -139,7 +139,7 @@ export class SandboxControl {
 
   /** Enrols each declared device that is not enrolled, of each account that exists. Returns their ids. */
   async enrollWaiting(): Promise<string[]> {
-    const { declaredState } = contentsOf(this.manifest);
+    const { declaredState } = declarationsIn(this.manifest);
     const holders = holdersOf(await (await this.#session.store("read")).load());
     const enrolled: string[] = [];
     for (const account of declaredState.accounts) {
@@ -171,14 +171,14 @@ export class SandboxControl {
     const { accounts } = await (await this.#session.store("read")).load();
     const stored = accounts.filter(isActive).map((applied) => ({ applied }));
     // These add no user, but a pattern for accounts that are not applied yet is no typing mistake.
-    const declared = contentsOf(this.manifest).declaredState.accounts.map((account) => ({ declared: account }));
+    const declared = declarationsIn(this.manifest).declaredState.accounts.map((account) => ({ declared: account }));
     const { targeted } = selectTargets([...stored, ...declared], patterns);
     return targeted.flatMap(({ applied }) => applied?.userId ?? applied?.email ?? []);
   }
 
   #declared(typed: string): DeclaredAccount | undefined {
     const name = normalName(typed);
-    return contentsOf(this.manifest).declaredState.accounts.find((account) => account.name === name);
+    return declarationsIn(this.manifest).declaredState.accounts.find((account) => account.name === name);
   }
 }
 

@@ -4,6 +4,7 @@ import type { GoogleConnection, GoogleRunOptions } from "../../google/connection
 import { playCredentials } from "../../google/http/credentials.js";
 import type { Google } from "../../google/ports.js";
 import { hasSameSalt, SALT_CHANGED, saltDigestOf } from "../../identity/salt.js";
+import type { EnterpriseRow } from "../../model/applied.js";
 import type { DeclaredState } from "../../model/declared.js";
 import type { RunOptions } from "../../model/events.js";
 import type { Run } from "../../model/history.js";
@@ -122,15 +123,25 @@ export class Session {
   }
 
   /** For commands that add accounts outside a plan, which would have checked the salt. */
-  async register(store: Store, { enterprise }: DeclaredState): Promise<void> {
+  async register(store: Store, { enterprise }: DeclaredState): Promise<EnterpriseRow> {
     const row = await store.register(saltDigestOf(enterprise), newDigestKey());
     if (!hasSameSalt(row, enterprise)) throw new EmmctlError("salt-changed", `${SALT_CHANGED} Restore the old one.`);
+    return row;
   }
 
   newRun(command: string): Run {
     const actor = actorOf(this.settings.env);
     const startedAt = new Date().toISOString();
-    return { id: randomUUID(), command, actor, gitCommit: null, planId: null, startedAt, skippedGates: [] };
+    return {
+      id: randomUUID(),
+      command,
+      actor,
+      gitCommit: null,
+      uncommittedEdits: false,
+      planId: null,
+      startedAt,
+      skippedGates: [],
+    };
   }
 
   close(): Promise<void> {

@@ -1,4 +1,5 @@
 import { namingAccount } from "../../engine/refresh/account.js";
+import { type Needs, readDevices } from "../../engine/refresh/device-reader.js";
 import type { GoogleReader, PlayReader } from "../../google/ports.js";
 import { isFresh } from "../../identity/account-row.js";
 import { deviceKey, findDevice } from "../../model/android-id.js";
@@ -8,7 +9,6 @@ import type { DeviceReport } from "../../model/live.js";
 import type { Policy } from "../../model/policy.js";
 import { groupBy } from "../../util/collections.js";
 import { forEachConcurrently } from "../../util/concurrency.js";
-import { EmmctlError } from "../../util/errors.js";
 import { compareText } from "../../util/text.js";
 
 export interface ChosenAccount {
@@ -56,20 +56,13 @@ async function readAccount(
   rows: readonly DeviceRow[],
 ): Promise<ReadDevice[]> {
   const user = { userId: account.userId ?? "", isFresh: isFresh(account) };
-  const listed = await play.listDevices(user, { withReports: true });
-  if (!listed && (await play.getUser(user))) {
-    throw new EmmctlError("google-failed", "Play has it, but answers 404 for its devices. Run again later.");
-  }
-  const found: ReadDevice[] = [];
-  for (const inList of (listed ?? []).filter(({ androidId }) => wantsDevice(androidId))) {
-    const { androidId } = inList;
-    // With reports off there is no report to ask for.
-    const isComplete = inList.policy && (inList.report || !inList.policy.policy.reports);
-    const device = isComplete ? inList : await play.getDevice({ ...user, androidId });
-    if (!device?.policy) continue;
-    const live = { policy: device.policy.policy, report: device.report };
-    found.push({ account: account.name, androidId, row: findDevice(rows, androidId), live });
-  }
+  const needsOf = (androidId: string): Needs => ({ report: wantsDevice(androidId) });
+  const listed = await readDevices(play, user, { needsOf, withReports: true });
+  const found = (listed ?? []).flatMap(({ androidId, policy, report }): ReadDevice[] => {
+    if (!policy) return [];
+    const live = { policy: policy.policy, report };
+    return [{ account: account.name, androidId, row: findDevice(rows, androidId), live }];
+  });
   const unlisted = rows.filter(({ androidId }) => wantsDevice(androidId) && !findDevice(found, androidId));
   return [...found, ...unlisted.map((row) => ({ account: account.name, androidId: row.androidId, row }))];
 }

@@ -8,13 +8,15 @@ import type { RunOptions } from "../../model/events.js";
 import type { WhereFilter } from "../../model/explanation.js";
 import type { Status } from "../../model/status.js";
 import { AppTexts } from "../../policy/app-texts.js";
-import { type Resolved, recipientOf } from "../../policy/grants.js";
+import { recipientOf } from "../../policy/grants.js";
 import { PLAY_STORE } from "../../policy/health.js";
 import { matchesWhere, type Where, withoutId } from "../../policy/rules.js";
+import { valuesEverSent } from "../../policy/secret-finder.js";
 import { Secrets } from "../../policy/secrets.js";
 import type { Recipient } from "../../policy/variables.js";
 import { readWhere, requireApp } from "../filters.js";
 import { allSecretKeys, requireApplied } from "../session/applied.js";
+import { type Basis, requireAppliedVariables } from "../session/last-applied.js";
 import type { Session } from "../session/session.js";
 import { type ChosenAccount, type ReadDevice, readFleet } from "./read.js";
 import { packagesOf, summarise } from "./summarise.js";
@@ -30,9 +32,10 @@ export interface StatusOptions extends RunOptions {
   readonly reveal?: boolean;
 }
 
-export async function status(session: Session, manifest: Resolved, options: StatusOptions): Promise<Status> {
+export async function status(session: Session, manifest: Basis, options: StatusOptions): Promise<Status> {
   const { declaredState } = manifest;
   const { app, targets = [], reveal } = options;
+  requireAppliedVariables(manifest, Object.keys(options.where ?? {}));
   const where = readWhere(options.where, manifest);
   session.requireCredentials();
   const appliedState = await requireApplied(session, declaredState.enterprise.id, options);
@@ -51,7 +54,11 @@ export async function status(session: Session, manifest: Resolved, options: Stat
   }
   const secretKeys = await allSecretKeys(store, declaredState.policies.values());
   const summary = summarise(devices, {
-    texts: new AppTexts(new Secrets(appliedState.enterprise.digestKey, session.settings.env), secretKeys),
+    texts: new AppTexts(
+      new Secrets(appliedState.enterprise.digestKey, session.settings.env),
+      secretKeys,
+      valuesEverSent(appliedState),
+    ),
     assignments: [...declaredState.assignments, ...(appliedState.enterprise.assignments ?? [])],
     ignored,
     appliedAppsOf: ({ row }: ReadDevice) =>
@@ -71,7 +78,7 @@ export async function status(session: Session, manifest: Resolved, options: Stat
 
 /** The accounts that exist and may have a device that matches. Their variables are those of today's manifest. */
 function chooseAccounts(
-  manifest: Resolved,
+  manifest: Basis,
   appliedState: AppliedState,
   targets: readonly string[],
   where: Where,

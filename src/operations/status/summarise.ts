@@ -71,7 +71,7 @@ function statusOf(device: Listed, { app, texts, reveal }: SummaryInput): DeviceS
   const { report } = reporter;
   const show = (state: AppState): ReportedState[] => {
     if (!report || (app !== undefined && state.package !== app)) return [];
-    const { key, severity, message, data, at, isHidden } = texts.safe(state, report, row);
+    const { key, severity, message, data, at, isHidden } = texts.safe(state, { report, row, policy: reporter.policy });
     const earlier = isEarlierError(state, reporter) || undefined;
     const shownData = reveal ? data : undefined;
     return [{ package: state.package, key, severity, message, data: shownData, at, hidden: isHidden, earlier }];

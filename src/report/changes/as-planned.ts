@@ -47,12 +47,13 @@ function weightOf({ removal, losesApps, action }: Change): Weight {
   return action === "record" ? "record" : "change";
 }
 
-function consequences({ action, devices = [], losesApps = [], fields }: Change, size: number): string[] {
+function consequences({ action, revoked, devices = [], losesApps = [], fields }: Change, size: number): string[] {
   const lose = size === 1 ? "This device loses" : `${count(size, "device")} lose`;
   if (devices.length > 0)
     return [`This cuts ${count(devices.length, "device")} off from work apps: ${devices.join(", ")}`];
-  if (action === "lockOut")
-    return [`Not declared under ${size === 1 ? "its" : "their"} account. ${lose} all apps in Play; nothing is wiped.`];
+  // The note of a revoked one says why.
+  const why = revoked ? "" : `Not declared under ${size === 1 ? "its" : "their"} account. `;
+  if (action === "lockOut") return [`${why}${lose} all apps in Play; nothing is wiped.`];
   const uninstalled = fields.filter(({ path }) => path[0] === "uninstall").map(({ path }) => path[1]);
   return losesApps.map((name) => {
     if (name === "*") return `${lose} the rest of the public store.`;

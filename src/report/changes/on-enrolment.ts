@@ -1,5 +1,6 @@
 import { SET_SEPARATOR } from "../../model/layers.js";
 import type { OnEnrolment, Report } from "../../model/report.js";
+import type { Advise } from "../../util/advice.js";
 import { groupBy } from "../../util/collections.js";
 import { count, digits, printable, quote, WHOLE_LIST } from "../../util/text.js";
 import { groupByText, type NonEmpty } from "../../util/text-map.js";
@@ -76,19 +77,20 @@ function editOf(previews: readonly Preview[], fields: OnEnrolment["fields"]): Aw
   return { title: `on enrolment, ${whoIs(devices)}, ${sets.map(phraseOf)}`, fields, remarks, previews };
 }
 
-export function awaitedEditLines({ title, fields, remarks, previews, variants }: AwaitedEdit): Line[] {
+export function awaitedEditLines({ title, fields, remarks, previews, variants }: AwaitedEdit, advise: Advise): Line[] {
   const devices = previews.flatMap((preview) => preview.devices);
   const owners = previews.flatMap((preview) => preview.devices.slice(0, 1).map((subject) => ({ ...preview, subject })));
+  const explain = advise("`emmctl explain`");
   const details = [
     ...remarks,
     ...fieldLines(fields),
     ...(variants && fields.length > 0 ? variants.exampleLines(owners) : []),
-    ...valueLines(devices).map((text) => remark(text)),
+    ...valueLines(devices, explain).map((text) => remark(text)),
   ];
   return [
     { sign: ">", depth: 0, text: title },
     ...(devices.length > 1 ? whoLines(devices).map((text) => remark(text)) : []),
-    ...(details.length > 0 ? details : [remark("`emmctl explain` shows the apps.")]),
+    ...(details.length > 0 ? details : [remark(`${explain} shows the apps.`)]),
   ];
 }
 
@@ -102,7 +104,7 @@ function whoIs(devices: readonly Device[]): string {
   ].join(" and ");
 }
 
-function valueLines(devices: readonly Device[]): string[] {
+function valueLines(devices: readonly Device[], explain: string): string[] {
   const facts = devices.flatMap((device) =>
     Object.entries(device.values ?? {}).map(([name, value]) => ({ name, value, device })),
   );
@@ -110,7 +112,7 @@ function valueLines(devices: readonly Device[]): string[] {
     const byValue = groupByText(ofVariable, ({ value }) => value);
     if (byValue.length > MOST_VALUES) {
       const some = byValue.slice(0, 3).map(([{ value }]) => quote(value));
-      return `${printable(name)} has ${count(byValue.length, "value")}, such as ${some.join(", ")}; \`emmctl explain\` shows each`;
+      return `${printable(name)} has ${count(byValue.length, "value")}, such as ${some.join(", ")}; ${explain} shows each`;
     }
     return byValue.flatMap((same) => {
       const own = same.map(({ device }) => device);

@@ -1,5 +1,6 @@
 import { SET_SEPARATOR } from "../../model/layers.js";
 import type { GateVerdict, Report } from "../../model/report.js";
+import type { Advise } from "../../util/advice.js";
 import type { Pieces } from "../../util/pieces.js";
 import { capitalised, count, printable, quote } from "../../util/text.js";
 import { verbOf } from "../changes/as-planned.js";
@@ -34,7 +35,7 @@ const ACTION_TONES = {
   record: "plain",
 } as const;
 
-export function renderHtml(report: Report, kind: ReportKind): Pieces {
+export function renderHtml(report: Report, kind: ReportKind, advise: Advise): Pieces {
   const { leading, others } = splitWarnings(report);
   const cards = changeCards(report.changes, tellingOf(kind));
   const removals = cards.filter(({ weight }) => weight === "removal");
@@ -46,7 +47,7 @@ export function renderHtml(report: Report, kind: ReportKind): Pieces {
     outcome: countsOf(report, kind),
     tone: toneOfOutcome(report),
     counts: isDrift ? driftCounts(removals, changes) : planCounts(report),
-    notes: [...unreadNotes(report), ...(isDrift ? driftAdvice(report) : [])],
+    notes: [...unreadNotes(report), ...(isDrift ? driftAdvice(report, advise) : [])],
     searchable: "account, device, id, app or set",
     sections: [
       { title: "Blocked", items: noticesOf("bad", report.blockers) },

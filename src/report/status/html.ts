@@ -1,4 +1,5 @@
 import type { DeviceName, DeviceStatus, HealthCounts, Status } from "../../model/status.js";
+import { flag } from "../../util/advice.js";
 import { groupBy } from "../../util/collections.js";
 import type { Pieces } from "../../util/pieces.js";
 import { capitalised, count, printable, quote } from "../../util/text.js";
@@ -51,9 +52,11 @@ export function renderStatusHtml(status: Status): Pieces {
 
 function flagsOf({ app, where = {}, targets = [] }: Status["filter"] = {}): string[] {
   return [
-    ...(app === undefined ? [] : [`--app ${app}`]),
-    ...Object.entries(where).flatMap(([name, values]) => [values].flat().map((value) => `--where ${name}=${value}`)),
-    ...targets.map((target) => `--target ${target}`),
+    ...(app === undefined ? [] : [flag("--app", app)]),
+    ...Object.entries(where).flatMap(([name, values]) =>
+      [values].flat().map((value) => flag("--where", `${name}=${value}`)),
+    ),
+    ...targets.map((target) => flag("--target", target)),
   ];
 }
 

@@ -55,7 +55,7 @@ function groupLines({ state, sightings }: Group, nowMs: number, detail: Detail):
   const data = distinctTexts(sightings.flatMap((sighting) => sighting.state.data ?? []));
   const shownData = data.map((text) => quoted(text, detail));
   return [
-    `${printable(state.package)}, ${quoted(state.key, detail)}: ${messageOf(state, detail.textLength)}`,
+    `${printable(state.package)}${state.hidden ? "" : `, ${quoted(state.key, detail)}`}: ${messageOf(state, detail.textLength)}`,
     ...indented([
       ...(data.length > 0 ? [`data: ${aFew(shownData, MOST_DATA)}`] : []),
       ...deviceLines(sightings, nowMs, detail),

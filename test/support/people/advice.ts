@@ -13,7 +13,7 @@ const PLAIN_ADVICE = [
   [/"(.+?)"\)? is an alias/, (name) => `give "${name}" another address`],
   [/than "(.+?)" does. Correct the address/, (name) => `correct "${name}"`],
   [/^"(.+?)" would be replaced before any apply/, (name) => `apply once with the stored "${name}" declared`],
-  [/Add (--target ".+?"), to take/, (flag) => `add ${flag}`],
+  [/Add (--target \S+) to take/, (flag) => `add ${flag}`],
   [/or (run again with --refresh changed)\.$/, (action) => action],
 ];
 

@@ -17,7 +17,7 @@ const ACTIONS = [
   [/^apply once without "(?<name>.+)"$/, (walk, { entry }, apply) => applyOnceWith(walk, entry, [], apply)],
   [/^apply once with the stored "(?<name>.+)" declared$/, applyWithStored],
   [/^run (again|a plan) with --refresh changed\b/, (_walk, _words, apply) => apply("changed")],
-  [/^add --target "(?<name>.+)"$/, (walk, { name }) => walk.targets.push(name)],
+  [/^add --target (?<name>\S+)$/, (walk, { name }) => walk.targets.push(name)],
   [/^free (?<address>\S+) in the Admin console$/, freeAddress],
   [/^run `emmctl roster pull --relink`$/, (walk) => pull(walk, { relink: true })],
   [/^run `emmctl import (?<name>\S+) --user-id (?<id>\d+)`$/, importAgain],

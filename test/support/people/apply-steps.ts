@@ -51,7 +51,9 @@ export async function applyWhole(walk) {
     const entry = walk.repository.entryOf(person);
     if (entry) Object.assign(person, { storedAs: [entry], wasApplied: true, isRenamedAtGoogle: false });
     else
-      person.isKnownLeaver = !walk.truth.accountsOf(person).some((each) => each.isManaged && each.state === "active");
+      person.isKnownLeaver = !walk.truth
+        .accountsOf(person)
+        .some((each) => each.isManaged && each.state === "active" && !each.isRestoredByAdmin);
   }
   walk.isSettled = true;
   return true;

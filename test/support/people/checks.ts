@@ -12,6 +12,7 @@ export function expectPromisesKept({ truth, repository }, stored) {
     if (now && now.mark !== account.owner.mark) throw new Fault("passed", `${describe(account)} went to ${now.mark}`);
     const isWanted = repository.entryOf(account.owner) || (account.owner.isSetAside && !now);
     if (isWanted) expectNotEnded(truth, account, now?.state ?? "deleted");
+    if (account.isRestoredByAdmin) expectAdminNotUndone(account, now, stored);
     if (now && account.isManaged) expectTracked(account, now, stored);
   }
   for (const phone of truth.phones) expectStillRevoked(truth, phone);
@@ -23,6 +24,13 @@ function expectNotEnded(truth, account, state) {
   const isInUse = truth.phones.some((phone) => phone.account === account && !phone.isSignedOut && !phone.isLockedOut);
   if (account.isRetired && !isInUse) return;
   throw new Fault("deleted", `${describe(account)} was ${state}, though they are declared`);
+}
+
+/** That lasts until an apply has taken them back, or they are forgotten. */
+function expectAdminNotUndone(account, now, stored) {
+  account.isRestoredByAdmin = stored.some(({ userId, status }) => userId === account.id && status === "suspended");
+  if (account.isRestoredByAdmin && now?.state !== "active")
+    throw new Fault("deleted", `${describe(account)} was ended again, after an admin had restored it`);
 }
 
 /** After a crash the store may have only the intent, which names the identifier or the address. */
@@ -57,6 +65,7 @@ export function expectAllInPlace({ truth, repository }, stored) {
   }
   for (const account of truth.accounts.values()) {
     const isDue = account.isManaged && account.owner.wasApplied && !repository.entryOf(account.owner);
-    if (isDue && account.state === "active") throw new Fault("stuck", `${describe(account)} outlives their entry`);
+    if (isDue && account.state === "active" && !account.isRestoredByAdmin)
+      throw new Fault("stuck", `${describe(account)} outlives their entry`);
   }
 }

@@ -2,6 +2,8 @@
 
 import { expectOwnAccounts } from "./checks.js";
 import { Fault } from "./fault.js";
+import { hasLookAlike } from "./look-alikes.js";
+import { YAML } from "./repository.js";
 
 const isLive = (account) => account.isManaged && account.state !== "deleted";
 const flagsOf = (options) => JSON.stringify(options);
@@ -61,8 +63,48 @@ export async function renew(walk) {
 }
 
 function requestToken(walk, phone, request, isOwed) {
-  const command = (manifest) => walk.rig.enroll(manifest, request);
+  const basisOf = request.renew ? withTypoNowAndThen(walk, request) : (manifest) => manifest;
+  const command = async (manifest) => walk.rig.enroll(await basisOf(manifest), request);
   return walk.runFor(phone.owner, `enroll ${flagsOf(request)} on ${phone.androidId}`, command, { isOwed });
+}
+
+/** Without the manifest a name is the stored one, which the files may have given to someone else since. */
+function withTypoNowAndThen(walk, { account }) {
+  if ((account !== undefined && !walk.isSettled) || !walk.dice.chance(0.3)) return (manifest) => manifest;
+  walk.tell("The manifest has a typo for a moment");
+  walk.count("without the manifest");
+  return (manifest) => walk.rig.lastApplied(manifest);
+}
+
+/** A server makes a newcomer's account, by preference under a name that the store has for someone else. */
+export async function enrolNewcomer(walk) {
+  const { dice, truth, repository } = walk;
+  const storedNames = walk.stored.map(({ name }) => name).filter((name) => !repository.entryNamed(name));
+  const name = dice.pick(storedNames) ?? walk.freeLogin();
+  // A second `--create` under one name is meant to reach the first one's account.
+  const isUnapplied = ({ wasApplied, storedAs }) => !wasApplied && storedAs.some((entry) => entry.name === name);
+  if (!name || walk.directory.logins.includes(name) || truth.people.some(isUnapplied)) return false;
+  const person = truth.newPerson("user");
+  const entry = { person, file: YAML, name, email: name };
+  const phone = truth.newPhone(person);
+  const request = { account: name, androidId: phone.androidId, create: { type: "user", productSet: "lean" } };
+  const command = ({ declaredState, ...manifest }) => {
+    const enterprise = { ...declaredState.enterprise, displayName: person.mark };
+    return walk.rig.enroll({ ...manifest, declaredState: { ...declaredState, enterprise } }, request);
+  };
+  const isLookAlike = hasLookAlike([...repository.entries, entry], truth);
+  // One who is about to leave or be renamed still has the name, so that has to be refused whoever they look like.
+  if (isLookAlike && !walk.stored.some((row) => row.name === name && row.status === "active")) return false;
+  const result = await walk.runFor(person, `enroll ${flagsOf(request)}`, command);
+  if (result) {
+    person.storedAs.push(entry);
+    Object.assign(phone, { isKnown: true, login: name });
+    signInWithToken(walk, phone, result);
+    walk.isSettled = false;
+  }
+  await walk.check();
+  if (result) walk.propose(`${person.mark} is declared`, [...repository.entries, entry]);
+  return true;
 }
 
 function signInWithToken(walk, phone, { userId, step }) {
@@ -84,7 +126,8 @@ function signInWithToken(walk, phone, { userId, step }) {
 
 /** Runs `revoke` for the phone's owner, and returns whether it was done. */
 async function requestRevoke(walk, { owner }, options, isOwed) {
-  const command = (manifest) => walk.rig.revoke(manifest, options);
+  const basisOf = withTypoNowAndThen(walk, options);
+  const command = async (manifest) => walk.rig.revoke(await basisOf(manifest), options);
   return (await walk.runFor(owner, `revoke ${flagsOf(options)}`, command, { isOwed })) !== undefined;
 }
 

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { apply } from "../../../src/operations/apply.js";
+import { checkDrift } from "../../../src/operations/drift.js";
 import { enroll } from "../../../src/operations/enroll/enroll.js";
 import { forget } from "../../../src/operations/forget.js";
 import { importAccounts } from "../../../src/operations/import/import.js";
@@ -7,6 +8,7 @@ import { contentsOf, loadPlan } from "../../../src/operations/load.js";
 import { plan } from "../../../src/operations/plan.js";
 import { revoke } from "../../../src/operations/revoke/revoke.js";
 import { pullRosters } from "../../../src/operations/roster-pull/pull.js";
+import { readLastApplied } from "../../../src/operations/session/last-applied.js";
 import { Session } from "../../../src/operations/session/session.js";
 import { readSettings } from "../../../src/operations/session/settings.js";
 import { show } from "../../../src/operations/show.js";
@@ -70,11 +72,20 @@ export class Rig {
 
   async applySavedPlan() {
     const contents = contentsOf(await loadPlan(this.planPath));
-    return apply(this.session, contents, contents.saved, {});
+    return apply(this.session, contents.declarations, contents.saved, {});
   }
 
   enroll(manifest, request) {
     return enroll(this.session, manifest, request);
+  }
+
+  /** What a command goes by when the manifest does not load. */
+  lastApplied({ declaredState }) {
+    return readLastApplied(this.session, { enterprise: declaredState.enterprise });
+  }
+
+  async drift({ declaredState }) {
+    return (await checkDrift(this.session, declaredState, {})).report;
   }
 
   revoke({ declaredState }, options) {

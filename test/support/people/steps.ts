@@ -1,3 +1,4 @@
+import { editLeaver } from "./admin-steps.js";
 import * as applying from "./apply-steps.js";
 import * as phones from "./phone-steps.js";
 import { YAML } from "./repository.js";
@@ -48,6 +49,8 @@ export const STEPS = [
   { name: "move to a new directory", weight: 1, take: moveToNewDirectory },
   { name: "revert", weight: 5, take: staff.revert },
   { name: "enrol", weight: 5, take: phones.enrol },
+  { name: "enrol with --create", type: "user", weight: 3, take: phones.enrolNewcomer },
+  { name: "edit a leaver at Google", type: "google", weight: 8, take: editLeaver },
   { name: "renew", type: "user", weight: 7, take: phones.renew },
   { name: "revoke an account", weight: 2, take: phones.revokeAccount },
   { name: "undo an account's revocation", type: "google", weight: 3, take: phones.undoRevokeAccount },

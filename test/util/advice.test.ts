@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { shellWord } from "../../src/util/shell.js";
+import { shellWord } from "../../src/util/advice.js";
 
 test.each(["ana", "fleet/emmctl.yaml", "ann@example.com"])("%s needs no quotes", (text) => {
   expect(shellWord(text)).toBe(text);

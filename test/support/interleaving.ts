@@ -1,0 +1,53 @@
+import { onTestFinished, vi } from "vitest";
+import { EnterpriseClient } from "../../src/google/enterprise-client.js";
+import { Store } from "../../src/store/store.js";
+
+const STEPS = [
+  [EnterpriseClient.prototype, ["request", "send"]],
+  [Store.prototype, ["commit", "find", "revocationsOfDevices"]],
+];
+
+/**
+ * Holds a run at its nth *instant*, and does something else to its end. A call to Google, and a read or a commit of the
+ * store, has two instants: just before it, and just after its effect.
+ */
+export class Interleaving {
+  #pass = async () => {};
+
+  constructor() {
+    const pass = () => this.#pass();
+    for (const [prototype, names] of STEPS) {
+      for (const name of names) {
+        const original = prototype[name];
+        const spy = vi.spyOn(prototype, name).mockImplementation(async function (...words) {
+          await pass();
+          return original.apply(this, words).finally(pass);
+        });
+        onTestFinished(() => spy.mockRestore());
+      }
+    }
+  }
+
+  /** Undefined if `held` ended before that instant. Each outcome is a `result` or an `error`. */
+  async at(instant, held, between) {
+    let passed = 0;
+    let inner;
+    this.#pass = async () => {
+      passed += 1;
+      if (passed !== instant + 1) return;
+      const counting = this.#pass;
+      this.#pass = async () => {};
+      inner = await outcomeOf(between);
+      this.#pass = counting;
+    };
+    const outer = await outcomeOf(held);
+    this.#pass = async () => {};
+    return inner && { held: outer, between: inner, isLastInstant: passed === instant + 1 };
+  }
+}
+
+const outcomeOf = (run) =>
+  run().then(
+    (result) => ({ result }),
+    (error) => ({ error }),
+  );
