@@ -209,3 +209,13 @@ accounts: { a: { generation: 2, protect: false } }`.replace(/(?<=: )(\d+|true|fa
   expect(manifest('"')["m.yaml"]).toContain('version: "1"');
   expect(load(manifest('"')).declaredState).toEqual(load(manifest("")).declaredState);
 });
+
+test.each([
+  ["rosterz: [{ file: staff.csv }]\n", "productSets: { base: {} }\n"],
+  ["acounts: { ana: {} }\n", "productSets: { base: {} }\n"],
+  ["productSet: { base: {} }\n", "accounts: { ana: { productSet: base } }\n"],
+])("a misspelt key at the top is the only mistake: %j", (main, other) => {
+  const message = failure({ "emmctl.yaml": HEAD + main, "a.yaml": other });
+  expect(message).toMatch(/^emmctl.yaml:3:1: .*did you mean/);
+  expect(message).toMatch(/1 error found\.$/);
+});

@@ -35,7 +35,7 @@ async function* atEveryInstant({ given = async () => {}, ana = {}, isEnrolled = 
     );
     if (outcome) yield { f, enterprise, instant, ...outcome };
     await enterprise.close();
-    if (!outcome) return expect(instant).toBeGreaterThan(5);
+    if (!outcome) return expect(instant).toBeGreaterThan(3);
   }
 }
 
@@ -87,8 +87,6 @@ test.each(RACES)("revoke $options, at every instant of $name", async ({ request,
   for await (const race of races) {
     const { instant, held, between, isLastInstant } = race;
     expect(between.error).toBeUndefined();
-    // Before its first read, a person's enrolment is simply the later of the two.
-    if (instant === 0 && !request.renew && !options.only) continue;
     // After its last look at the store, the enrolment is over.
     if (!isLastInstant) expect(held.error?.code, `instant ${instant}`).toBe("revoked");
     await expectStillRevoked(race, options);

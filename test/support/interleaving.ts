@@ -5,26 +5,22 @@ import { Store } from "../../src/store/store.js";
 const STEPS = [
   [EnterpriseClient.prototype, ["request", "send"]],
   [Store.prototype, ["commit", "find", "revocationsOfDevices"]],
-];
+].flatMap(([prototype, names]) => names.map((name) => ({ prototype, name, original: prototype[name] })));
 
 /**
- * Holds a run at its nth *instant*, and does something else to its end. A call to Google, and a read or a commit of the
- * store, has two instants: just before it, and just after its effect.
+ * Holds a run at its nth *instant*, and does something else to its end. There is an instant just after each call to
+ * Google, and each read or commit of the store. Its effect has happened by then, and the run has not heard of it yet.
  */
 export class Interleaving {
   #pass = async () => {};
 
   constructor() {
     const pass = () => this.#pass();
-    for (const [prototype, names] of STEPS) {
-      for (const name of names) {
-        const original = prototype[name];
-        const spy = vi.spyOn(prototype, name).mockImplementation(async function (...words) {
-          await pass();
-          return original.apply(this, words).finally(pass);
-        });
-        onTestFinished(() => spy.mockRestore());
-      }
+    for (const { prototype, name, original } of STEPS) {
+      const spy = vi.spyOn(prototype, name).mockImplementation(function (...words) {
+        return original.apply(this, words).finally(pass);
+      });
+      onTestFinished(() => spy.mockRestore());
     }
   }
 

@@ -1,6 +1,7 @@
 import { NAME_SEPARATOR } from "../../identity/former-names.js";
 import { groupBy, setOwn } from "../../util/collections.js";
 import type { AccountInput } from "../definition.js";
+import { FOREIGN, realPathOf } from "../foreign-files.js";
 import { LIMITS, TOO_MANY_ACCOUNTS } from "../limits.js";
 import type { Problems } from "../problems.js";
 import type { ProductSets } from "../product-sets.js";
@@ -9,6 +10,7 @@ import {
   openRosterTable,
   type RosterFile,
   type RosterSummary,
+  type RosterTable,
   rowsThatCount,
   summarizeColumns,
   variablesOf,
@@ -28,6 +30,7 @@ export interface Roster {
 export function readRoster(file: RosterFile, productSets: ProductSets, problems: Problems): Roster {
   const { path, isForeign, input: roster } = file;
   const table = openRosterTable(file, problems);
+  if (isForeign) requireTable(file, table, problems);
   const reading = { table, roster, productSets, variables: variablesOf(roster), problems };
   const rows = rowsThatCount(table, roster, problems);
   const byName = groupBy(rows, (row) => table.cell(row, "name"));
@@ -55,4 +58,17 @@ export function readRoster(file: RosterFile, productSets: ProductSets, problems:
   const columns = { used, ignored: isForeign ? ignored.map(() => "(hidden)") : ignored };
   const summary = { file: path, rows: rows.length, rowsLeftOut: table.rows.length - rows.length, ...columns };
   return { accounts, isPulled: (roster.ldap ?? roster.google) !== undefined, summary, ambiguousRenames };
+}
+
+/**
+ * Any text is a table of one column, if `columns` calls one of its lines the header. With `name: "[core]"`, a plan would
+ * print each line of `.git/config` as an account.
+ */
+function requireTable({ path }: RosterFile, table: RosterTable, problems: Problems): void {
+  const headers = table.header.cells.filter((cell) => cell !== "");
+  if (headers.length > 1 || /^name$/i.test(headers.join()) || /\.(csv|tsv|txt)$/i.test(realPathOf(path))) return;
+  problems.stop(
+    { ...table.start, quotesNothing: true },
+    `this may be no roster: it has one column, and ${FOREIGN}. If it is one, give it a name that ends in .csv`,
+  );
 }

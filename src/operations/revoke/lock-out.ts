@@ -48,16 +48,13 @@ function tasksFor(revoking: Revoking, target: Target, appliedState: AppliedState
 async function takeAppsAway(revoking: Revoking, target: Target, appliedState: AppliedState): Promise<void> {
   const { store, google, declaredState } = revoking;
   const { account, androidId, isListed } = target;
-  const recorded = findDevice(appliedState.devices.get(account.key), androidId);
   try {
-    const asRead = await google.play.getPolicy(refOf(target));
-    // It has left this account. One that only has a token may have a policy waiting, which Play does not show.
-    if (!asRead && !isListed && recorded) return;
-    await writerFor(revoking).lockOut(target, asRead);
+    await writerFor(revoking).lockOut(target, await google.play.getPolicy(refOf(target)));
   } catch (error) {
     if (!isListed && isRefusal(error, 400, 403, 404)) return;
     throw error;
   }
+  const recorded = findDevice(appliedState.devices.get(account.key), androidId);
   if (!isListed && !recorded) return;
   const { hash, policy } = lockOutOf(declaredState.enterprise);
   // As an apply would record it, so that the next plan has nothing to do.
