@@ -81,8 +81,21 @@ export class Table<Row extends object> {
   }
 
   insert(queries: Queries, enterprise: string, rows: readonly Row[], onConflict = ""): Promise<void> {
-    const columns = this.#fields.map(columnOf).join(", ");
-    const sql = `insert into emmctl.${this.name} as t (enterprise, ${columns}) select $1, r.* from ${this.#rowsFromJson} ${onConflict}`;
+    return this.insertIn(Number.POSITIVE_INFINITY, queries, enterprise, rows, onConflict);
+  }
+
+  /** For a step of a migration, which must leave out the columns that later ones add. */
+  insertIn(
+    version: number,
+    queries: Queries,
+    enterprise: string,
+    rows: readonly Row[],
+    onConflict = "",
+  ): Promise<void> {
+    const fields = this.#fields.filter((field) => version >= (this.added[field]?.[0] ?? 0));
+    const [columns, values] = [fields.map(columnOf), fields.map((field) => `r."${field}"`)];
+    const sql = `insert into emmctl.${this.name} as t (enterprise, ${columns.join(", ")})
+      select $1, ${values.join(", ")} from ${this.#rowsFromJson} ${onConflict}`;
     return this.#runInBatches(queries, sql, enterprise, rows);
   }
 

@@ -40,6 +40,6 @@ export async function upgradeRowsOfVersion1(queries: Queries): Promise<void> {
     await ACCOUNTS.upsert(queries, enterprise, changed);
     await LEAVERS.insert(queries, enterprise, leavers);
     await queries.query("delete from emmctl.revocations where enterprise = $1", [enterprise]);
-    await REVOCATIONS.insert(queries, enterprise, revocations);
+    await REVOCATIONS.insertIn(2, queries, enterprise, revocations);
   }
 }

@@ -16,13 +16,13 @@ const RULES = [
   {
     rule: "a plan is blocked where it is unclear who is meant",
     harm: "passed",
-    seed: 84,
+    seed: 102,
     takeOut: () => vi.spyOn(judging, "judge").mockReturnValue(new Map()),
   },
   {
     rule: "an account is reached through its holder, and not its name",
     harm: "passed",
-    seed: 40,
+    seed: 86,
     takeOut: () =>
       vi.spyOn(lookup, "sidesNamed").mockImplementation((pairs, name) => {
         const sidesBy = (side) => pairs.find((sides) => sides[side]?.name === name);
@@ -38,20 +38,20 @@ const RULES = [
   {
     rule: "the store remembers who left",
     harm: "passed",
-    seed: 233,
+    seed: 503,
     takeOut: () =>
       vi.spyOn(holders, "isPresent").mockImplementation(({ standing }) => ["present", "suspended"].includes(standing)),
   },
   {
     rule: "a revocation is remembered",
     harm: "back",
-    seed: 40,
+    seed: 42,
     takeOut: () => vi.spyOn(revocations.Revocations.prototype, "ofDevice").mockReturnValue([]),
   },
   {
     rule: "nothing is removed unread",
     harm: "deleted",
-    seed: 29,
+    seed: 191,
     takeOut: () => vi.spyOn(unread, "unreadWrites").mockReturnValue(undefined),
   },
 ];

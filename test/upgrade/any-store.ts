@@ -134,7 +134,9 @@ function describeSavedPlan({ saved }) {
 
     test("shows as the release printed it", async () => {
       const f = await open(saved);
-      expect(await today(f).expectJson(`show --plan ${f.path(SAVED_PLAN)}`)).toMatchObject((await saved()).plan);
+      const shown = JSON.stringify(await today(f).expectJson(`show --plan ${f.path(SAVED_PLAN)}`));
+      // Each advised command has the -f that was given.
+      expect(JSON.parse(shown.replaceAll(` -f ${f.file}`, ""))).toMatchObject((await saved()).plan);
     });
 
     test("applies with exactly the writes that the release makes", async () => {
