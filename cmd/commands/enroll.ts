@@ -45,8 +45,10 @@ async function enroll(context: Context, flags: Flags, account: string | undefine
   const result = await enterprise.enroll({ ...context.runOptions, ...flags, account, create });
   await context.print(result, `${printable(result.token)}\n`);
   const owner = `the ${result.step === "existing" ? "existing" : "new"} account ${quote(result.account)} (${result.userId})`;
+  const isLeftAlone = create !== undefined && result.policy === "deviceUnknown";
+  const policyNote = POLICY_NOTES[result.policy] + (isLeftAlone ? " That needs the account to be declared." : "");
   if (result.step === "renewed") context.note("Google refused the old account, so a new one takes its place.");
-  context.note(`A token for ${owner}. It works once, for a few minutes.${POLICY_NOTES[result.policy]}`);
+  context.note(`A token for ${owner}. It works once, for a few minutes.${policyNote}`);
   if (result.lifted) context.note(`The ${result.lifted} was revoked, and is now let back in.`);
   return EXIT.success;
 }

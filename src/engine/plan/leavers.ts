@@ -173,7 +173,7 @@ function whatItMissed({ appliedState, secrets }: PlanContext, { declaration }: A
   if (rotated.length === 0) return "";
   return (
     `It is left behind by the rotation of ${aFew(rotated.map(([variable]) => `$${variable}`))}: its devices keep the old ` +
-    "value until it is declared, or each is enrolled again. "
+    "value until it is declared, or each gets an `enroll --renew`. "
   );
 }
 
