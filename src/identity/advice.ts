@@ -96,7 +96,11 @@ export class Advice {
   /** The `renamedFrom` that leads to the holder. For one that has the name already, it is the line last applied. */
   #lineFor(holder: Holder): readonly string[] | undefined {
     const { facts, account } = holder;
-    if (facts.name === this.entry.name) return isPresent(holder) ? account?.declaration?.renamedFrom : undefined;
+    if (facts.name === this.entry.name) {
+      const last = isPresent(holder) ? account?.declaration : undefined;
+      // An apply that stopped halfway has renamed the holder, and left the declaration of the old name.
+      return last && last.name !== facts.name ? facts.formerNames : last?.renamedFrom;
+    }
     const names = namesOf(facts);
     // The name that the identifier derives from goes first, so that the line also finds the account without a store.
     const first = names.find((name) =>

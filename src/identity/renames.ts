@@ -137,7 +137,9 @@ function readLeaversRename(
   successor: Holder,
 ): Rename | undefined {
   const { email } = successor.facts;
-  const isDeclaredByAddress = email !== null && claims.entryWithAddress(email) !== undefined;
+  // Addresses settle it only if both have theirs. Otherwise a newcomer may have been given the successor's.
+  const isDeclaredByAddress =
+    keepsAddress(leaver, entry) && email !== null && claims.entryWithAddress(email) !== undefined;
   const isOutweighed = keepsAddress(leaver, entry) && claims.entryNamed(successor.facts.name) !== undefined;
   if (isOutweighed) return undefined;
   const successorStays = isDeclaredByAddress || staysAsItIs(claims, successor) || claims.on(successor) !== undefined;

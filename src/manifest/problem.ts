@@ -49,7 +49,7 @@ export function formatProblem(problem: Problem): string {
   return problem.excerpt === "" ? head : `${head}\n${problem.excerpt}`;
 }
 
-/** For a command that goes on without the manifest. It has only the first mistake, so that the result is not lost among them. */
+/** For a command that goes on without the manifest. It has only the first mistake, to leave room for the result. */
 export function warnOfFault(fault: EmmctlError): Notice {
   const errors = fault instanceof InvalidFileError ? fault.problems.filter(({ severity }) => severity === "error") : [];
   const [first] = errors;

@@ -72,7 +72,7 @@ export interface SecretKey {
   readonly variable: string;
 }
 
-/** A value that a secret has had on some device. It is kept for good, so that an old one is still recognised in a text. */
+/** A value that a secret has had on some device. It is kept for good, so that a text with an old one is known. */
 export interface SecretValue {
   readonly variable: string;
   readonly digest: string;

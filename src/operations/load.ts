@@ -65,7 +65,7 @@ export function manifestOf(source: Manifest | SavedPlan): LoadedManifest {
  * one empty file: the one into which the result of `driftAsYaml` is about to be written.
  *
  * With `orLastApplied`, a manifest that has mistakes is returned with its `fault`, if it names one enterprise. Then
- * `revoke`, a renewal, and all that only reads go by what was last applied. All that needs the manifest throws the fault.
+ * `revoke`, a renewal, and all that only reads go by what was last applied. The rest throws the fault.
  */
 export async function loadManifest(
   path: string,

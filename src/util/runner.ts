@@ -1,6 +1,6 @@
 // A CI runner acts on some of what a job prints. GitHub's takes a line that starts with `::`, and `##[` anywhere, and
-// Azure's and TeamCity's have forms like the second. The last character of each becomes a `\uXXXX` escape, which JSON and
-// double-quoted YAML read back as it was.
+// Azure's and TeamCity's have forms like the second. The last character of each becomes a `\uXXXX` escape, which
+// JSON and double-quoted YAML read back as it was.
 
 const RUNNER_COMMAND = /^[^\S\n]*::|##(?:vso|teamcity)?\[/gm;
 

@@ -41,6 +41,16 @@ test.each([
   expect(f.apps("a1")).toEqual([]);
 });
 
+test("a declared device that no apply has seen is locked out, though Play refuses its account's list", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ana: { productSet: "base", devices: { phone: { androidId: "a1" } } } } });
+  await f.enroll("ana", "a1");
+  await f.tamper("ana", { do: "addApp", package: CHAT });
+  answer(f, "devices.list", googleError(403));
+  await f.expectSuccess("revoke --android-id a1 --only --auto-approve");
+  expect(f.apps("a1")).toEqual([]);
+});
+
 test("a Play account is signed out without its list", async () => {
   const f = await givenPhones();
   answer(f, "devices.list", NOT_FOUND);

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { parse as parseCsv } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
@@ -45,6 +46,13 @@ test("no command prints a line that a CI runner would act on, and data reads bac
   );
   expect(JSON.parse(await expectText("state export")).accounts.map((account) => account.name)).toContain(name);
   expect(parseCsv(await expectText("show --format csv"))[1][0]).toMatch(/^::error::X/);
+});
+
+test("the page's own style and script hold nothing that would be escaped", async () => {
+  const f = await fleet();
+  f.declare({ accounts: { ana: {} } });
+  const { stdout } = await f.run(`plan --format html --html ${f.path("plan.html")}`);
+  expect(stdout).toBe(readFileSync(f.path("plan.html"), "utf8"));
 });
 
 test("a runner's command is found wherever the output is cut into pieces", () => {

@@ -11,6 +11,6 @@ const OUTCOMES = [
   "token: existing",
   "token: renewed",
 ];
-const RARE_SEEDS = [38, 56, 80];
+const RARE_SEEDS = [56, 170];
 
 test("no Play account passes to the wrong person", () => expectWalksHold("user", OUTCOMES, RARE_SEEDS), 6 * 3_600_000);

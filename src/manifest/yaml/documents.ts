@@ -15,7 +15,7 @@ import { checkDocument, manifestShape } from "./schema-check.js";
 
 export interface Documents {
   readonly documents: readonly ManifestDocument[];
-  /** Top-level keys and product sets that were typed, even if misspelt or wrong, so that none is also reported as missing. */
+  /** Top-level keys and product sets that were typed, even wrongly, so that none is also reported as missing. */
   readonly typedKeys: ReadonlySet<string>;
   readonly typedProductSets: ReadonlySet<string>;
   /** False when a file could not be parsed, so that anything may be missing. */
@@ -39,6 +39,7 @@ export function readDocuments(
 
   const accept = (data: Record<string, unknown>): void => {
     for (const [typed, value] of Object.entries(data)) {
+      // A misspelt key counts for the one that was meant.
       const key = nearest(typed, manifestShape().keys) ?? typed;
       typedKeys.add(key);
       if (key === "productSets") for (const name of keysOf(value)) typedProductSets.add(normalName(name));

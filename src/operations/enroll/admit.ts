@@ -34,7 +34,7 @@ export function admit(manifest: Basis, identified: Identified, request: EnrollRe
     );
   }
   requireSettled(identified);
-  if (request.create && request.account !== undefined) requireNotFormerName(name, normalName(request.account));
+  if (request.create && request.account !== undefined) requireNotRenamed(manifest, name, normalName(request.account));
   if (!declared) return admitUndeclared(manifest, identified, request);
   if (Object.keys(request.create?.vars ?? {}).length > 0) {
     throw new EmmctlError("usage", `${quote(name)} is declared, so the manifest gives its variables. Leave out --var.`);
@@ -48,13 +48,15 @@ export function admit(manifest: Basis, identified: Identified, request: EnrollRe
   );
 }
 
-/** `ann` is renamed to `anne` in the manifest, but not in the store yet. `enroll ann --create` may mean a newcomer. */
-function requireNotFormerName(name: string, typed: string): void {
-  if (name === typed) return;
+/** The manifest renames `ann` to `anne`. `enroll ann --create` may mean Anne, or a newcomer whom her entry would claim. */
+function requireNotRenamed({ declaredState: { accounts } }: Basis, found: string, typed: string): void {
+  if (accounts.some(({ name }) => name === typed)) return;
+  const renamed = accounts.find(({ renamedFrom }) => renamedFrom?.includes(typed))?.name ?? found;
+  if (renamed === typed) return;
   throw new EmmctlError(
     "name-taken",
-    `The manifest renames ${quote(typed)} to ${quote(name)}, and that is not applied yet, so the name may mean that ` +
-      `account or a new one. For that account, enrol ${quote(name)}. For a newcomer, apply first, or choose another name.`,
+    `The manifest renames ${quote(typed)} to ${quote(renamed)}, so the name may mean that account or a new one. For ` +
+      `that account, enrol ${quote(renamed)}. Give a newcomer another name, or declare them.`,
   );
 }
 

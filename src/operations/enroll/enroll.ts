@@ -10,7 +10,7 @@ import type { AccountRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { LiveDevice } from "../../model/live.js";
 import { type Delivery, deliveryOf, goalFor } from "../../policy/assignment.js";
-import { Secrets } from "../../policy/secrets.js";
+import { newDigestKey, Secrets } from "../../policy/secrets.js";
 import { codeOf, EmmctlError, messageOf } from "../../util/errors.js";
 import { quote } from "../../util/text.js";
 import type { Basis } from "../session/last-applied.js";
@@ -37,9 +37,10 @@ export async function enroll(session: Session, manifest: Basis, request: EnrollR
   requireNotRevoked(identified, request);
   const objection = await objectionToRenewal(store, identified, request);
   const delivery = deliveryFor(declaredState, declared, request.androidId);
+  const { env } = session.settings;
+  new Secrets(newDigestKey(), env).requireAll(delivery ? [delivery.policy] : []);
   const { digestKey } = identified.appliedState.enterprise ?? (await session.register(store, declaredState));
-  const secrets = new Secrets(digestKey, session.settings.env);
-  secrets.requireAll(delivery ? [delivery.policy] : []);
+  const secrets = new Secrets(digestKey, env);
   const google = await session.google({ ...request, directoryScope: "read", isInteractive: true, isUrgent: true });
   const run = session.newRun("enroll");
   const revocations = revocationsOf(identified.appliedState);
@@ -76,7 +77,9 @@ async function issueCreatingIfNeeded(
 ): Promise<Issued> {
   if (!applied?.userId) {
     if (issuing.objection) throw issuing.objection;
-    return issue(issuing, await createAccount(issuing, { declared, applied, holder }, holders), "created");
+    // A Google user who left under this name is someone else, since such a person signs in without a token.
+    const sides = { declared, applied, holder: issuing.madeUp && holder?.facts.type === "google" ? undefined : holder };
+    return issue(issuing, await createAccount(issuing, sides, holders), "created");
   }
   const attempt = await tryExisting(issuing, applied);
   if ("token" in attempt) return attempt;

@@ -16,7 +16,7 @@ import { failingFor, locateDevice } from "./signed-in.js";
 import type { Revoking, Task, Work } from "./work.js";
 
 export async function lockOutDevice(revoking: Revoking, androidId: string): Promise<Work> {
-  const { appliedState, signIns, known, expected, unread } = await locateDevice(revoking, androidId);
+  const { appliedState, signIns, known, expected, unread, refused } = await locateDevice(revoking, androidId);
   const holders = holdersOf(appliedState);
   const signedIn = signIns.flatMap(({ account }) => holders.withId(account.lineage) ?? []);
   const holder = signedIn[0] ?? known[0] ?? expected;
@@ -26,8 +26,9 @@ export async function lockOutDevice(revoking: Revoking, androidId: string): Prom
   const listed = signIns.map(({ account, device }) => ({ account, androidId: device.androidId, isListed: true }));
   const tasks = async (): Promise<Task[]> => {
     const now = await revoking.store.find({ androidId });
-    // A list may be out of date, and a device that has a token may sign in at any moment.
-    const unlisted = rowsWith(now, { androidId })
+    // A list may be refused or out of date, and a device that has a token may sign in at any moment.
+    const possible = new Map([...refused, ...rowsWith(now, { androidId })].map((row) => [row.key, row]));
+    const unlisted = [...possible.values()]
       .filter((row) => row.userId !== null && !signIns.some(({ account }) => account.key === row.key))
       .map((account) => ({ account, androidId: spelling, isListed: false }));
     return [...[...listed, ...unlisted].flatMap((target) => tasksFor(revoking, target, now)), ...failingFor(unread)];

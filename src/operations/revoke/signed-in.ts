@@ -43,6 +43,8 @@ export interface Whereabouts {
   readonly expected?: Holder;
   /** The accounts that may have the device, since it was not found and their lists could not be read. */
   readonly unread: readonly Listing[];
+  /** The likely accounts that Google refuses to list. */
+  readonly refused: readonly AccountRow[];
 }
 
 /** Asks the likely accounts and, if the device works under none of them, every other one. */
@@ -62,7 +64,7 @@ export async function locateDevice(revoking: Revoking, androidId: string): Promi
   const works = ({ account }: SignIn): boolean => !revocationsOf(appliedState).isCutOff(account.lineage, androidId);
   const likely = await search(revoking, appliedState.accounts, androidId);
   if (likely.signIns.some(works) || revoking.options.undo) {
-    return { appliedState, signIns: likely.signIns, known, expected, unread: [] };
+    return { appliedState, signIns: likely.signIns, known, expected, unread: [], refused: [] };
   }
   const whole = await store.load();
   const asked = new Set(appliedState.accounts.map((row) => row.key));
@@ -72,27 +74,36 @@ export async function locateDevice(revoking: Revoking, androidId: string): Promi
     androidId,
   );
   const unread = others.signIns.some(works) ? [] : [...likely.unread, ...others.unread];
-  return { appliedState: whole, signIns: [...others.signIns, ...likely.signIns], known, expected, unread };
+  return {
+    appliedState: whole,
+    signIns: [...others.signIns, ...likely.signIns],
+    known,
+    expected,
+    unread,
+    refused: likely.refused,
+  };
 }
 
 async function search(
   { google, options }: Revoking,
   rows: readonly AccountRow[],
   androidId: string,
-): Promise<Pick<Whereabouts, "signIns" | "unread">> {
+): Promise<Pick<Whereabouts, "signIns" | "unread" | "refused">> {
   const accounts = rows.filter((row) => row.userId !== null && !isForgotten(row));
   const signIns: SignIn[] = [];
   const unread: Listing[] = [];
+  const refused: AccountRow[] = [];
   const countProgress = progressCounter(options, "refresh", accounts.length);
   await forEachConcurrently(accounts, google.concurrency, async (account) => {
     const listing = await listingOf(google, account);
     const device = findDevice(listing.devices, androidId);
     if (device) signIns.push({ account, device });
     if (listing.failure) unread.push(listing);
+    if (listing.isRefused) refused.push(account);
     countProgress();
   });
   const nameOf = ({ account }: SignIn | Listing): string => account.name;
-  return { signIns: sortedBy(signIns, nameOf), unread: sortedBy(unread, nameOf) };
+  return { signIns: sortedBy(signIns, nameOf), unread: sortedBy(unread, nameOf), refused };
 }
 
 /** Trouble with one account's list must not keep a lost phone from being cut off. */

@@ -28,7 +28,8 @@ export function hiddenNotes({ devices, filter }: Status): string[] {
   const isShown = (state: ReportedState): boolean => filter !== undefined || state.severity === "error";
   if (!devices.some(({ states }) => states.some((state) => state.hidden && isShown(state)))) return [];
   return [
-    "A hidden message may hold a secret that cannot be masked: the app's `$env` variable is unset or is not what the device was given, the device has not shown that it has a new value, or the message is older than its policy.",
+    "A hidden message may hold a secret that cannot be masked. The app's `$env` variable is unset, or the device may " +
+      "have another value, or the message is older than the device's policy.",
   ];
 }
 

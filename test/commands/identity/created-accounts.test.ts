@@ -25,3 +25,20 @@ test("a second --create gives the store the same values and sets as the device, 
   }
   expect((await f.run("plan")).stdout).toContain('productSet: "night", vars: { store: "0777" }');
 });
+
+test("--create is refused under a name that an entry would claim by renamedFrom, though the store has neither", async () => {
+  const f = await fleet();
+  await f.givenApplied({ accounts: { ben: {} } });
+  f.declare({ accounts: { ben: {}, anne: { renamedFrom: "ann" } } });
+  expect(await f.expectRefusal("enroll ann --create --product-set base")).toContain('renames "ann" to "anne"');
+});
+
+test("--create under the name of a Google user who left makes an account that is not theirs", async () => {
+  const f = await fleet();
+  const ann = { type: "google", email: "ann@example.com", givenName: "Ann", familyName: "Lee" };
+  await f.givenApplied({ directory: { mode: "manage" }, accounts: { ann, ben: {} } });
+  f.declare({ directory: { mode: "manage" }, accounts: { ben: {} } });
+  await f.applyAndExpectEmptyPlan("--allow-removals 1");
+  await f.expectSuccess("enroll ann --create --product-set base");
+  expect((await f.json("forget ann")).accounts.map(({ type }) => type)).toEqual(["user"]);
+});

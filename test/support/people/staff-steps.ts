@@ -194,7 +194,12 @@ export async function pull(walk, options = {}) {
   const { repository, truth } = walk;
   if (repository.rosters.length === 0) return false;
   repository.write();
-  await walk.rig.pull(repository.path, options);
+  // After a revert, a row may have lost its id, and then keeps a name that the directory has given to someone else.
+  const isClash = (error) => error.message.startsWith("Two people would have the name");
+  const pulled = await walk.rig
+    .pull(repository.path, options)
+    .catch((error) => (isClash(error) ? undefined : Promise.reject(error)));
+  if (!pulled) return false;
   const rows = repository.readRosters((mark) => truth.personMarked(mark));
   return walk.propose(options.relink ? "roster pull --relink" : "roster pull", [
     ...repository.entries.filter(({ file }) => file === YAML),

@@ -26,8 +26,9 @@ async function moveToNewDirectory(walk) {
   // Nothing links a leaver to the new directory, and no commit of the old one's time is of use any more.
   for (const person of walk.truth.people) if (!repository.entryOf(person)) person.lastEntry = undefined;
   const relink = dice.chance(0.5);
+  const { entries } = repository;
   if (!relink) walk.commit("The rosters are emptied", repository.without(...rows.map(({ person }) => person)));
-  await staff.pull(walk, { relink });
+  if (!(await staff.pull(walk, { relink })) && !relink) walk.commit("The old rosters are put back", entries);
   await applying.applyWhole(walk);
   repository.squash();
   return true;
