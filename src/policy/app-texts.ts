@@ -46,7 +46,7 @@ export class AppTexts {
   readonly #mask: (text: string) => string;
   readonly #former: SecretFinder;
   readonly #byApp: ReadonlyMap<string, AppSecrets>;
-  readonly #verdicts = new WeakMap<DeviceReport, Map<string, boolean>>();
+  readonly #verdicts = new WeakMap<ReportingDevice, Map<string, boolean>>();
 
   /** `secretKeys` are those of all policies that were ever declared or applied. `secrets` has the store's key. */
   constructor(
@@ -62,12 +62,13 @@ export class AppTexts {
     this.#byApp = new Map(byApp.map(([app, keys]) => [app, secretsAt(keys, sent, secrets)]));
   }
 
+  /** Give the same `device` for all of its states, so that each app is judged once. */
   safe(state: AppState, device: ReportingDevice): SafeState {
     const { key, message, data, ...rest } = state;
     const app = state.package;
     // An earlier policy may have had another value.
     const isEarlier = this.#byApp.has(app) && !isSinceChange(state, device);
-    const verdicts = cached(this.#verdicts, device.report, () => new Map());
+    const verdicts = cached(this.#verdicts, device, () => new Map());
     if (isEarlier || this.#holdsFormer(state) || cached(verdicts, app, () => this.#mayHaveOtherValue(app, device))) {
       return { ...rest, key: "(hidden)", isHidden: true };
     }

@@ -76,6 +76,17 @@ test("a renewal makes a new account, and gives the policy that was applied, to a
   await f.applyAndExpectEmptyPlan();
 });
 
+test("a declared account that enroll made before any apply renews with its device's own values", async () => {
+  const f = await givenFleet();
+  f.act({ do: "setSwitch", name: "updateBeforeEnrolment", setting: "accepted" });
+  appendFileSync(f.path("tills.csv"), "t3,a3,03,north\n");
+  await f.expectSuccess("enroll t3 --android-id a3");
+  f.setPolicy("a3", {});
+  MISTAKES["a typo in a set"](f);
+  await f.expectSuccess("enroll --renew --android-id a3");
+  expect(configOf(f, "a3").server).toBe("https://pos/03");
+});
+
 test("only a new account needs the salt", async () => {
   const f = await givenFleet();
   editMain(f, (text) => text.replace("identifierSalt:", "identifierSlat:"));

@@ -28,8 +28,9 @@ export function judgeWidening(widening: Widening, { liveOf, texts, nowMs }: Evid
     const { row } = member;
     const { report, policy } = liveOf(member) ?? {};
     if (!hasReportedSince(report, row.policyChangedAt)) return [];
+    const device = { report, row, policy: policy?.policy };
     const errors = errorsAgainst(assignment.apps, report, row.policyChangedAt).map((state) =>
-      texts.safe(state, { report, row, policy: policy?.policy }),
+      texts.safe(state, device),
     );
     // Its report may be on the policy before. So it cannot vouch for this one, though an error may be this one's.
     if (drifted.has(row) && errors.length === 0) return [];

@@ -2,7 +2,7 @@
 
 import { asLastApplied } from "../../engine/plan/last-applied.js";
 import type { SalvagedEnterprise } from "../../manifest/salvage.js";
-import type { AppliedState } from "../../model/applied.js";
+import type { AccountRow, AppliedState } from "../../model/applied.js";
 import { DEFAULT_GUARDS, type DeclaredState } from "../../model/declared.js";
 import { declarationsOf } from "../../policy/assignment.js";
 import type { Resolved } from "../../policy/grants.js";
@@ -23,7 +23,10 @@ export async function readLastApplied(session: Session, { enterprise, fault }: U
   const appliedState = await (await session.store("read")).load();
   // The mistake may be in the very id, and an empty answer would pass for good news.
   if (!appliedState.enterprise) throw fault;
-  const empty: DeclaredState = {
+  // `enroll` may have made a declared account before any apply saw it. Only a manifest gives one a list of devices.
+  const wasDeclared = (row: AccountRow | undefined): boolean =>
+    row?.seenDeclared === true || row?.declaration?.devices !== undefined;
+  const known: DeclaredState = {
     enterprise: { ...enterprise, ignoreApps: lastIgnoredApps(appliedState) },
     guards: DEFAULT_GUARDS,
     productSets: new Map(),
@@ -31,12 +34,10 @@ export async function readLastApplied(session: Session, { enterprise, fault }: U
     assignments: appliedState.enterprise.assignments ?? [],
     exceptions: new Map(),
     statedBy: new Map(),
-    accounts: [],
+    accounts: appliedState.accounts.filter(wasDeclared).flatMap(({ declaration }) => declaration ?? []),
   };
-  const last = asLastApplied(empty, appliedState);
-  const accounts = last.accounts.flatMap(({ declared, applied }) =>
-    declared && applied?.seenDeclared ? declared : [],
-  );
+  const last = asLastApplied(known, appliedState);
+  const accounts = last.accounts.flatMap(({ declared, applied }) => (declared && wasDeclared(applied) ? declared : []));
   const recipients = accounts.flatMap((account) => [account, ...(account.devices ?? [])]);
   return {
     declaredState: { ...last.declaredState, accounts },

@@ -69,9 +69,10 @@ function nameOf({ account, androidId, row }: ReadDevice): DeviceName {
 function statusOf(device: Listed, { app, texts, reveal }: SummaryInput): DeviceStatus {
   const { reporter, row } = device;
   const { report } = reporter;
+  const reporting = report && { report, row, policy: reporter.policy };
   const show = (state: AppState): ReportedState[] => {
-    if (!report || (app !== undefined && state.package !== app)) return [];
-    const { key, severity, message, data, at, isHidden } = texts.safe(state, { report, row, policy: reporter.policy });
+    if (!reporting || (app !== undefined && state.package !== app)) return [];
+    const { key, severity, message, data, at, isHidden } = texts.safe(state, reporting);
     const earlier = isEarlierError(state, reporter) || undefined;
     const shownData = reveal ? data : undefined;
     return [{ package: state.package, key, severity, message, data: shownData, at, hidden: isHidden, earlier }];
