@@ -8,7 +8,7 @@ import { Advice, withReadings } from "./advice.js";
 import type { Claims } from "./claims.js";
 import { isSettled } from "./claims.js";
 import { isPresent } from "./holders.js";
-import { declaredNamesOf } from "./identifier.js";
+import { declaredIdentifier, declaredNamesOf } from "./identifier.js";
 import { hasOtherSource, keepsAddress } from "./same-holder.js";
 
 export interface Doubt {
@@ -106,8 +106,8 @@ export class Doubts {
 
   addressMoved(holder: Holder, primary: string | undefined): Doubt {
     const problem = `has the address ${this.entry.email}, which at Google is not the primary address of the stored ${nameIn(holder)}.`;
-    const hasName = holder.facts.name === this.entry.name;
-    const ifFirst = hasName && primary !== undefined ? this.#advice.editsToHave(primary) : undefined;
+    const lacksOnlyAddress = holder.facts.name === this.entry.name || this.#advice.editsToBe(holder).length === 0;
+    const ifFirst = lacksOnlyAddress && primary !== undefined ? this.#advice.editsToHave(primary) : undefined;
     return this.#doubt("holder-unclear", problem, [holder], { ifFirst });
   }
 
@@ -138,7 +138,11 @@ export class Doubts {
             ),
             advice.ifSomeoneElse(own.ifSomeoneElse),
           ];
-    return { notice: { code, message: withReadings(`${quote(entry.name)} ${problem}`, readings) }, concerns };
+    const message = withReadings(`${quote(entry.name)} ${problem}`, readings);
+    // Whatever the doubt is about, the entry may be the one whose identifier it derives.
+    const derived =
+      entry.type === "google" ? undefined : claims.holders.withIdentifier(declaredIdentifier(claims.enterprise, entry));
+    return { notice: { code, message }, concerns: derived ? [...concerns, derived] : concerns };
   }
 
   /** Everyone with an account whom the entry might be, so that "someone else" really is a newcomer. */
@@ -148,7 +152,9 @@ export class Doubts {
     const isOpen = (holder: Holder): boolean => {
       const claim = claims.on(holder);
       const isSurelyOthers = claim && claim.entry !== entry && isSettled(claim);
-      return holder.account?.type === entry.type && !hasOtherSource(holder, entry) && !isSurelyOthers;
+      // After a move to a new directory, the one who has the name has another id.
+      const isOtherPerson = hasOtherSource(holder, entry) && holder !== holders.named(entry.name);
+      return holder.account?.type === entry.type && !isOtherPerson && !isSurelyOthers;
     };
     const others = [
       ...declaredNamesOf(entry).flatMap((name) => holders.everNamed(name)),
