@@ -37,6 +37,10 @@ function withoutEmptyFile(files: readonly string[]): readonly string[] {
   return others.length > 0 && others.length === files.length - 1 ? others : files;
 }
 
+export function isYamlName(path: string): boolean {
+  return /\.ya?ml$/i.test(path);
+}
+
 /** Passes over whatever cannot be read, so it is not for a plan. */
 export function findReadableFiles(path: string): string[] {
   return folderOf(path) === path ? walk(path, new Set(), orNothing) : [path];
@@ -54,7 +58,7 @@ function walk(folder: string, visited: Set<string>, attempt: Attempt): string[] 
     .flatMap((name) => {
       const path = join(folder, name);
       if (attempt(path, () => statSync(path))?.isDirectory()) return walk(path, visited, attempt);
-      return /\.ya?ml$/i.test(name) ? [path] : [];
+      return isYamlName(name) ? [path] : [];
     });
 }
 

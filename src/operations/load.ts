@@ -25,16 +25,17 @@ export interface SavedPlan {
   readonly report: Report;
 }
 
-interface Contents {
-  /** Absent for a manifest that did not load. */
-  readonly declarations?: Declarations;
-  readonly unloadable?: Unloadable;
+type Outcome =
+  | { readonly declarations: Declarations; readonly unloadable?: undefined }
+  | { readonly declarations?: undefined; readonly unloadable: Unloadable };
+
+type Contents = Outcome & {
   readonly folder?: string;
   readonly manifest?: LoadedManifest;
   /** Loaded with `forDrift`, so each `$file` is empty. */
   readonly withoutFiles?: LoadedManifest;
   readonly saved?: PlanFile;
-}
+};
 
 // Kept beside the public objects, so that the model's shapes are no part of the library's promise.
 const contents = new WeakMap<Manifest | SavedPlan, Contents>();
@@ -47,8 +48,8 @@ export function contentsOf(source: Manifest | SavedPlan): Contents {
 
 export function declarationsIn(source: Manifest | SavedPlan): Declarations {
   const { declarations, unloadable } = contentsOf(source);
-  if (declarations) return declarations;
-  throw unloadable?.fault;
+  if (unloadable) throw unloadable.fault;
+  return declarations;
 }
 
 export function manifestOf(source: Manifest | SavedPlan): LoadedManifest {

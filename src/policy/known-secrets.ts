@@ -26,7 +26,8 @@ export class KnownSecrets {
     this.#finder = once(() => {
       const values = sent?.() ?? [];
       const variables = new Set([...secretKeys, ...values].map(({ variable }) => variable));
-      const atGoogle = secretKeys.flatMap((key) => (live?.() ?? []).flatMap((policy) => textsAt(policy, key)));
+      const policies = secretKeys.length > 0 ? (live?.() ?? []) : [];
+      const atGoogle = secretKeys.flatMap((key) => policies.flatMap((policy) => textsAt(policy, key)));
       return new SecretFinder(
         (text) => secrets.digest(text),
         [

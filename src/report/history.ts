@@ -12,7 +12,7 @@ export function* renderHistory(entries: readonly HistoryEntry[], style: Style): 
 
 function renderEntry(entry: HistoryEntry, style: Style): string {
   const time = toTheSecond(entry.at);
-  const commit = entry.gitCommit ? `, commit ${commitOf(entry)}` : "";
+  const commit = entry.gitCommit ? `, commit ${describeCommit(entry)}` : "";
   const device = entry.androidId && ownNameOf(entry.device, entry.androidId) ? ` (${entry.androidId})` : "";
   const cause = entry.cause ? `, cause ${entry.cause}` : "";
   const lines = [
@@ -34,12 +34,12 @@ export function renderRuns(runs: readonly RunSummary[]): string {
         ...(notDone > 0 ? [`${digits(notDone)} not done`] : []),
         ...skippedGates.map((name) => `skipped the gate of ${quote(name)}`),
       ];
-      return [toTheSecond(at), actor, command, commitOf(run), outcome.join(", ")].map(printable);
+      return [toTheSecond(at), actor, command, describeCommit(run), outcome.join(", ")].map(printable);
     }),
   );
 }
 
-function commitOf({ gitCommit, uncommittedEdits }: HistoryEntry | RunSummary): string {
+function describeCommit({ gitCommit, uncommittedEdits }: HistoryEntry | RunSummary): string {
   return `${gitCommit?.slice(0, 12) ?? "-"}${uncommittedEdits ? " with uncommitted edits" : ""}`;
 }
 

@@ -1,7 +1,7 @@
-import { printable } from "./text.js";
-
 // Builds the commands and flags that we advise. A person pastes them into a shell, so users' text in them is quoted.
 // A message has each command in backticks, where `adviseWith` finds it.
+
+import { printable } from "./text.js";
 
 /** A run's `-f` and `--sandbox`. Without them, an advised command would act on another fleet. */
 export interface AdviceFlags {

@@ -29,12 +29,13 @@ async function appliedFleet() {
 test("a result that its file has no room for is exit 1, with the cause", async () => {
   const f = await appliedFleet();
   for (const line of ["state export", "show", "explain --format json", "history", "plan --format html", "--help"]) {
-    expect(await inShell(f, `ulimit -f 1; emmctl ${line} > out`), line).toMatchObject({
-      code: EXIT.failure,
-      stderr: expect.stringMatching(
-        /^Error: the output could not be written whole: .*\(EFBIG\)[^\n]*\n(\{"error":\{"code":"output-lost".*\n)?$/,
-      ),
-    });
+    const { code, stderr } = await inShell(f, `ulimit -f 1; emmctl ${line} > out`);
+    expect([code, ...stderr.split("\n")], line).toEqual([
+      EXIT.failure,
+      expect.stringMatching(/^Error: the output could not be written whole: .*\(EFBIG\)/),
+      ...(line.endsWith("json") ? [expect.stringMatching(/^\{"error":\{"code":"output-lost"/)] : []),
+      "",
+    ]);
   }
   const toOwnFile = await inShell(f, "ulimit -f 1; emmctl state export --out backup.json");
   expect([toOwnFile.code, existsSync(f.path("backup.json"))]).toEqual([EXIT.failure, false]);

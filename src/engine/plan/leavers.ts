@@ -9,7 +9,7 @@ import { ownSetsOf } from "../../model/layers.js";
 import type { LiveAccount } from "../../model/live.js";
 import { type Change, fieldChange } from "../../model/report.js";
 import type { AccountSides, DeclaredSides } from "../../model/sides.js";
-import { isOwnVariableName } from "../../policy/variables.js";
+import { isOwnVariableName, valueIn } from "../../policy/variables.js";
 import { aFew, quote } from "../../util/text.js";
 import type { RemovalStep } from "../account-plan.js";
 import { recordedFields } from "./carry-over.js";
@@ -163,9 +163,7 @@ function whatItMissed({ appliedState, secrets }: PlanContext, { declaration }: A
   // An earlier release did not note which values it gave.
   const mayHave = (variable: string): string[] =>
     ref.digests
-      ? Object.entries(ref.digests)
-          .filter(([name]) => name === variable)
-          .map(([, digest]) => digest)
+      ? [valueIn(ref.digests, variable) ?? []].flat()
       : appliedState.secretValues.filter((value) => value.variable === variable).map(({ digest }) => digest);
   const rotated = secrets
     .digestsFor(policy)

@@ -43,11 +43,11 @@ export function hasSourceIds(roster: RosterInput): boolean {
 type OtherColumn = `where ${string}` | `variable ${string}`;
 export type RosterTable = Table<RosterColumn | OtherColumn>;
 
-/** How one roster was read. */
 export interface RosterFile extends InputFile {
   readonly input: RosterInput;
 }
 
+/** How one roster was read. */
 export interface RosterSummary {
   readonly file: string;
   /** The rows that count, and those that `where` leaves out. */

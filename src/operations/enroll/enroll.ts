@@ -6,7 +6,7 @@ import { readDevices } from "../../engine/refresh/device-reader.js";
 import { isRefusal } from "../../google/http/call-error.js";
 import { revocationsOf } from "../../identity/revocations.js";
 import { findDevice } from "../../model/android-id.js";
-import type { AccountRow } from "../../model/applied.js";
+import type { AccountRow, EnterpriseRow } from "../../model/applied.js";
 import type { DeclaredAccount, DeclaredState } from "../../model/declared.js";
 import type { LiveDevice } from "../../model/live.js";
 import { type Delivery, deliveryOf, goalFor } from "../../policy/assignment.js";
@@ -39,13 +39,13 @@ export async function enroll(session: Session, manifest: Basis, request: EnrollR
   const delivery = deliveryFor(declaredState, declared, request.androidId);
   const { env } = session.settings;
   new Secrets(newDigestKey(), env).requireAll(delivery ? [delivery.policy] : []);
-  const { digestKey } = identified.appliedState.enterprise ?? (await session.register(store, declaredState));
+  const requireSameSalt = (): Promise<EnterpriseRow> => session.register(store, declaredState);
+  const { digestKey } = identified.appliedState.enterprise ?? (await requireSameSalt());
   const secrets = new Secrets(digestKey, env);
   const google = await session.google({ ...request, directoryScope: "read", isInteractive: true, isUrgent: true });
   const run = session.newRun("enroll");
   const revocations = revocationsOf(identified.appliedState);
   const madeUp = found.declared ? undefined : declared;
-  const requireSameSalt = (): Promise<unknown> => session.register(store, declaredState);
   const issuing = {
     store,
     google,

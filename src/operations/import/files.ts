@@ -2,7 +2,7 @@
 
 import { accessSync, constants, lstatSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import type { ManifestFiles } from "../../manifest/files.js";
+import { isYamlName, type ManifestFiles } from "../../manifest/files.js";
 import { EmmctlError, fileError } from "../../util/errors.js";
 import { writeWhole } from "../../util/files.js";
 
@@ -19,7 +19,7 @@ export interface NewFile {
 /** What can be told before Google is read. */
 export function checkPaths({ out, roster }: Paths): void {
   if (out === "" || roster === "") throw new EmmctlError("usage", "A file's name cannot be empty.");
-  if (roster !== undefined && /\.ya?ml$/i.test(roster)) {
+  if (roster !== undefined && isYamlName(roster)) {
     throw new EmmctlError("usage", `${roster} would be read as YAML. Give --roster a name that ends in .csv.`);
   }
   if (out !== undefined && roster !== undefined && resolve(out) === resolve(roster)) {

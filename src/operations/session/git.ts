@@ -3,6 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { isYamlName } from "../../manifest/files.js";
 import { placeIn, realPathOf } from "../../manifest/foreign-files.js";
 import type { LoadedManifest } from "../../manifest/load.js";
 import type { Run } from "../../model/history.js";
@@ -39,7 +40,7 @@ function hasEdits(top: string, folder: string, { inputs, isDirectory }: Manifest
   );
   return status.split("\0").some((line) => {
     const path = join(top, line.slice("XY ".length));
-    const wasRead = isDirectory && /\.ya?ml$/i.test(path) && placeIn(folder, path) === "visible";
+    const wasRead = isDirectory && isYamlName(path) && placeIn(folder, path) === "visible";
     return read.has(path) || (wasRead && line.slice(0, 2).includes("D"));
   });
 }
