@@ -49,7 +49,8 @@ async function apply(context: Context, flags: Flags, planPath: string | undefine
   if (report.blockers.length > 0) return EXIT.blocked;
   if (!report.stopped && report.changes.every((change) => change.status === "done")) return EXIT.success;
   noteIncomplete(context, report);
-  return report.stopped ?? { code: "apply-incomplete", message: "The apply is incomplete: not every change was done." };
+  if (report.stopped) return { ...report.stopped, message: context.advise(report.stopped.message) };
+  return { code: "apply-incomplete", message: "The apply is incomplete: not every change was done." };
 }
 
 function noteIncomplete(context: Context, { stopped }: Report): void {
