@@ -102,3 +102,25 @@ test.each([
   const { stdout } = await f.run(`import zoe --user-id ${userId} --reveal`);
   expect(stdout).toContain("url: { $env: COM_EXAMPLE_B_URL }");
 });
+
+test.each([
+  ["a known secret", OLD, `x ${OLD}`, false],
+  ["a weak secret, where the manifest has that key too", "serve", "server", true],
+])("import leaves a policy out only for a key that gives a secret away: %s", async (_, secret, key, isImported) => {
+  const f = await givenTills();
+  f.env.KEY = secret;
+  const userId = f.addUser("made-elsewhere");
+  f.act({ do: "enroll", user: userId, androidId: "b1" });
+  const managedConfiguration = { managedProperty: [{ key, valueInteger: 1 }] };
+  f.setPolicy("b1", {
+    productAvailabilityPolicy: "whitelist",
+    productPolicy: [{ productId: "app:com.example.b", managedConfiguration }],
+  });
+  for (const flags of ["", "--reveal --secret *"]) {
+    const { code, stdout, stderr } = await f.run(`import zoe --user-id ${userId} ${flags}`.trim());
+    expect(code, stderr).toBe(0);
+    expect(stdout + stderr).not.toMatch(LEAK);
+    expect(stdout.includes("com.example.b")).toBe(isImported);
+    expect(stderr.includes("left alone: zoe/b1")).toBe(!isImported);
+  }
+});

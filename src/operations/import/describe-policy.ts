@@ -29,10 +29,12 @@ export class PolicyDescriber {
   }
 
   #hidesWhatNoVariableHolds(live: Policy): boolean {
-    return valuesIn(live).some(({ place, value }) =>
-      [value]
-        .flat()
-        .some((item) => typeof item === "string" && !isStorableValue(item) && this.hidden.isHidden(item, place)),
+    return valuesIn(live).some(
+      ({ place, value }) =>
+        this.hidden.hasSecretInKey(place) ||
+        [value]
+          .flat()
+          .some((item) => typeof item === "string" && !isStorableValue(item) && this.hidden.isHidden(item, place)),
     );
   }
 

@@ -3,7 +3,6 @@ import type { SecretKey, SecretValue } from "../../model/applied.js";
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { UNSET } from "../../policy/fields.js";
-import { secretKeysOf } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
 import { aFew } from "../../util/text.js";
 import { declareAccounts, type NewAccount } from "./accounts.js";
@@ -42,15 +41,13 @@ export function describeImport(
   const hasRoster = rosterFile !== undefined;
   const declaredNames = new Set(declaredState.accounts.map(({ name }) => name));
   const fresh = found.filter(({ name }) => !declaredNames.has(name));
-  const hidden = new HiddenTexts(
-    [...secretKeysOf(declaredPoliciesOf(manifest)), ...storedSecretKeys],
-    secrets,
-    {
-      ...hiding,
-      hasRoster,
-    },
-    { sent: () => sent, live: () => policiesOf(found) },
-  );
+  const known = {
+    declared: declaredPoliciesOf(manifest),
+    storedSecretKeys,
+    sent: () => sent,
+    live: () => policiesOf(found),
+  };
+  const hidden = new HiddenTexts(known, secrets, { ...hiding, hasRoster });
   const declared = new DeclaredSets(manifest, secrets);
   const fleet = hasRoster ? new FleetValues(policiesOf(fresh)) : undefined;
   const sets = new ImportedSets(declaredState, declared, hidden, fleet);

@@ -4,9 +4,9 @@ import type { SecretKey } from "../../model/applied.js";
 import type { Policy } from "../../model/policy.js";
 import type { Notice } from "../../model/report.js";
 import { KnownSecrets, type Sources } from "../../policy/known-secrets.js";
-import { describePlace, type Place, valuesInAll } from "../../policy/places.js";
+import { describePlace, type Place, secretKeysOf, valuesInAll } from "../../policy/places.js";
 import type { Secrets } from "../../policy/secrets.js";
-import { cached } from "../../util/collections.js";
+import { cached, once } from "../../util/collections.js";
 import { aFew, count, globToRegExp, normalName, quote } from "../../util/text.js";
 import { TextMap } from "../../util/text-map.js";
 import { firstFreeName } from "./names.js";
@@ -17,24 +17,35 @@ export interface HidingOptions {
   readonly hasRoster: boolean;
 }
 
+export interface Known extends Sources {
+  readonly declared: readonly Policy[];
+  readonly storedSecretKeys: readonly SecretKey[];
+}
+
 export class HiddenTexts {
   /** Those that the manifest does not read yet. */
   readonly variables = new Set<string>();
   readonly #taken: ReadonlySet<string>;
   readonly #globs: ReadonlyMap<string, RegExp>;
   readonly #stood: KnownSecrets;
+  readonly #statedKeys: () => ReadonlySet<string>;
   readonly #given = new Map<string, { place: Place; byText: TextMap<string> }>();
 
-  /** `known` are those of the declared and the stored policies. */
   constructor(
-    known: readonly SecretKey[],
+    { declared, storedSecretKeys, ...sources }: Known,
     private readonly secrets: Secrets,
     private readonly options: HidingOptions,
-    sources: Sources,
   ) {
+    const known = [...secretKeysOf(declared), ...storedSecretKeys];
     this.#taken = new Set(known.map(({ variable }) => variable));
     this.#globs = new Map(options.secret?.map((glob) => [glob, globToRegExp(normalName(glob), "i")]));
     this.#stood = new KnownSecrets(known, secrets, sources);
+    this.#statedKeys = once(() => new Set([...valuesInAll(declared)].flatMap(({ place }) => place.keys)));
+  }
+
+  /** No variable can stand for a key. One that the manifest has too gives nothing away. */
+  hasSecretInKey({ keys }: Place): boolean {
+    return keys.some((key) => this.#stood.isIn(key) && !this.#statedKeys().has(key));
   }
 
   /** An empty text is never hidden, since an empty variable would be an error. */
@@ -59,7 +70,9 @@ export class HiddenTexts {
       if (typeof value === "number") withNumbers.set(place.id, place);
     }
     const idle = [...this.#globs].filter(([, glob]) => ![...places.values()].some((place) => matches(glob, place)));
-    const numbers = [...withNumbers.values()].filter((place) => this.#isSecretPlace(place));
+    const numbers = [...withNumbers.values()].filter(
+      (place) => this.#isSecretPlace(place) && !this.hasSecretInKey(place),
+    );
     return [
       ...idle.map(([glob]) => ({
         code: "secret-matches-nothing",
